@@ -1,0 +1,65 @@
+//! All that is learnt from one answer, before any points are given.
+
+use crate::{Finding, Location, Verdict};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", tag = "status")]
+pub enum Evidence {
+    Tested {
+        source: SourceReport,
+        unbuilt: Vec<UnbuiltPart>,
+        verdicts: Vec<Verdict>,
+    },
+    CompileError {
+        source: SourceReport,
+        /// The compiler's own words.
+        message: String,
+    },
+    /// Past a limit, or tries to reach outside.
+    Refused {
+        refusals: Vec<Refusal>,
+    },
+    Missing {
+        message: String,
+    },
+    /// The grader's own failure. It gives no score, and is never cached.
+    Error {
+        message: String,
+    },
+}
+
+/// What the source witness says of an answer.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceReport {
+    pub findings: Vec<Finding>,
+    pub functions: Vec<Function>,
+}
+
+/// Where a function or method is written.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Function {
+    pub name: String,
+    /// The place of the name.
+    pub at: Location,
+    pub last_line: u32,
+    /// The type whose method it is.
+    pub owner: Option<String>,
+    /// The parts whose code reaches it, in the assignment's order.
+    pub parts: Vec<String>,
+}
+
+/// A part whose tests do not build, since an item is missing or has another signature.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct UnbuiltPart {
+    pub part: String,
+    /// What does not fit, in a line or two that quote no test.
+    pub message: String,
+}
+
+/// A reason not to build an answer at all.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Refusal {
+    pub message: String,
+    pub at: Option<Location>,
+}

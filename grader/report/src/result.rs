@@ -1,0 +1,134 @@
+//! The one result, as `--format json` prints it. Field names are a contract.
+
+use crate::{Coverage, Location, Rule, Severity, Trace, Witness};
+use serde::{Deserialize, Serialize};
+
+/// The version of the JSON format.
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Results {
+    pub format: u32,
+    pub submissions: Vec<SubmissionResult>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SubmissionResult {
+    pub id: String,
+    /// `None` while any assignment has no score.
+    pub score: Option<u32>,
+    pub max_score: u32,
+    pub assignments: Vec<AssignmentResult>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct AssignmentResult {
+    pub name: String,
+    pub status: AssignmentStatus,
+    /// `None` when the grader could not do its work.
+    pub score: Option<u32>,
+    pub max_score: u32,
+    /// Why the status is not `graded`.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub message: String,
+    /// Every part, whatever the status.
+    pub parts: Vec<PartResult>,
+    pub findings: Vec<ScoredFinding>,
+    /// Reasons for a person to look at this answer.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub review: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graded: Option<Provenance>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Timing>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AssignmentStatus {
+    Graded,
+    CompileError,
+    Missing,
+    Refused,
+    Error,
+}
+
+/// What was graded, and with what.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Provenance {
+    pub source_hash: String,
+    /// A hash of the assignment's tests and the engine.
+    pub course_version: String,
+    pub compiler: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Timing {
+    pub build_seconds: f64,
+    pub test_seconds: f64,
+    pub cached: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PartResult {
+    pub name: String,
+    /// The checks' points less the deductions.
+    pub score: u32,
+    pub max_score: u32,
+    pub checks: Vec<CheckResult>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CheckResult {
+    pub name: String,
+    pub status: CheckStatus,
+    pub score: u32,
+    pub max_score: u32,
+    pub message: String,
+    pub promise: String,
+    /// The rule that explains the failure.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Rule>,
+    /// Set for a failure that no rule explains.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replay: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CheckStatus {
+    Passed,
+    Failed,
+    NotImplemented,
+    Skipped,
+}
+
+/// A finding once causes are ranked and points are counted.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ScoredFinding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// Absent from `grader check`, as is `deduction`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<String>,
+    #[serde(flatten)]
+    pub at: Location,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deduction: Option<u32>,
+    pub message: String,
+    pub label: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<(Location, String)>,
+    pub hint: String,
+    pub witnesses: Vec<Witness>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replay: Option<String>,
+}

@@ -1,0 +1,49 @@
+//! A failing schedule, in the student's own calls and lines.
+
+use crate::Location;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trace {
+    /// A name for each column, such as `main` or `consumer 2`.
+    pub threads: Vec<String>,
+    pub steps: Vec<Step>,
+    /// Where each thread stands at the end.
+    pub standing: Vec<Standing>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Step {
+    /// An index into [`Trace::threads`].
+    pub thread: usize,
+    pub kind: StepKind,
+    /// A few words, such as `consume()`, `waits` or `wakes consumer 2`.
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Location>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StepKind {
+    /// The test calls the student's code.
+    Call,
+    Return,
+    /// A plain lock or unlock: the first thing to leave out of a long schedule.
+    Routine,
+    /// A wait, a notify, an atomic access and the like.
+    Action,
+    /// What the test does or sees between calls.
+    Note,
+    /// The step to look at: a spurious wakeup, a stale read, a panic.
+    Culprit,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Standing {
+    pub thread: usize,
+    /// Such as `asleep in consume()` or `finished`.
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Location>,
+}

@@ -1,0 +1,70 @@
+//! What a test binary is asked, and what it answers.
+
+use crate::{Finding, Trace};
+use serde::{Deserialize, Serialize};
+
+/// The grader's request to a test binary, passed as JSON in its only argument.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Request {
+    /// Run every test, and write one [`Verdict`] a line, as JSON, to the verdict channel: the
+    /// write end of a pipe, given in place of standard input.
+    Verdicts { skip_parts: Vec<String> },
+    /// Run one failing schedule in this very process, printing each step as it happens.
+    Replay { token: String },
+}
+
+/// The result of one test: one check on one engine.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Verdict {
+    pub part: String,
+    pub check: String,
+    pub engine: Engine,
+    /// Whether the test is one of the instructor's hidden ones.
+    pub hidden: bool,
+    pub outcome: Outcome,
+    /// What went wrong, or why the search was cut short. Empty on a plain pass.
+    pub message: String,
+    /// The rules that the schedule shows broken. A test that passes can have some too.
+    pub findings: Vec<Finding>,
+    /// The schedule behind the failure, or else behind the first finding.
+    pub trace: Option<Trace>,
+    /// The token for `grader replay`. It starts with the assignment's name and a `/`.
+    pub replay: Option<String>,
+    pub coverage: Option<Coverage>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Engine {
+    Search,
+    Loom,
+    /// A long workload on the model, under fixed seeds.
+    Stress,
+    /// The same workload on real threads. A failure is flagged for review and costs nothing.
+    Threads,
+    /// Experiments on a right answer. Only the findings count, and `check` is empty.
+    Advice,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    Passed,
+    Failed,
+    /// The test reached a `todo!()`.
+    NotImplemented,
+    Skipped,
+    /// The test could not be run, through no fault of the answer.
+    Error,
+}
+
+/// How much of a test's schedules were tried.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Coverage {
+    pub schedules: u64,
+    /// Whether every schedule was covered, with no bound on preemptions.
+    pub exhaustive: bool,
+    /// If not, the most preemptions for which every schedule was covered.
+    pub preemptions: Option<u32>,
+}
