@@ -1,0 +1,35 @@
+//! Embeds the public course and the engine's sources, so that the binary needs no checkout.
+
+#[path = "src/course/layout.rs"]
+mod layout;
+
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+/// The grader's own code that decides what evidence is gathered, and so keys the cache.
+const EXAMINING_CODE: [&str; 1] = ["grader/src/runner"];
+
+fn main() -> io::Result<()> {
+    let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("set by Cargo"));
+    let root = package.parent().expect("the grader lies in a workspace");
+
+    // `assignments/` itself is not watched, since answers lie in it. A new one changes Cargo.lock.
+    let mut entries = layout::course_entries(root)?;
+    entries.extend(layout::engine_entries(root)?);
+    entries.extend(EXAMINING_CODE.map(String::from));
+
+    let mut table = String::from("&[\n");
+    for entry in entries.iter().filter(|entry| root.join(entry).exists()) {
+        println!("cargo::rerun-if-changed=../{entry}");
+        for file in layout::files_in(root, entry)? {
+            let from_package = format!("/../{file}");
+            let bytes =
+                format!("include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {from_package:?}))");
+            writeln!(table, "    ({file:?}, {bytes}),").expect("writing to a string");
+        }
+    }
+    table.push(']');
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("set by Cargo"));
+    fs::write(out.join("embedded.rs"), table)
+}

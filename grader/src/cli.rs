@@ -1,0 +1,60 @@
+//! The command line. Each subcommand is a module of [`commands`] with its `Args` and `run`.
+
+use crate::commands;
+use crate::course::Course;
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Grades synchronization assignments by searching their schedules.
+#[derive(Debug, Parser)]
+#[command(name = "grader", version, after_help = EXIT_STATUS)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Print a completion script for a shell
+    Completions(commands::completions::Args),
+}
+
+impl Command {
+    /// An error means that the grader could not do its work: exit status 2.
+    pub fn run(self) -> Result<Status> {
+        match self {
+            Command::Completions(args) => commands::completions::run(args),
+        }
+    }
+}
+
+/// How a command that did its work ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// Exit status 0, whatever the grades.
+    Done,
+    /// Exit status 1: what was asked to hold does not.
+    Failed,
+}
+
+/// The `--course` option, for `#[command(flatten)]`.
+#[derive(Debug, Clone, clap::Args)]
+pub struct CourseArg {
+    /// The course's folder [default: the one around the working directory, else the built-in one]
+    #[arg(long, value_name = "DIR")]
+    pub course: Option<PathBuf>,
+}
+
+impl CourseArg {
+    /// See [`Course::find`].
+    pub fn find(&self, submissions: &[PathBuf]) -> Result<Course> {
+        Course::find(self.course.as_deref(), submissions)
+    }
+}
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  the work was done, whatever the grades
+  1  a score below --fail-under, a point-costing finding of `check`, or a failed `verify`
+  2  the grader could not do its work";

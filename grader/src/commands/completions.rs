@@ -1,0 +1,19 @@
+//! `grader completions`
+
+use crate::cli::{Cli, Status};
+use anyhow::Result;
+use clap::CommandFactory;
+use std::io::{self, Write};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    // Written to a buffer first, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "grader", &mut script);
+    io::stdout().write_all(&script)?;
+    Ok(Status::Done)
+}

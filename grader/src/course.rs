@@ -1,0 +1,154 @@
+//! The course: its assignments, rubric and tests, from a folder or from the binary itself.
+
+mod files;
+mod layout;
+
+pub use files::Files;
+
+use anyhow::{Context, Result, bail, ensure};
+use report::{Assignment, Sources};
+use std::env;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone)]
+pub struct Course {
+    /// `None` for the embedded course.
+    root: Option<PathBuf>,
+    files: Files,
+    assignments: Vec<Assignment>,
+}
+
+impl Course {
+    /// The course that was named, else the one around the working directory, else the embedded one.
+    ///
+    /// A course inside one of `submissions` is passed over: its tests are a student's.
+    pub fn find(named: Option<&Path>, submissions: &[PathBuf]) -> Result<Self> {
+        if let Some(root) = named {
+            return Self::open(root);
+        }
+        let here = env::current_dir()
+            .and_then(|here| here.canonicalize())
+            .context("cannot read the working directory")?;
+        let submissions: Vec<_> = submissions
+            .iter()
+            .flat_map(|path| path.canonicalize())
+            .collect();
+        let around = here.ancestors().find(|folder| {
+            folder.join("course.toml").is_file()
+                && folder.join("assignments").is_dir()
+                && !submissions.iter().any(|path| folder.starts_with(path))
+        });
+        around.map_or_else(Self::embedded, Self::open)
+    }
+
+    pub fn open(root: &Path) -> Result<Self> {
+        let cannot_open = || format!("cannot open the course {}", root.display());
+        let root = std::path::absolute(root).with_context(cannot_open)?;
+        root.read_dir().with_context(cannot_open)?;
+        let mut entries = layout::course_entries(&root).with_context(cannot_open)?;
+        entries.extend(layout::engine_entries(&root).with_context(cannot_open)?);
+        for name in layout::names_in(&root.join("assignments")).with_context(cannot_open)? {
+            entries.push(format!("reference/{name}/hidden.rs"));
+            entries.push(format!("reference/{name}/hidden"));
+        }
+        let files = Files::read(&root, &entries)?;
+        Self::load(Some(root), files).with_context(cannot_open)
+    }
+
+    /// The public course that the grader was built with.
+    pub fn embedded() -> Result<Self> {
+        Self::load(None, Files::embedded()).context("cannot open the built-in course")
+    }
+
+    fn load(root: Option<PathBuf>, files: Files) -> Result<Self> {
+        let mut assignments = Vec::new();
+        for (path, _) in files.iter() {
+            let ["assignments", folder, "assignment.toml"] =
+                path.split('/').collect::<Vec<_>>()[..]
+            else {
+                continue;
+            };
+            let text = files.text(path)?.unwrap_or_default();
+            let assignment: Assignment = toml::from_str(text).with_context(|| path.to_owned())?;
+            ensure!(
+                assignment.name == folder,
+                "{path}: the name is `{}`, but the folder is `{folder}`",
+                assignment.name
+            );
+            assignments.push(assignment);
+        }
+        ensure!(
+            !assignments.is_empty(),
+            "it has no assignments/<name>/assignment.toml"
+        );
+        assignments.sort_by(|a, b| (a.order, &a.name).cmp(&(b.order, &b.name)));
+        Ok(Self {
+            root,
+            files,
+            assignments,
+        })
+    }
+
+    /// The course's folder; `None` for the embedded course.
+    pub fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
+    }
+
+    /// Every assignment in the course's order, as written, whatever the rubric changes or drops.
+    pub fn assignments(&self) -> &[Assignment] {
+        &self.assignments
+    }
+
+    /// The assignment of that name, or an error that lists the names.
+    pub fn assignment(&self, name: &str) -> Result<&Assignment> {
+        if let Some(found) = self.assignments.iter().find(|known| known.name == name) {
+            return Ok(found);
+        }
+        let names: Vec<_> = self
+            .assignments
+            .iter()
+            .map(|known| known.name.as_str())
+            .collect();
+        bail!(
+            "the course has no assignment `{name}`; it has {}",
+            names.join(", ")
+        )
+    }
+
+    /// The assignments of those names in the course's order, or all of them for no names.
+    pub fn select(&self, names: &[String]) -> Result<Vec<&Assignment>> {
+        for name in names {
+            self.assignment(name)?;
+        }
+        let wanted = |known: &&Assignment| names.is_empty() || names.contains(&known.name);
+        Ok(self.assignments.iter().filter(wanted).collect())
+    }
+
+    /// The text of `course.toml`, which is empty where there is none.
+    pub fn rubric_text(&self) -> Result<&str> {
+        Ok(self.files.text("course.toml")?.unwrap_or_default())
+    }
+
+    /// The stub as it was handed out. It is kept in `stub.txt`, since `src/` becomes an answer.
+    pub fn stub(&self, name: &str) -> Option<Sources> {
+        let text = self
+            .files
+            .text(&format!("assignments/{name}/stub.txt"))
+            .ok()??;
+        Some(Sources::from([(
+            "src/lib.rs".to_owned(),
+            text.replace("\r\n", "\n"),
+        )]))
+    }
+
+    /// The folder `reference/<name>`, which only an instructor's course has.
+    pub fn reference(&self, name: &str) -> Option<PathBuf> {
+        let folder = self.root()?.join("reference").join(name);
+        folder.is_dir().then_some(folder)
+    }
+
+    pub fn has_hidden_tests(&self, name: &str) -> bool {
+        let hidden = format!("reference/{name}/hidden.rs");
+        self.files.iter().any(|(path, _)| path == hidden)
+    }
+}

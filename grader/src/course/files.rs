@@ -1,0 +1,72 @@
+//! A course's files, read once, so that an edit during a run cannot mix two versions.
+
+use super::layout;
+use anyhow::{Context, Result};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::{fs, io};
+
+const EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+
+/// Contents by path from the course's root, with `/`.
+#[derive(Debug, Clone, Default)]
+pub struct Files(BTreeMap<String, Arc<[u8]>>);
+
+impl Files {
+    /// What was embedded when the grader was built.
+    pub fn embedded() -> Self {
+        let files = EMBEDDED.iter();
+        Self(
+            files
+                .map(|&(path, bytes)| (path.into(), bytes.into()))
+                .collect(),
+        )
+    }
+
+    /// Reads the files and folders named by `entries`, passing over those that do not exist.
+    pub fn read(root: &Path, entries: &[String]) -> Result<Self> {
+        let mut files = BTreeMap::new();
+        for entry in entries {
+            let cannot_read = |name: &str| format!("cannot read {}", root.join(name).display());
+            for file in layout::files_in(root, entry).with_context(|| cannot_read(entry))? {
+                let bytes = fs::read(root.join(&file)).with_context(|| cannot_read(&file))?;
+                files.insert(file, bytes.into());
+            }
+        }
+        Ok(Self(files))
+    }
+
+    pub fn text(&self, path: &str) -> Result<Option<&str>> {
+        let text = self.0.get(path).map(|bytes| str::from_utf8(bytes));
+        text.transpose()
+            .with_context(|| format!("{path} is not UTF-8 text"))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.0.iter().map(|(path, bytes)| (path.as_str(), &**bytes))
+    }
+
+    /// Those whose path `keep` accepts.
+    pub fn filter(&self, keep: impl Fn(&str) -> bool) -> Self {
+        let mut files = self.0.clone();
+        files.retain(|path, _| keep(path));
+        Self(files)
+    }
+
+    pub fn insert(&mut self, path: &str, text: &str) {
+        self.0.insert(path.to_owned(), text.as_bytes().into());
+    }
+
+    /// Writes them under `root`. A file that is already the same keeps its time, for Cargo's sake.
+    pub fn write_to(&self, root: &Path) -> io::Result<()> {
+        for (path, bytes) in self.iter() {
+            let path = root.join(path);
+            if !fs::read(&path).is_ok_and(|present| present == bytes) {
+                fs::create_dir_all(path.parent().unwrap_or(root))?;
+                fs::write(&path, bytes)?;
+            }
+        }
+        Ok(())
+    }
+}
