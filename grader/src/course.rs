@@ -6,7 +6,7 @@ mod layout;
 pub use files::Files;
 
 use anyhow::{Context, Result, bail, ensure};
-use report::{Assignment, Sources};
+use report::{Assignment, Rubric, Sources};
 use std::env;
 use std::path::{Path, PathBuf};
 
@@ -69,7 +69,7 @@ impl Course {
                 continue;
             };
             let text = files.text(path)?.unwrap_or_default();
-            let assignment: Assignment = toml::from_str(text).with_context(|| path.to_owned())?;
+            let assignment = Assignment::parse(text).with_context(|| path.to_owned())?;
             ensure!(
                 assignment.name == folder,
                 "{path}: the name is `{}`, but the folder is `{folder}`",
@@ -127,6 +127,13 @@ impl Course {
     /// The text of `course.toml`, which is empty where there is none.
     pub fn rubric_text(&self) -> Result<&str> {
         Ok(self.files.text("course.toml")?.unwrap_or_default())
+    }
+
+    /// `course.toml`, checked against the assignments.
+    pub fn rubric(&self) -> Result<Rubric> {
+        let path = self.root().unwrap_or(Path::new("")).join("course.toml");
+        Rubric::parse(self.rubric_text()?, &self.assignments)
+            .with_context(|| path.display().to_string())
     }
 
     /// The stub as it was handed out. It is kept in `stub.txt`, since `src/` becomes an answer.

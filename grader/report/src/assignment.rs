@@ -1,5 +1,9 @@
 //! `assignment.toml`: the parts, checks, points and bans of one assignment.
 
+mod validate;
+
+pub(crate) use validate::MAX_POINTS;
+
 use crate::Rule;
 use serde::{Deserialize, Serialize};
 
@@ -94,6 +98,23 @@ pub enum Facility {
 impl Assignment {
     pub fn part(&self, name: &str) -> Option<&Part> {
         self.parts.iter().find(|part| part.name == name)
+    }
+
+    pub fn points(&self) -> u32 {
+        self.parts.iter().map(|part| part.points).sum()
+    }
+
+    /// The parts that `part` is built on, directly or not, in the assignment's order.
+    pub fn bases_of(&self, part: &Part) -> Vec<&str> {
+        let mut wanted: Vec<_> = part.built_on.iter().collect();
+        let mut bases = Vec::new();
+        for earlier in self.parts.iter().rev() {
+            if wanted.contains(&&earlier.name) {
+                wanted.extend(&earlier.built_on);
+                bases.insert(0, earlier.name.as_str());
+            }
+        }
+        bases
     }
 
     pub fn kind_of(&self, part: &Part) -> Kind {

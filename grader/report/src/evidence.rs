@@ -49,6 +49,23 @@ pub struct Function {
     pub parts: Vec<String>,
 }
 
+impl SourceReport {
+    /// The innermost function around a place.
+    pub fn function_at(&self, at: &Location) -> Option<&Function> {
+        let around = self
+            .functions
+            .iter()
+            .filter(|function| function.contains(at));
+        around.max_by_key(|function| function.at.line)
+    }
+}
+
+impl Function {
+    pub fn contains(&self, at: &Location) -> bool {
+        self.at.file == at.file && (self.at.line..=self.last_line).contains(&at.line)
+    }
+}
+
 /// A part whose tests do not build, since an item is missing or has another signature.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct UnbuiltPart {

@@ -4,11 +4,15 @@
 //! turns it and an [`Assignment`] into an [`AssignmentResult`], of which every output is a view.
 
 mod assignment;
+pub mod config;
 mod evidence;
 mod finding;
 mod result;
+mod rubric;
 mod rule;
+mod score;
 mod sources;
+pub mod text;
 mod trace;
 mod verdict;
 
@@ -19,7 +23,9 @@ pub use result::{
     AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, FORMAT, PartResult, Provenance,
     Results, ScoredFinding, SubmissionResult, Timing,
 };
+pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
+pub use score::{Appeals, Waiver, rule_check, score, score_with, unscored};
 pub use sources::{Location, Sources};
 pub use trace::{Standing, Step, StepKind, Trace};
 pub use verdict::{Coverage, Engine, Outcome, Request, Verdict};

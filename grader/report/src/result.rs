@@ -78,6 +78,16 @@ pub struct PartResult {
     pub checks: Vec<CheckResult>,
 }
 
+impl PartResult {
+    /// Whether its tests did not build. Every check then fails with the same message, and no hint.
+    pub fn is_unbuilt(&self) -> bool {
+        let never_ran = |check: &CheckResult| {
+            check.status == CheckStatus::Failed && check.hint.is_none() && check.cause.is_none()
+        };
+        !self.checks.is_empty() && self.checks.iter().all(never_ran)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CheckResult {
     pub name: String,
@@ -121,6 +131,9 @@ pub struct ScoredFinding {
     pub at: Location,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deduction: Option<u32>,
+    /// Whether the instructor has waived the deduction.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waived: bool,
     pub message: String,
     pub label: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

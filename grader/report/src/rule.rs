@@ -71,6 +71,62 @@ impl Rule {
         }
     }
 
+    pub fn from_name(name: &str) -> Option<Rule> {
+        Rule::ALL.into_iter().find(|rule| rule.name() == name)
+    }
+
+    /// Whether code that breaks it is still correct, whatever a course charges for it.
+    pub fn is_advice(self) -> bool {
+        self.default_severity() != Some(Severity::Error)
+    }
+
+    /// A nudge that stops short of the answer.
+    pub fn hint(self) -> &'static str {
+        match self {
+            Rule::WaitNotInLoop => {
+                "A wakeup says that the state may have changed, not that it has. What does the thread know when it runs again?"
+            }
+            Rule::UnlockedAccess => {
+                "Which lock protects this data, and does every path to this line hold it?"
+            }
+            Rule::SplitCriticalSection => {
+                "While the lock is given up, any thread may run. Is the answer of the test still true when it is used?"
+            }
+            Rule::MissingNotify => {
+                "For each change to the state, ask who may be asleep waiting for it, and what tells them."
+            }
+            Rule::SignalNotBroadcast => {
+                "`notify_one` wakes one waiter, and you do not choose which. Will any one do, and is one enough?"
+            }
+            Rule::BusyWait => {
+                "A thread that cannot go on should use no CPU time. Which thread knows when it can go on?"
+            }
+            Rule::WaitHoldingLock => {
+                "List the locks that the thread holds as it falls asleep. Which of them does its waker need?"
+            }
+            Rule::NonAtomicAcquire => {
+                "Each operation is atomic, but the pair is not. What can another thread do between the two?"
+            }
+            Rule::WeakOrdering => {
+                "One holder's writes must happen before the next holder's reads. Which two operations make that link?"
+            }
+            Rule::LockOrder => {
+                "For each thread, write down what it holds and what it asks for next. Is there a circle?"
+            }
+            Rule::ForbiddenApi => {
+                "The exercise is to build this yourself. The handout lists what the part may be built from."
+            }
+            Rule::NeedlessBroadcast => "How many of the waiters can go on after this change?",
+            Rule::NeedlessNotify => "Whose condition could have become true here?",
+            Rule::SharedCondvar => {
+                "Each notify here can wake threads that wait for something else. Could they wait apart?"
+            }
+            Rule::NotifyOutsideLock => {
+                "This course asks for the notify to be sent while the lock is held. Where does the guard's life end?"
+            }
+        }
+    }
+
     /// The severity where the course sets none; `None` for a rule that is off.
     pub fn default_severity(self) -> Option<Severity> {
         match self {

@@ -68,3 +68,25 @@ pub struct Coverage {
     /// If not, the most preemptions for which every schedule was covered.
     pub preemptions: Option<u32>,
 }
+
+impl Verdict {
+    /// A hidden test's token would name it, and is of no use to a student.
+    pub(crate) fn public_replay(&self) -> Option<String> {
+        self.replay.clone().filter(|_| !self.hidden)
+    }
+}
+
+impl Coverage {
+    /// Two searches together: the schedules of both, and the weaker claim.
+    pub fn and(self, other: Self) -> Self {
+        let bounded = [self, other]
+            .into_iter()
+            .filter(|search| !search.exhaustive);
+        let weakest = bounded.map(|search| search.preemptions).min();
+        Self {
+            schedules: self.schedules.saturating_add(other.schedules),
+            exhaustive: weakest.is_none(),
+            preemptions: weakest.flatten(),
+        }
+    }
+}

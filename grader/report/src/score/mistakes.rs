@@ -1,0 +1,155 @@
+//! Gathers what the witnesses saw into mistakes, each at the student's own line.
+
+use super::checks::PartRun;
+use crate::{
+    Assignment, Finding, Function, Location, Outcome, Part, SourceReport, Verdict, Witness,
+};
+use std::collections::BTreeSet;
+
+/// One broken rule at one place, however many witnesses and tests saw it.
+pub struct Mistake<'a> {
+    pub finding: Finding,
+    pub witnesses: BTreeSet<Witness>,
+    /// The parts that show it: those that reach the line, or whose tests saw it.
+    pub parts: BTreeSet<String>,
+    /// The verdicts that it explains.
+    pub verdicts: Vec<&'a Verdict>,
+    /// The verdicts whose schedule shows it.
+    pub schedules: Vec<&'a Verdict>,
+    /// Every place that a witness gave for it.
+    places: Vec<Location>,
+}
+
+pub fn gather<'a>(source: &SourceReport, runs: &[PartRun<'a>]) -> Vec<Mistake<'a>> {
+    let mut mistakes: Vec<Mistake<'a>> = Vec::new();
+    let mut add = |seen: Mistake<'a>| {
+        // The very line first: a function may hold two mistakes of one kind.
+        let same_rule = |known: &Mistake| known.finding.rule == seen.finding.rule;
+        let exact = mistakes
+            .iter()
+            .position(|known| same_rule(known) && known.shares_line(&seen));
+        let near = || {
+            mistakes
+                .iter()
+                .position(|known| same_rule(known) && known.is_near(&seen, source))
+        };
+        match exact.or_else(near) {
+            Some(known) => mistakes[known].merge(seen),
+            None => mistakes.push(seen),
+        }
+    };
+    for finding in &source.findings {
+        let mut seen = Mistake::new(finding);
+        seen.parts.extend(finding.parts.iter().cloned());
+        add(seen);
+    }
+    for run in runs {
+        for &verdict in &run.verdicts {
+            for (index, finding) in verdict.findings.iter().enumerate() {
+                let mut seen = Mistake::new(finding);
+                seen.relocate(run.part, source);
+                seen.parts.insert(run.part.name.clone());
+                seen.verdicts.push(verdict);
+                if verdict.trace.is_some() && (index == 0 || verdict.outcome == Outcome::Failed) {
+                    seen.schedules.push(verdict);
+                }
+                add(seen);
+            }
+        }
+    }
+    mistakes
+}
+
+impl<'a> Mistake<'a> {
+    fn new(finding: &Finding) -> Self {
+        Self {
+            finding: finding.clone(),
+            witnesses: BTreeSet::from([finding.witness]),
+            parts: BTreeSet::new(),
+            verdicts: Vec::new(),
+            schedules: Vec::new(),
+            places: vec![finding.at.clone()],
+        }
+    }
+
+    pub fn in_source(&self) -> bool {
+        self.witnesses.contains(&Witness::Source)
+    }
+
+    pub fn shares_line(&self, other: &Mistake) -> bool {
+        same_line(&self.finding.at, &other.finding.at)
+    }
+
+    /// Whether it can be behind what the tests of `part` see.
+    pub fn affects(&self, part: &str, assignment: &Assignment) -> bool {
+        let bases = assignment.part(part).map(|part| assignment.bases_of(part));
+        self.parts.contains(part)
+            || bases
+                .into_iter()
+                .flatten()
+                .any(|base| self.parts.contains(base))
+    }
+
+    /// Whether a schedule's finding is this mistake, seen from another line.
+    fn is_near(&self, seen: &Mistake, source: &SourceReport) -> bool {
+        if seen.in_source() {
+            return false;
+        }
+        let names = |one: &Mistake, other: &Mistake| {
+            let mut related = one.finding.related.iter().map(|(at, _)| at);
+            related.any(|at| same_line(at, &other.finding.at))
+        };
+        let function = source.function_at(&self.finding.at);
+        let same_function = function.is_some() && function == source.function_at(&seen.finding.at);
+        let same_place = seen.places.iter().any(|at| same_line(at, &self.finding.at));
+        names(self, seen) || names(seen, self) || same_place || (self.in_source() && same_function)
+    }
+
+    fn merge(&mut self, seen: Mistake<'a>) {
+        self.witnesses.extend(seen.witnesses);
+        self.parts.extend(seen.parts);
+        self.verdicts.extend(seen.verdicts);
+        self.schedules.extend(seen.schedules);
+        self.places.extend(seen.places);
+    }
+
+    /// Moves the finding into the function that holds the mistake, if it lies outside.
+    fn relocate(&mut self, part: &Part, source: &SourceReport) {
+        let Some(within) = &self.finding.within else {
+            return;
+        };
+        let (owner, name) = match within.rsplit_once("::") {
+            Some((owner, name)) => (Some(owner), name),
+            None => (None, within.as_str()),
+        };
+        let named = || {
+            source
+                .functions
+                .iter()
+                .filter(|function| function.name == name)
+        };
+        if named().any(|function| function.contains(&self.finding.at)) {
+            return;
+        }
+        let fit = |function: &&Function| {
+            let item = function.owner.as_ref().unwrap_or(&function.name);
+            let is_owner = owner.is_some() && function.owner.as_deref() == owner;
+            (
+                !is_owner,
+                !part.items.contains(item),
+                !function.parts.contains(&part.name),
+            )
+        };
+        // A namesake that the part never calls is no better a place than the helper.
+        let best = named()
+            .min_by_key(fit)
+            .filter(|function| fit(function) != (true, true, true));
+        if let Some(function) = best {
+            self.finding.at = function.at.clone();
+        }
+    }
+}
+
+fn same_line(one: &Location, other: &Location) -> bool {
+    one.file == other.file && one.line == other.line
+}

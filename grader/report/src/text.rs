@@ -1,0 +1,20 @@
+//! Results as text for a terminal, in the manner of rustc.
+//!
+//! Every function returns whole lines with ANSI styles. Print them through `anstream`, which
+//! strips the styles where they are not wanted: nothing is said by colour alone.
+
+mod diagnostic;
+mod fold;
+mod schedule;
+mod snippet;
+mod style;
+mod summary;
+mod words;
+
+pub use diagnostic::{failed_check, finding, verdict};
+pub use schedule::{trace, whole_trace};
+pub use summary::{assignment, diagnostics, scores};
+pub use words::{coverage, plain, plain_lines, plural};
+
+/// The width that text is laid out for.
+const WIDTH: usize = 100;

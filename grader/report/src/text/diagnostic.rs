@@ -1,0 +1,263 @@
+//! One diagnostic: what is wrong and where, the schedule that shows it, the cost and a hint.
+
+use super::style::{BOLD, FRAME, paint};
+use super::words::{self, clip, list, plain, plain_lines, plural, wrap};
+use super::{WIDTH, schedule, snippet};
+use crate::{
+    Assignment, CheckResult, Engine, Location, Outcome, Rule, ScoredFinding, Severity,
+    SourceReport, Sources, StepKind, Trace, Verdict,
+};
+use annotate_snippets::Level;
+
+const MAX_NOTE_LINES: usize = 12;
+
+/// A broken rule.
+pub fn finding(finding: &ScoredFinding, sources: &Sources) -> String {
+    finding_with(finding, &[("cost", cost(finding))], sources)
+}
+
+/// A failure that no rule explains.
+pub fn failed_check(part: &str, check: &CheckResult, sources: &Sources) -> String {
+    let cost = format!("{} of `{part}`", plural(check.max_score, "point"));
+    failed_check_with(part, check, &[("cost", cost)], sources)
+}
+
+/// What `cargo test` prints for one test. It counts points as `assignment.toml` does.
+pub fn verdict(
+    assignment: &Assignment,
+    verdict: &Verdict,
+    source: &SourceReport,
+    sources: &Sources,
+) -> String {
+    let name = format!("{}/{}", verdict.part, verdict.check);
+    let part = assignment.part(&verdict.part);
+    let check = part.and_then(|part| part.checks.iter().find(|check| check.name == verdict.check));
+    let failed = check.filter(|_| verdict.outcome == Outcome::Failed);
+    let promise = check.map(|check| ("promise", check.promise.clone()));
+
+    let mut findings = crate::score::of_verdict(assignment, verdict, source);
+    findings.dedup_by(|a, b| (a.rule, &a.at) == (b.rule, &b.at));
+    let explained = findings.iter().any(|finding| !finding.rule.is_advice());
+    let mut blocks = Vec::new();
+    match (verdict.outcome, failed) {
+        (Outcome::Failed, Some(_)) if explained => {}
+        (Outcome::Failed, Some(check)) => {
+            let cost = match verdict.engine {
+                Engine::Threads => "nothing, unless your instructor confirms it: a failure on real threads alone depends on luck".into(),
+                _ => format!("{} of `{}`", plural(check.points, "point"), verdict.part),
+            };
+            let result = CheckResult::failed(check, verdict);
+            blocks.push(failed_check_with(
+                &verdict.part,
+                &result,
+                &[("cost", cost)],
+                sources,
+            ));
+        }
+        (Outcome::Failed, None) => blocks.push(message(Level::ERROR, &name, &verdict.message)),
+        (Outcome::NotImplemented, _) => {
+            let headline = format!("`{}` is not written yet", verdict.part);
+            let details = [("note", verdict.message.clone())]
+                .into_iter()
+                .chain(promise.clone());
+            blocks.push(message(Level::ERROR.with_name("to do"), "", &headline) + &notes(details));
+        }
+        (Outcome::Error, _) => {
+            let headline = format!("{name} could not be checked, through no fault of your code");
+            blocks.push(message(
+                Level::ERROR,
+                "",
+                &format!("{headline}\n{}", verdict.message),
+            ));
+        }
+        (Outcome::Skipped, _) => blocks.push(message(
+            Level::NOTE.with_name("skipped"),
+            &name,
+            &verdict.message,
+        )),
+        (Outcome::Passed, _) if findings.is_empty() => {
+            let searched = verdict
+                .coverage
+                .as_ref()
+                .map(|coverage| ("tried", words::coverage(coverage)));
+            let details = searched
+                .into_iter()
+                .chain([("note", verdict.message.clone())]);
+            blocks.push(
+                message(Level::NOTE.with_name("passed"), &name, "no failure found")
+                    + &notes(details),
+            );
+        }
+        (Outcome::Passed, _) => {}
+    }
+    for (index, mut finding) in findings.into_iter().enumerate() {
+        let mut details = Vec::new();
+        let mut cost = cost(&finding);
+        if let Some(check) = failed.filter(|_| index == 0 && explained) {
+            details.push(("result", verdict.message.clone()));
+            details.extend(promise.clone());
+            cost += &format!(", and {} for the check `{}`", check.points, check.name);
+        }
+        if !blocks.is_empty() {
+            (finding.trace, finding.replay) = (None, None);
+        }
+        details.push(("cost", cost));
+        blocks.push(finding_with(&finding, &details, sources));
+    }
+    blocks.join("\n")
+}
+
+pub(super) type Note = (&'static str, String);
+
+pub(super) fn finding_with(finding: &ScoredFinding, details: &[Note], sources: &Sources) -> String {
+    let level = match finding.severity {
+        Severity::Error if finding.waived => Level::NOTE.with_name("waived"),
+        Severity::Error => Level::ERROR,
+        Severity::Advice => Level::WARNING.with_name("advice"),
+    };
+    let mut marks = vec![(&finding.at, finding.label.as_str())];
+    marks.extend(
+        finding
+            .related
+            .iter()
+            .map(|(at, label)| (at, label.as_str())),
+    );
+    let rule = finding.rule.name();
+    let closing = [
+        ("hint", finding.hint.clone()),
+        ("explain", format!("grader explain {rule}")),
+        replay(finding.replay.as_deref()),
+    ];
+    snippet::head(level, rule, &finding.message, &marks, sources)
+        + &schedule_of(finding.trace.as_ref())
+        + &notes(details.iter().cloned().chain(closing))
+}
+
+pub(super) fn failed_check_with(
+    part: &str,
+    check: &CheckResult,
+    details: &[Note],
+    sources: &Sources,
+) -> String {
+    let (headline, rest) = check
+        .message
+        .split_once('\n')
+        .unwrap_or((&check.message, ""));
+    let marks: Vec<_> = check.trace.iter().filter_map(place_of_failure).collect();
+    let opening = [
+        ("note", rest.to_owned()),
+        ("promise", check.promise.clone()),
+    ];
+    let closing = [
+        ("hint", check.hint.clone().unwrap_or_default()),
+        replay(check.replay.as_deref()),
+    ];
+    let level = Level::ERROR.with_name("failed");
+    snippet::head(
+        level,
+        &format!("{part}/{}", check.name),
+        headline,
+        &marks,
+        sources,
+    ) + &schedule_of(check.trace.as_ref())
+        + &notes(
+            opening
+                .into_iter()
+                .chain(details.iter().cloned())
+                .chain(closing),
+        )
+}
+
+/// A headline with no code; any further lines of the message follow as a note.
+pub(super) fn message(level: Level<'static>, id: &str, message: &str) -> String {
+    let (headline, rest) = message.split_once('\n').unwrap_or((message, ""));
+    snippet::head(level, id, headline, &[], &Sources::new()) + &notes([("note", rest.to_owned())])
+}
+
+/// The last step to look at, or else the first thread that stands in the student's code.
+fn place_of_failure(trace: &Trace) -> Option<(&Location, &str)> {
+    let mut culprits = trace
+        .steps
+        .iter()
+        .rev()
+        .filter(|step| step.kind == StepKind::Culprit);
+    let culprit = culprits.find_map(|step| Some((step.at.as_ref()?, step.text.as_str())));
+    let mut standing = trace.standing.iter();
+    culprit.or_else(|| {
+        standing.find_map(|standing| Some((standing.at.as_ref()?, standing.text.as_str())))
+    })
+}
+
+/// What the rule alone takes. Empty outside an assignment.
+pub(super) fn cost(finding: &ScoredFinding) -> String {
+    let Some(deduction) = finding.deduction else {
+        return String::new();
+    };
+    let Some(part) = &finding.part else {
+        return "nothing, since no part uses this code".into();
+    };
+    match (finding.severity, deduction) {
+        (Severity::Advice, _) => "nothing: this is advice".into(),
+        _ if finding.waived => "nothing for the rule: your instructor has waived it".into(),
+        (_, 0) => format!("nothing more for the rule in `{part}`"),
+        _ if finding.rule == Rule::ForbiddenApi => {
+            format!("{} of `{part}`", plural(deduction, "point"))
+        }
+        _ => format!("{} of `{part}` for the rule", plural(deduction, "point")),
+    }
+}
+
+/// "`a`, `b` and `c`".
+pub(super) fn names<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    list(
+        &names
+            .into_iter()
+            .map(|name| format!("`{name}`"))
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn replay(token: Option<&str>) -> Note {
+    let is_word = |token: &str| {
+        token
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "/-_.:,=+@".contains(c))
+    };
+    let command = token.map(|token| match is_word(token) {
+        true => format!("grader replay {token}"),
+        false => format!("grader replay '{}'", token.replace('\'', "")),
+    });
+    ("replay", command.unwrap_or_default())
+}
+
+fn schedule_of(trace: Option<&Trace>) -> String {
+    trace
+        .map(|trace| format!("\n{}\n", schedule::trace(trace)))
+        .unwrap_or_default()
+}
+
+/// Lines such as `= hint: ...`. An empty note is left out.
+pub(super) fn notes(notes: impl IntoIterator<Item = Note>) -> String {
+    let mut text = String::new();
+    for (name, note) in notes {
+        let indent = name.len() + 6;
+        let mut lines: Vec<_> = match name {
+            // A command must survive being copied.
+            "replay" if !note.is_empty() => vec![plain(&note)],
+            _ => plain_lines(&note)
+                .lines()
+                .flat_map(|line| wrap(&clip(&plain(line), 1000), WIDTH - indent))
+                .collect(),
+        };
+        if lines.len() > MAX_NOTE_LINES {
+            lines.truncate(MAX_NOTE_LINES);
+            lines.push("...".into());
+        }
+        let mut lead = format!("  {} {}: ", paint(FRAME, "="), paint(BOLD, name));
+        for line in lines {
+            text += &format!("{lead}{line}\n");
+            lead = " ".repeat(indent);
+        }
+    }
+    text
+}

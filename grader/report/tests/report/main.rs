@@ -1,0 +1,8 @@
+//! Scoring and its text, on evidence that is written out here. No answer is built or run.
+
+mod assignment;
+mod fixture;
+mod ranking;
+mod rubric;
+mod scoring;
+mod text;
