@@ -16,6 +16,8 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Explain a rule: why it exists, with a wrong and a right example
+    Explain(commands::explain::Args),
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
 }
@@ -24,6 +26,7 @@ impl Command {
     /// An error means that the grader could not do its work: exit status 2.
     pub fn run(self) -> Result<Status> {
         match self {
+            Command::Explain(args) => commands::explain::run(args),
             Command::Completions(args) => commands::completions::run(args),
         }
     }

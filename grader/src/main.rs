@@ -5,6 +5,7 @@
 mod cli;
 mod commands;
 mod course;
+mod pages;
 mod runner;
 
 use clap::Parser;

@@ -6,6 +6,7 @@
 mod assignment;
 pub mod config;
 mod evidence;
+mod explanation;
 mod finding;
 mod result;
 mod rubric;
@@ -18,6 +19,7 @@ mod verdict;
 
 pub use assignment::{Assignment, Check, Facility, Kind, Part, STRESS_CHECK};
 pub use evidence::{Evidence, Function, Refusal, SourceReport, UnbuiltPart};
+pub use explanation::Explanation;
 pub use finding::{Finding, Witness};
 pub use result::{
     AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, FORMAT, PartResult, Provenance,
@@ -27,5 +29,5 @@ pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
 pub use score::{Appeals, Waiver, rule_check, score, score_with, unscored};
 pub use sources::{Location, Sources};
-pub use trace::{Standing, Step, StepKind, Trace};
+pub use trace::{Folded, Row, Standing, Step, StepKind, Trace};
 pub use verdict::{Coverage, Engine, Outcome, Request, Verdict};

@@ -4,17 +4,16 @@
 //! strips the styles where they are not wanted: nothing is said by colour alone.
 
 mod diagnostic;
-mod fold;
 mod schedule;
 mod snippet;
 mod style;
 mod summary;
 mod words;
 
-pub use diagnostic::{failed_check, finding, verdict};
+pub use diagnostic::{failed_check, finding, replay_command, verdict};
 pub use schedule::{trace, whole_trace};
-pub use summary::{assignment, diagnostics, scores};
-pub use words::{coverage, plain, plain_lines, plural};
+pub use summary::{assignment, diagnostics, finding_cost, scores};
+pub use words::{coverage, plain, plain_lines, plural, wrap};
 
 /// The width that text is laid out for.
 const WIDTH: usize = 100;

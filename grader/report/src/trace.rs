@@ -1,5 +1,9 @@
 //! A failing schedule, in the student's own calls and lines.
 
+mod fold;
+
+pub use fold::{Folded, Row};
+
 use crate::Location;
 use serde::{Deserialize, Serialize};
 
@@ -46,4 +50,20 @@ pub struct Standing {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub at: Option<Location>,
+}
+
+impl Trace {
+    /// The last step to look at, or else the first thread that stands in the student's code.
+    pub fn place_of_failure(&self) -> Option<(&Location, &str)> {
+        let mut culprits = self
+            .steps
+            .iter()
+            .rev()
+            .filter(|step| step.kind == StepKind::Culprit);
+        let culprit = culprits.find_map(|step| Some((step.at.as_ref()?, step.text.as_str())));
+        let mut standing = self.standing.iter();
+        culprit.or_else(|| {
+            standing.find_map(|standing| Some((standing.at.as_ref()?, standing.text.as_str())))
+        })
+    }
 }

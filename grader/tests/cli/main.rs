@@ -2,5 +2,6 @@
 
 #![allow(dead_code)] // Until every command has landed.
 
+mod explain;
 mod support;
 mod usage;

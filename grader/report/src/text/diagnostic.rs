@@ -4,8 +4,8 @@ use super::style::{BOLD, FRAME, paint};
 use super::words::{self, clip, list, plain, plain_lines, plural, wrap};
 use super::{WIDTH, schedule, snippet};
 use crate::{
-    Assignment, CheckResult, Engine, Location, Outcome, Rule, ScoredFinding, Severity,
-    SourceReport, Sources, StepKind, Trace, Verdict,
+    Assignment, CheckResult, Engine, Outcome, Rule, ScoredFinding, Severity, SourceReport, Sources,
+    Trace, Verdict,
 };
 use annotate_snippets::Level;
 
@@ -143,7 +143,11 @@ pub(super) fn failed_check_with(
         .message
         .split_once('\n')
         .unwrap_or((&check.message, ""));
-    let marks: Vec<_> = check.trace.iter().filter_map(place_of_failure).collect();
+    let marks: Vec<_> = check
+        .trace
+        .iter()
+        .filter_map(Trace::place_of_failure)
+        .collect();
     let opening = [
         ("note", rest.to_owned()),
         ("promise", check.promise.clone()),
@@ -172,20 +176,6 @@ pub(super) fn failed_check_with(
 pub(super) fn message(level: Level<'static>, id: &str, message: &str) -> String {
     let (headline, rest) = message.split_once('\n').unwrap_or((message, ""));
     snippet::head(level, id, headline, &[], &Sources::new()) + &notes([("note", rest.to_owned())])
-}
-
-/// The last step to look at, or else the first thread that stands in the student's code.
-fn place_of_failure(trace: &Trace) -> Option<(&Location, &str)> {
-    let mut culprits = trace
-        .steps
-        .iter()
-        .rev()
-        .filter(|step| step.kind == StepKind::Culprit);
-    let culprit = culprits.find_map(|step| Some((step.at.as_ref()?, step.text.as_str())));
-    let mut standing = trace.standing.iter();
-    culprit.or_else(|| {
-        standing.find_map(|standing| Some((standing.at.as_ref()?, standing.text.as_str())))
-    })
 }
 
 /// What the rule alone takes. Empty outside an assignment.
@@ -217,17 +207,17 @@ pub(super) fn names<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     )
 }
 
-fn replay(token: Option<&str>) -> Note {
-    let is_word = |token: &str| {
-        token
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "/-_.:,=+@".contains(c))
-    };
-    let command = token.map(|token| match is_word(token) {
+/// The command that runs a schedule again, safe to paste into a shell.
+pub fn replay_command(token: &str) -> String {
+    let needs_no_quotes = |c: char| c.is_ascii_alphanumeric() || "/-_.:,=+@".contains(c);
+    match token.chars().all(needs_no_quotes) {
         true => format!("grader replay {token}"),
         false => format!("grader replay '{}'", token.replace('\'', "")),
-    });
-    ("replay", command.unwrap_or_default())
+    }
+}
+
+fn replay(token: Option<&str>) -> Note {
+    ("replay", token.map(replay_command).unwrap_or_default())
 }
 
 fn schedule_of(trace: Option<&Trace>) -> String {

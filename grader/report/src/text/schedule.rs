@@ -1,11 +1,11 @@
 //! A schedule as a table: time runs down, and each thread has a column.
 
 use super::WIDTH;
-use super::fold::{Row, fold};
 use super::style::{BAD, BOLD, FAINT, FRAME, PLAIN, paint};
 use super::words::{clip, list, pad, plain, plural, width, wrap};
-use crate::{Location, Standing, Step, StepKind, Trace};
+use crate::{Folded, Location, Row, Standing, Step, StepKind, Trace};
 
+const SCREEN_ROWS: usize = 20;
 /// With more threads than this, each row names its thread instead.
 const MAX_COLUMNS: usize = 8;
 const MAX_NAME: usize = 20;
@@ -16,21 +16,20 @@ const MAX_STANDINGS: usize = 8;
 
 /// The schedule, shortened to fit a screen, and where each thread stands.
 pub fn trace(trace: &Trace) -> String {
-    let (rows, dropped_routine) = fold(&trace.steps);
-    render(trace, &rows, dropped_routine)
+    render(trace, trace.fold(SCREEN_ROWS))
 }
 
 /// Every step of the schedule.
 pub fn whole_trace(trace: &Trace) -> String {
-    let rows: Vec<_> = trace.steps.iter().map(Row::Step).collect();
-    render(trace, &rows, false)
+    render(trace, trace.fold(usize::MAX))
 }
 
-fn render(trace: &Trace, rows: &[Row], dropped_routine: bool) -> String {
+fn render(trace: &Trace, folded: Folded) -> String {
+    let rows = &folded.rows;
     let places = Places::of(trace);
     let mut lines = Vec::new();
     if !rows.is_empty() {
-        let aside = if dropped_routine {
+        let aside = if folded.dropped_routine {
             " (plain locks and unlocks left out)"
         } else {
             ""

@@ -28,7 +28,7 @@ pub fn diagnostics(result: &AssignmentResult, sources: &Sources) -> Vec<String> 
     };
     let findings = || result.findings.iter().enumerate().filter(first_of_place);
     let describe = |(index, finding): (usize, &ScoredFinding)| {
-        diagnostic::finding_with(finding, &[("cost", cost(result, index))], sources)
+        diagnostic::finding_with(finding, &[("cost", finding_cost(result, index))], sources)
     };
     for part in &result.parts {
         let errors = findings().filter(|(_, finding)| {
@@ -201,8 +201,8 @@ fn same_place(one: &ScoredFinding, other: &ScoredFinding) -> bool {
     (one.rule, &one.at) == (other.rule, &other.at)
 }
 
-/// What the finding takes from every part, and the checks that fail because of it.
-fn cost(result: &AssignmentResult, index: usize) -> String {
+/// What `result.findings[index]` takes from every part, and the checks that fail because of it.
+pub fn finding_cost(result: &AssignmentResult, index: usize) -> String {
     let finding = &result.findings[index];
     if result.status != AssignmentStatus::Graded {
         return String::new();
