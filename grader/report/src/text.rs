@@ -5,6 +5,7 @@
 
 mod diagnostic;
 mod schedule;
+mod scores;
 mod snippet;
 mod style;
 mod summary;
@@ -12,7 +13,8 @@ mod words;
 
 pub use diagnostic::{failed_check, finding, replay_command, verdict};
 pub use schedule::{trace, whole_trace};
-pub use summary::{assignment, diagnostics, finding_cost, scores};
+pub use scores::scores;
+pub use summary::{assignment, diagnostics, finding_cost};
 pub use words::{coverage, plain, plain_lines, plural, wrap};
 
 /// The width that text is laid out for.

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 const BANDS: usize = 10;
-const HARDEST: usize = 8;
+const HARDEST: usize = 6;
 
 /// In percent, over the grades that exist.
 #[derive(Debug, PartialEq, Serialize)]
