@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::{env, fs, io};
 
 /// The grader's own code that decides what evidence is gathered, and so keys the cache.
-const EXAMINING_CODE: [&str; 1] = ["grader/src/runner"];
+const EXAMINING_CODE: [&str; 2] = ["grader/src/runner.rs", "grader/src/runner"];
 
 fn main() -> io::Result<()> {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("set by Cargo"));

@@ -18,6 +18,10 @@ pub struct Cli {
 pub enum Command {
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
+    /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
+    Verify(commands::verify::Args),
+    /// Break the right answers mechanically, and list the changes that no test notices
+    Mutate(commands::mutate::Args),
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
 }
@@ -27,6 +31,8 @@ impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
             Command::Explain(args) => commands::explain::run(args),
+            Command::Verify(args) => commands::verify::run(args),
+            Command::Mutate(args) => commands::mutate::run(args),
             Command::Completions(args) => commands::completions::run(args),
         }
     }

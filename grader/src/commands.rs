@@ -2,3 +2,5 @@
 
 pub mod completions;
 pub mod explain;
+pub mod mutate;
+pub mod verify;

@@ -94,6 +94,11 @@ impl Course {
         self.root.as_deref()
     }
 
+    /// Its rubric, tests, stubs and engine.
+    pub fn files(&self) -> &Files {
+        &self.files
+    }
+
     /// Every assignment in the course's order, as written, whatever the rubric changes or drops.
     pub fn assignments(&self) -> &[Assignment] {
         &self.assignments

@@ -6,7 +6,11 @@ mod cli;
 mod commands;
 mod course;
 mod pages;
+mod printing;
+mod reference;
 mod runner;
+mod syntax;
+mod workers;
 
 use clap::Parser;
 use std::io;

@@ -1,8 +1,31 @@
 //! Gathers the evidence on one answer: reads it, builds it and tests it, confined and cached.
 
-use crate::course::Course;
-use anyhow::Result;
-use report::{Assignment, Evidence, Provenance, Sources, Timing};
+mod building;
+mod cache;
+mod confine;
+mod engine;
+mod gathering;
+mod group;
+mod halt;
+mod keys;
+mod limits;
+mod process;
+mod replaying;
+mod testing;
+mod toolchain;
+
+pub use building::needed_by;
+pub use gathering::{costs_points, verdict_costs_points};
+pub use process::Cancel;
+
+use crate::course::{Course, Files};
+use anyhow::{Result, anyhow};
+use cache::Cache;
+use engine::{Engine, Workspace};
+use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use toolchain::Toolchain;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
@@ -20,37 +43,150 @@ pub struct Examined {
     pub timing: Timing,
 }
 
+/// How to examine one answer. The default tests all of it, quietly.
+#[derive(Clone, Default)]
+pub struct Job<'a> {
+    /// Parts that get no verdicts.
+    pub skip_parts: Vec<String>,
+    /// Stop at the first thing that costs points.
+    pub until_caught: bool,
+    /// A cancelled job gives [`Evidence::Error`].
+    pub cancel: Cancel,
+    /// Hears of each piece of evidence as it comes, unless it all comes from the cache.
+    pub listener: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Progress<'a> {
+    /// The source has been read, and the build comes next.
+    Read(&'a SourceReport),
+    /// The tests are built, but for these parts.
+    Built(&'a [report::UnbuiltPart]),
+    Verdict(&'a Verdict),
+}
+
 /// Shared by all the threads of a run.
 pub struct Runner {
     course: Course,
     options: Options,
+    toolchain: Toolchain,
+    cache: Cache,
+    workspace: Workspace,
+    /// A hash of the engine, and of the grader's own code that gathers evidence.
+    method: String,
+    engine: OnceLock<Result<Engine, String>>,
+    /// How many answers are being built or tested.
+    busy: AtomicUsize,
 }
 
 impl Runner {
     /// Fails if there is no working compiler. The engine is built only once an answer needs it.
     pub fn new(course: &Course, options: Options) -> Result<Self> {
+        let missing = confine::missing_protection();
+        if options.class_run && !missing.is_empty() {
+            anstream::eprintln!(
+                "warning: this system cannot fully confine a submission. One that gets past the \
+                 source check could {}.\nGrade a class on Linux 6.12 or later with Landlock on, \
+                 or in a virtual machine that holds nothing else.",
+                missing.join(", ")
+            );
+        }
+        let workspace = Workspace::of(course.files())?;
+        let gathering = ["grader/src/", "grader/source/", "grader/report/"];
+        let own_code =
+            Files::embedded().filter(|path| gathering.iter().any(|it| path.starts_with(it)));
         Ok(Self {
+            toolchain: Toolchain::find(course.root())?,
+            cache: Cache::open()?,
+            method: keys::hash([workspace.hash(), &keys::of_files(&own_code)]),
             course: course.clone(),
             options,
+            workspace,
+            engine: OnceLock::new(),
+            busy: AtomicUsize::new(0),
         })
     }
 
+    /// Builds the engine now, so that no answer has to wait for it.
+    pub fn prepare(&self) -> Result<()> {
+        self.engine().map(drop)
+    }
+
     /// The grader's own failure comes back as [`Evidence::Error`].
-    pub fn examine(&self, assignment: &Assignment, _sources: &Sources) -> Examined {
+    pub fn examine(&self, assignment: &Assignment, sources: &Sources) -> Examined {
+        self.examine_as(&Job::default(), assignment, sources)
+    }
+
+    pub fn examine_as(&self, job: &Job, assignment: &Assignment, sources: &Sources) -> Examined {
+        let provenance = self.provenance(assignment, sources);
+        let key = keys::hash([
+            &provenance.source_hash,
+            &provenance.course_version,
+            &self.toolchain.identity,
+            &format!("{:?}", (&job.skip_parts, job.until_caught)),
+        ]);
+        let mut timing = Timing {
+            build_seconds: 0.0,
+            test_seconds: 0.0,
+            cached: false,
+        };
+        let uses_cache = !self.options.no_cache;
+        let cached = uses_cache.then(|| self.cache.load(&key)).flatten();
+        timing.cached = cached.is_some();
+        let evidence = cached.unwrap_or_else(|| {
+            self.busy.fetch_add(1, Ordering::Relaxed);
+            let evidence = self.gather(job, assignment, sources, &mut timing);
+            self.busy.fetch_sub(1, Ordering::Relaxed);
+            if uses_cache && is_lasting(&evidence) {
+                // The grade stands without it; the next run only takes longer.
+                let _ = self.cache.store(&key, &evidence);
+            }
+            evidence
+        });
         Examined {
-            evidence: Evidence::Error {
-                message: format!("the engine cannot build {} yet", assignment.name),
-            },
-            provenance: Provenance {
-                source_hash: String::new(),
-                course_version: String::new(),
-                compiler: String::new(),
-            },
-            timing: Timing {
-                build_seconds: 0.0,
-                test_seconds: 0.0,
-                cached: false,
-            },
+            evidence,
+            provenance,
+            timing,
         }
+    }
+
+    fn provenance(&self, assignment: &Assignment, sources: &Sources) -> Provenance {
+        let tests = self.tests_of(assignment);
+        let code = tests.filter(|path| !path.ends_with("/assignment.toml"));
+        let version = [
+            &self.method,
+            &keys::of_files(&code),
+            &keys::of_assignment(assignment),
+        ];
+        Provenance {
+            source_hash: keys::of_sources(sources),
+            course_version: keys::hash(version),
+            compiler: self.toolchain.version().to_owned(),
+        }
+    }
+
+    /// The files that an assignment's test binary is built from, hidden ones too.
+    fn tests_of(&self, assignment: &Assignment) -> Files {
+        let folders = ["assignments", "reference"].map(|top| format!("{top}/{}/", assignment.name));
+        self.course.files().filter(|path| {
+            folders.iter().any(|folder| path.starts_with(folder)) && !path.ends_with("/stub.txt")
+        })
+    }
+
+    fn engine(&self) -> Result<&Engine> {
+        let engine = self.engine.get_or_init(|| {
+            let engine = Engine::obtain(&self.workspace, &self.toolchain, &self.cache);
+            engine.map_err(|error| format!("{error:#}"))
+        });
+        engine.as_ref().map_err(|error| anyhow!("{error}"))
+    }
+}
+
+/// Whether another run would find the same.
+fn is_lasting(evidence: &Evidence) -> bool {
+    match evidence {
+        Evidence::Error { .. } => false,
+        Evidence::Tested { verdicts, .. } => verdicts.iter().all(|it| it.outcome != Outcome::Error),
+        _ => true,
     }
 }

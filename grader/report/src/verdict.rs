@@ -1,6 +1,6 @@
 //! What a test binary is asked, and what it answers.
 
-use crate::{Finding, Trace};
+use crate::{Finding, Part, Trace};
 use serde::{Deserialize, Serialize};
 
 /// The grader's request to a test binary, passed as JSON in its only argument.
@@ -70,6 +70,22 @@ pub struct Coverage {
 }
 
 impl Verdict {
+    /// A pass for each check of a part, to stand in where its tests are not run, or not yet.
+    pub fn passes(part: &Part) -> impl Iterator<Item = Self> {
+        part.checks.iter().map(|check| Self {
+            part: part.name.clone(),
+            check: check.name.clone(),
+            engine: Engine::Search,
+            hidden: false,
+            outcome: Outcome::Passed,
+            message: String::new(),
+            findings: Vec::new(),
+            trace: None,
+            replay: None,
+            coverage: None,
+        })
+    }
+
     /// A hidden test's token would name it, and is of no use to a student.
     pub(crate) fn public_replay(&self) -> Option<String> {
         self.replay.clone().filter(|_| !self.hidden)

@@ -1,0 +1,86 @@
+//! `grader verify`: proves that a course grades its own solutions, stubs and mistakes rightly.
+
+mod cases;
+mod expectations;
+mod stubs;
+mod tally;
+
+use crate::cli::{CourseArg, Status};
+use crate::reference::Reference;
+use crate::reference::mistakes::Mistakes;
+use crate::runner::{Options, Runner};
+use crate::workers::Workers;
+use anyhow::{Context, Result, bail};
+use cases::Case;
+use report::{Rubric, config};
+use tally::Tally;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Verify this assignment alone (repeatable)
+    #[arg(short, long = "assignment", value_name = "NAME")]
+    assignments: Vec<String>,
+    /// Grade one program and show all that a student would see: `solution`, `stub`, or the name
+    /// of an alternative or a mistake (repeatable)
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    /// First write each assignment's stub.txt and src/lib.rs from its solution
+    #[arg(long)]
+    write_stubs: bool,
+    /// Test every part of a mistake, also those that its edits cannot reach
+    #[arg(long)]
+    all_parts: bool,
+    /// Build and test every program again
+    #[arg(long)]
+    no_cache: bool,
+    #[command(flatten)]
+    workers: Workers,
+    #[command(flatten)]
+    course: CourseArg,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let mut course = args.course.find(&[])?;
+    if args.write_stubs {
+        for assignment in course.select(&args.assignments)? {
+            stubs::write(&course, &Reference::read(&course, assignment)?)?;
+        }
+        course = args.course.find(&[])?;
+    }
+    Rubric::parse(course.rubric_text()?, course.assignments()).context("course.toml")?;
+
+    let mut references = Vec::new();
+    for assignment in course.select(&args.assignments)? {
+        let reference = Reference::read(&course, assignment)?;
+        let mistakes: Mistakes = reference.read_toml("mistakes.toml")?;
+        references.push((reference, mistakes.all));
+    }
+    let all = references.iter();
+    let mut cases: Vec<_> = all
+        .flat_map(|(it, mistakes)| Case::all(it, mistakes))
+        .collect();
+    let whole = args.only.is_empty();
+    for name in &args.only {
+        if !cases.iter().any(|case| case.name == name) {
+            bail!(config::unknown(
+                "program",
+                name,
+                cases.iter().map(|case| case.name)
+            ));
+        }
+    }
+    cases.retain(|case| whole || args.only.iter().any(|name| name == case.name));
+
+    let options = Options {
+        no_cache: args.no_cache,
+        class_run: false,
+    };
+    let runner = Runner::new(&course, options)?;
+    runner.prepare()?;
+    let mut tally = Tally::new(&course, &cases, whole);
+    let all_parts = args.all_parts || !whole;
+    let grade = |case: &Case| case.grade(&runner, all_parts);
+    args.workers
+        .run(&cases, grade, |case, result| tally.add(case, result))?;
+    tally.finish()
+}

@@ -1,0 +1,58 @@
+//! Builds one answer into a test binary, by calls of `rustc` alone.
+
+mod answer;
+mod diagnostics;
+mod excise;
+mod parts;
+mod rustc;
+mod test_binary;
+
+pub use answer::Libraries;
+pub use parts::needed_by;
+
+use super::Cancel;
+use super::engine::Engine;
+use super::toolchain::Toolchain;
+use crate::course::Files;
+use anyhow::{Context, Result, ensure};
+use report::{Assignment, Sources};
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+/// One answer's scratch folder, and all that building it needs.
+///
+/// The folder holds `answer/` and `course/`, each readable only while it is compiled, and `out/`.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub toolchain: &'a Toolchain,
+    pub engine: &'a Engine,
+    pub assignment: &'a Assignment,
+    /// The assignment's tests, public and hidden, by their paths in the course.
+    pub tests: &'a Files,
+    pub folder: &'a Path,
+    pub cancel: &'a Cancel,
+    /// With debug information, for a debugger that looks for `src/lib.rs` in this folder.
+    pub debug: Option<&'a Path>,
+}
+
+impl Site<'_> {
+    fn out(&self) -> PathBuf {
+        self.folder.join("out")
+    }
+
+    /// Writes a crate into a folder of the site, and returns that folder.
+    fn write_crate(&self, name: &str, sources: &Sources) -> Result<PathBuf> {
+        let root = self.folder.join(name);
+        fs::create_dir_all(self.out()).context("cannot write to the scratch folder")?;
+        for (path, text) in sources {
+            let mut steps = Path::new(path).components();
+            let inside = steps.all(|step| matches!(step, Component::Normal(_)));
+            ensure!(inside, "the file name {path} leaves the crate");
+            let file = root.join(path);
+            fs::create_dir_all(file.parent().unwrap_or(&root))
+                .and_then(|()| fs::write(&file, text))
+                .with_context(|| format!("cannot write {path} to the scratch folder"))?;
+        }
+        Ok(root)
+    }
+}

@@ -1,0 +1,151 @@
+//! Builds an answer twice: on the real `std`, and as its twin on the model.
+
+use super::diagnostics::{self, Diagnostic};
+use super::rustc::{Compiled, Rustc};
+use super::{Site, excise};
+use crate::runner::halt::Halt;
+use crate::runner::limits;
+use anyhow::{Context, anyhow};
+use report::{SourceReport, Sources};
+use std::path::{Path, PathBuf};
+use std::thread;
+
+const EDITION: &str = "2024";
+/// For code that was written in another project, and differs only by edition.
+const OLDER_EDITION: &str = "2021";
+
+/// Each crate that an answer can name, with the engine's package that it stands for.
+const REAL: &[(&str, &str)] = &[("parking_lot", "parking_lot"), ("crossbeam", "crossbeam")];
+const TWIN: &[(&str, &str)] = &[
+    ("std", "shims/std"),
+    ("core", "shims/core"),
+    ("alloc", "shims/alloc"),
+    ("parking_lot", "shims/parking_lot"),
+    ("crossbeam", "shims/crossbeam"),
+];
+
+/// Compiles wherever the compiler and the engine are in order.
+const CONTROL: &str = "pub fn control() -> impl Sized {
+    (std::sync::Mutex::new(0), parking_lot::Mutex::new(0), crossbeam::utils::Backoff::new())
+}";
+
+/// The most rounds of cutting forbidden code out of a twin.
+const MOST_CUTS: usize = 12;
+
+#[derive(Debug, Clone)]
+pub struct Libraries {
+    pub real: PathBuf,
+    pub twin: PathBuf,
+    /// Parts that the twin lacks, since they use something forbidden that the model does not have.
+    pub cut: Vec<String>,
+}
+
+impl Site<'_> {
+    /// With `overlap`, the two builds run at once.
+    pub fn build_answer(
+        &self,
+        sources: &Sources,
+        source: &SourceReport,
+        overlap: bool,
+    ) -> Result<Libraries, Halt> {
+        let root = self.write_crate("answer", sources)?;
+        let twin = |edition| self.library(&root, "twin", TWIN, edition);
+        let (real, early_twin) = thread::scope(|scope| {
+            let early = overlap.then(|| scope.spawn(|| twin(EDITION)));
+            let real = self.library(&root, "real", REAL, EDITION);
+            (real, early.and_then(|early| early.join().ok()))
+        });
+
+        let (edition, twin) = match real {
+            Ok(Ok(())) => (EDITION, early_twin.unwrap_or_else(|| twin(EDITION))),
+            Ok(Err(errors)) => match self.library(&root, "real", REAL, OLDER_EDITION) {
+                Ok(Ok(())) => (OLDER_EDITION, twin(OLDER_EDITION)),
+                Err(Halt::Error(error)) => return Err(Halt::Error(error)),
+                _ => return Err(self.blame(Halt::CompileError(diagnostics::render(&errors)))),
+            },
+            Err(halt) => return Err(self.blame(halt)),
+        };
+        let cut = match twin.map_err(Halt::into_error)? {
+            Ok(()) => Vec::new(),
+            Err(errors) => self.twin_without_forbidden(sources, source, edition, errors)?,
+        };
+        Ok(Libraries {
+            real: self.library_file("real"),
+            twin: self.library_file("twin"),
+            cut,
+        })
+    }
+
+    /// An answer is at fault only if code that is known to be good compiles in its place.
+    fn blame(&self, halt: Halt) -> Halt {
+        let control = || -> anyhow::Result<()> {
+            let sources = Sources::from([("src/lib.rs".into(), CONTROL.into())]);
+            let root = self.write_crate("control", &sources)?;
+            let compiled = self.library(&root, "control", REAL, EDITION);
+            let compiled = compiled.map_err(Halt::into_error)?;
+            compiled.map_err(|errors| anyhow!(diagnostics::headline(&errors)))
+        };
+        match halt {
+            Halt::Error(_) => halt,
+            _ => control()
+                .context("the compiler does not work")
+                .map_or_else(Halt::Error, |()| halt),
+        }
+    }
+
+    /// Builds the twin without the forbidden code that the model lacks, and names the parts lost.
+    fn twin_without_forbidden(
+        &self,
+        sources: &Sources,
+        source: &SourceReport,
+        edition: &str,
+        first_errors: Vec<Diagnostic>,
+    ) -> anyhow::Result<Vec<String>> {
+        let (mut sources, mut errors) = (sources.clone(), first_errors.clone());
+        if let Some(lost) = excise::forbidden_parts(source) {
+            for _ in 0..MOST_CUTS {
+                if !excise::cut_out(&mut sources, &errors, source, &lost) {
+                    break;
+                }
+                let root = self.write_crate("answer", &sources)?;
+                match self.library(&root, "twin", TWIN, edition) {
+                    Ok(Ok(())) => return Ok(lost),
+                    Ok(Err(left)) => errors = left,
+                    Err(halt) => return Err(halt.into_error()),
+                }
+            }
+        }
+        Err(anyhow!(
+            "this code builds on the real `std` but not on the grader's model of it, which is \
+             the grader's fault:\n{}",
+            diagnostics::render(&first_errors)
+        ))
+    }
+
+    fn library(
+        &self,
+        root: &Path,
+        side: &str,
+        crates: &[(&str, &str)],
+        edition: &str,
+    ) -> Result<Compiled, Halt> {
+        let mut rustc = Rustc::new(self, root, limits::COMPILING_AN_ANSWER);
+        for (name, package) in crates {
+            rustc.depends_on(name, &self.engine.library(package)?);
+        }
+        if let Some(original) = self.debug {
+            rustc.calls_folder(root, original);
+        }
+        let name = self.assignment.name.replace('-', "_");
+        let command = &mut rustc.command;
+        command.args(["src/lib.rs", "--crate-type=rlib", "--crate-name", &name]);
+        command.args(["--edition", edition, &format!("-Cmetadata={side}")]);
+        command.arg("-o").arg(self.library_file(side));
+        command.env("CARGO_CRATE_NAME", &name);
+        rustc.run()
+    }
+
+    fn library_file(&self, side: &str) -> PathBuf {
+        self.out().join(format!("lib{side}.rlib"))
+    }
+}

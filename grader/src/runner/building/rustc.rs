@@ -1,0 +1,145 @@
+//! One confined call of the compiler, and whose fault it is if that fails.
+
+use super::Site;
+use super::diagnostics::{self, Diagnostic};
+use crate::runner::confine::{self, Policy, Role};
+use crate::runner::halt::Halt;
+use crate::runner::limits::{Limits, MIB};
+use crate::runner::process::{self, Channel};
+use anyhow::anyhow;
+use std::ffi::OsString;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+
+/// What the compiler made of the code: nothing to say, or its errors.
+pub type Compiled = Result<(), Vec<Diagnostic>>;
+
+/// Lints are off, so `#![deny(warnings)]` costs nothing.
+const FLAGS: [&str; 8] = [
+    "--cap-lints=allow",
+    "--error-format=json",
+    "--diagnostic-width=100",
+    "-Copt-level=0",
+    "-Coverflow-checks=on",
+    "-Cdebug-assertions=on",
+    "-Cembed-bitcode=no",
+    "-Ccodegen-units=1",
+];
+
+pub struct Rustc<'a> {
+    site: &'a Site<'a>,
+    pub command: Command,
+    policy: Policy,
+}
+
+impl<'a> Rustc<'a> {
+    /// Stands in `folder`, so that the paths in messages and schedules read `src/lib.rs`.
+    pub fn new(site: &'a Site<'a>, folder: &Path, limits: Limits) -> Self {
+        let mut command = confine::command(&site.toolchain.rustc());
+        command.current_dir(folder).args(FLAGS);
+        command
+            .arg("-L")
+            .arg(joined("dependency=", &site.engine.folder));
+        command.envs(["TMPDIR", "TMP"].map(|name| (name, site.out())));
+        // What Cargo would set, for code that asks with `env!`.
+        command.env("CARGO_PKG_NAME", &site.assignment.name);
+        command.env("CARGO_PKG_VERSION", "0.1.0");
+        command.env("CARGO_MANIFEST_DIR", ".");
+        if site.debug.is_some() {
+            command.arg("-g");
+        }
+        let mut read = site.toolchain.compiler_folders();
+        read.extend([site.engine.folder.clone(), folder.to_owned()]);
+        let policy = Policy {
+            role: Role::Compiler,
+            read,
+            write: vec![site.out()],
+            limits,
+        };
+        Self {
+            site,
+            command,
+            policy,
+        }
+    }
+
+    pub fn may_read(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        self.policy.read.extend(paths);
+    }
+
+    pub fn depends_on(&mut self, name: &str, library: &Path) {
+        let pair = joined(&format!("{name}="), library);
+        self.command.arg("--extern").arg(pair);
+    }
+
+    /// Writes `to` wherever the compiler would write the folder `from`.
+    pub fn calls_folder(&mut self, from: &Path, to: &Path) {
+        let mut pair = joined("--remap-path-prefix=", from);
+        pair.push(joined("=", to));
+        self.command.arg(pair);
+    }
+
+    pub fn run(self) -> Result<Compiled, Halt> {
+        let ignore = &mut |_: &str| Ok(ControlFlow::Continue(()));
+        let cancel = self.site.cancel;
+        let ended = process::run(self.command, &self.policy, Channel::Stdout, cancel, ignore)?;
+        let status = ended.status.unwrap_or_default();
+        if status.success() {
+            return Ok(Ok(()));
+        }
+        if let Some(limit) = limit_passed(status, &ended.stderr, &self.policy.limits) {
+            return Err(Halt::Refused(limit));
+        }
+        let errors = diagnostics::errors(&ended.stderr);
+        let of_the_machine = errors.iter().any(Diagnostic::blames_the_machine);
+        if status.code() == Some(1) && !errors.is_empty() && !of_the_machine {
+            return Ok(Err(errors));
+        }
+        let said = if errors.is_empty() {
+            ended.stderr.chars().take(1000).collect()
+        } else if of_the_machine {
+            diagnostics::render(&errors)
+        } else {
+            diagnostics::headline(&errors)
+        };
+        Err(anyhow!("the compiler failed ({status}) {}", said.trim_end()).into())
+    }
+}
+
+fn joined(prefix: &str, path: &Path) -> OsString {
+    let mut both = OsString::from(prefix);
+    both.push(path);
+    both
+}
+
+/// The limit of ours that ended the compiler, if one did.
+fn limit_passed(status: ExitStatus, stderr: &str, limits: &Limits) -> Option<String> {
+    // Diagnostics are JSON and quote the source, so only the other lines are the compiler's own.
+    let own_words = || stderr.lines().filter(|line| !line.starts_with('{'));
+    let says = |words: &str| own_words().any(|line| line.contains(words));
+    let memory = ["memory allocation of", "out of memory", "bad_alloc"];
+    let stack = ["overflowed its stack", "RUST_MIN_STACK"];
+    let needs = if memory.into_iter().any(says) {
+        format!("more than {} MiB of memory", limits.memory / MIB)
+    } else if stack.into_iter().any(says) {
+        "more than the compiler's stack: it nests too deeply".to_owned()
+    } else {
+        signalled_limit(status, limits)?
+    };
+    Some(format!("compiling this code takes {needs}"))
+}
+
+#[cfg(unix)]
+fn signalled_limit(status: ExitStatus, limits: &Limits) -> Option<String> {
+    match std::os::unix::process::ExitStatusExt::signal(&status)? {
+        libc::SIGXCPU => Some(format!("more than {} s of CPU time", limits.cpu_seconds)),
+        libc::SIGXFSZ => Some(format!("a file of over {} MiB", limits.file_size / MIB)),
+        _ => None,
+    }
+}
+
+#[cfg(not(unix))]
+fn signalled_limit(_status: ExitStatus, _limits: &Limits) -> Option<String> {
+    None
+}

@@ -1,0 +1,92 @@
+//! Compiles an assignment's tests against the two builds of an answer.
+
+use super::rustc::{Compiled, Rustc};
+use super::{Libraries, Site};
+use crate::runner::halt::Halt;
+use crate::runner::limits;
+use anyhow::Context;
+use std::env;
+use std::path::{Path, PathBuf};
+
+/// What the system's linker may need in order to find itself and its libraries.
+const LINKER_VARIABLES: [&str; 11] = [
+    "PATH",
+    "LIBRARY_PATH",
+    "SDKROOT",
+    "DEVELOPER_DIR",
+    "LIB",
+    "VCINSTALLDIR",
+    "VSCMD_ARG_TGT_ARCH",
+    "ProgramData",
+    "ProgramFiles",
+    "ProgramFiles(x86)",
+    "SystemDrive",
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Emit {
+    /// Checks the types, and no more.
+    Nothing,
+    Binary,
+}
+
+impl Site<'_> {
+    pub fn test_binary(&self) -> PathBuf {
+        self.out().join(format!("tests{}", env::consts::EXE_SUFFIX))
+    }
+
+    /// Compiles the tests of `parts` alone.
+    pub(super) fn compile_tests(
+        &self,
+        libraries: &Libraries,
+        parts: &[&str],
+        emit: Emit,
+    ) -> Result<Compiled, Halt> {
+        let name = &self.assignment.name;
+        let course = self.folder.join("course");
+        let written = self.tests.write_to(&course);
+        written.context("cannot write the tests to the scratch folder")?;
+        let package = course.join("assignments").join(name);
+        let reference = course.join("reference").join(name);
+
+        let mut rustc = Rustc::new(self, &package, limits::COMPILING_THE_TESTS);
+        rustc.depends_on("real", &libraries.real);
+        rustc.depends_on("twin", &libraries.twin);
+        rustc.depends_on("harness", &self.engine.library("harness")?);
+        rustc.may_read(self.toolchain.linker_folders());
+        rustc.may_read([course.clone()]);
+        rustc.calls_folder(&course, Path::new(""));
+
+        let command = &mut rustc.command;
+        command.args(["tests/main.rs", "--crate-name=tests", "--edition=2024"]);
+        command.args(["--cfg", "graded"]);
+        if reference.join("hidden.rs").is_file() {
+            command.args(["--cfg", "feature=\"hidden\""]);
+            command.env("CARGO_MANIFEST_DIR", &reference);
+        } else {
+            command.env("CARGO_MANIFEST_DIR", &package);
+        }
+        for part in &self.assignment.parts {
+            if !parts.contains(&part.name.as_str()) {
+                command.args(["--cfg", &format!("without={:?}", part.name)]);
+            }
+        }
+        command.envs(
+            LINKER_VARIABLES
+                .iter()
+                .filter_map(|name| Some((name, env::var_os(name)?))),
+        );
+        // Where `cc` is ccache, it would write to the home folder.
+        command.env("CCACHE_DISABLE", "1");
+        match emit {
+            Emit::Nothing => command
+                .args(["--emit=metadata", "--out-dir"])
+                .arg(self.out()),
+            Emit::Binary => command.arg("-o").arg(self.test_binary()),
+        };
+        if self.debug.is_none() {
+            command.arg("-Cstrip=symbols");
+        }
+        rustc.run()
+    }
+}

@@ -1,0 +1,111 @@
+//! What a stranger's code may touch, while it is compiled and while it runs.
+//!
+//! All is prepared in the grader. Between `fork` and `exec` there are only plain system calls.
+
+#[cfg(target_os = "linux")]
+mod files;
+#[cfg(target_os = "linux")]
+mod privileges;
+#[cfg(unix)]
+mod resources;
+#[cfg(target_os = "linux")]
+mod syscalls;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
+
+use super::group::Group;
+use super::limits::Limits;
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+#[derive(Debug, Clone)]
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+pub struct Policy {
+    pub role: Role,
+    /// Files and folders that it may read and run, beside the system's libraries.
+    pub read: Vec<PathBuf>,
+    pub write: Vec<PathBuf>,
+    pub limits: Limits,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Reads a stranger's code.
+    Compiler,
+    /// Runs it.
+    Tests,
+}
+
+/// A command that inherits nothing of the grader's environment.
+pub fn command(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.env_clear();
+    // No program starts on Windows without it.
+    command.envs(std::env::var_os("SystemRoot").map(|root| ("SystemRoot", root)));
+    command
+}
+
+#[cfg(target_os = "linux")]
+pub fn apply(command: &mut Command, policy: &Policy, group: &Group) -> Result<()> {
+    use std::os::unix::process::CommandExt;
+
+    let (role, limits, id) = (policy.role, policy.limits, group.id());
+    let files = files::Rules::new(policy)?;
+    let syscalls = syscalls::Filter::new(role, id)?;
+    let confine = move || {
+        resources::limit(&limits)?;
+        privileges::give_up(role, id)?;
+        files.enforce()?;
+        syscalls.enforce()
+    };
+    // SAFETY: the closure makes system calls alone. It neither allocates nor takes a lock.
+    unsafe { command.pre_exec(confine) };
+    Ok(())
+}
+
+#[cfg(all(unix, not(target_os = "linux")))]
+pub fn apply(command: &mut Command, policy: &Policy, _group: &Group) -> Result<()> {
+    use std::os::unix::process::CommandExt;
+
+    let limits = policy.limits;
+    // SAFETY: the closure makes system calls alone. It neither allocates nor takes a lock.
+    unsafe { command.pre_exec(move || resources::limit(&limits)) };
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub fn apply(_command: &mut Command, _policy: &Policy, _group: &Group) -> Result<()> {
+    Ok(())
+}
+
+/// What this system cannot keep a program from doing, each to follow "it could".
+pub fn missing_protection() -> Vec<&'static str> {
+    #[cfg(target_os = "linux")]
+    let (files, signals, syscalls) = (
+        files::confines_files(),
+        files::confines_signals(),
+        syscalls::is_supported(),
+    );
+    #[cfg(not(target_os = "linux"))]
+    let (files, signals, syscalls) = (false, false, false);
+
+    let protections = [
+        (files, "read and write your files"),
+        (syscalls, "use the network"),
+        (syscalls, "leave a process behind"),
+        (signals, "signal your other processes"),
+        (cfg!(target_os = "linux"), "use up the memory"),
+    ];
+    let missing = protections.into_iter().filter(|(present, _)| !present);
+    missing.map(|(_, harm)| harm).collect()
+}
+
+/// The error of a system call that returned `result`, if it failed.
+#[cfg(unix)]
+fn checked(result: impl Into<i64>) -> std::io::Result<()> {
+    if result.into() < 0 {
+        return Err(std::io::Error::last_os_error());
+    }
+    Ok(())
+}

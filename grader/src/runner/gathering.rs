@@ -1,0 +1,146 @@
+//! The steps from an answer's files to its evidence: read, build, test.
+
+use super::building::Site;
+use super::halt::Halt;
+use super::{Job, Progress, Runner, testing};
+use anyhow::Result;
+use report::{
+    Assignment, Engine, Evidence, Finding, Outcome, Refusal, SourceReport, Sources, Timing,
+    UnbuiltPart, Verdict,
+};
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+use std::thread;
+use std::time::Instant;
+
+/// Whether the source alone breaks a rule that costs points by default.
+pub fn costs_points(source: &SourceReport) -> bool {
+    let costs = |finding: &Finding| !finding.rule.is_advice() && !finding.parts.is_empty();
+    source.findings.iter().any(costs)
+}
+
+/// Whether a test failed, or showed such a rule broken, other than by luck on real threads.
+pub fn verdict_costs_points(verdict: &Verdict) -> bool {
+    let failed = matches!(verdict.outcome, Outcome::Failed | Outcome::NotImplemented);
+    let convicts = verdict.findings.iter().any(|it| !it.rule.is_advice());
+    !matches!(verdict.engine, Engine::Threads | Engine::Advice) && (failed || convicts)
+}
+
+impl Job<'_> {
+    fn tell(&self, progress: Progress<'_>) {
+        if let Some(listener) = self.listener {
+            listener(progress);
+        }
+    }
+}
+
+impl Runner {
+    pub(super) fn gather(
+        &self,
+        job: &Job,
+        assignment: &Assignment,
+        sources: &Sources,
+        timing: &mut Timing,
+    ) -> Evidence {
+        if !sources.contains_key("src/lib.rs") {
+            let message = "there is no src/lib.rs".to_owned();
+            return Evidence::Missing { message };
+        }
+        let source = match source::examine(assignment, sources) {
+            Ok(source) => source,
+            Err(refusals) => return Evidence::Refused { refusals },
+        };
+        job.tell(Progress::Read(&source));
+        match self.build_and_test(job, assignment, sources, &source, timing) {
+            Ok((unbuilt, verdicts)) => Evidence::Tested {
+                source,
+                unbuilt,
+                verdicts,
+            },
+            Err(Halt::CompileError(message)) => Evidence::CompileError { source, message },
+            Err(Halt::Refused(message)) => Evidence::Refused {
+                refusals: vec![Refusal { message, at: None }],
+            },
+            Err(Halt::Error(error)) => Evidence::Error {
+                message: format!("{error:#}"),
+            },
+        }
+    }
+
+    fn build_and_test(
+        &self,
+        job: &Job,
+        assignment: &Assignment,
+        sources: &Sources,
+        source: &SourceReport,
+        timing: &mut Timing,
+    ) -> Result<(Vec<UnbuiltPart>, Vec<Verdict>), Halt> {
+        let scratch = self.cache.scratch()?;
+        let site = Site {
+            toolchain: &self.toolchain,
+            engine: self.engine()?,
+            assignment,
+            tests: &self.tests_of(assignment),
+            folder: scratch.path(),
+            cancel: &job.cancel,
+            debug: None,
+        };
+        let started = Instant::now();
+        let libraries = site.build_answer(sources, source, self.has_idle_core());
+        timing.build_seconds = started.elapsed().as_secs_f64();
+        let libraries = libraries?;
+        if job.until_caught && costs_points(source) {
+            return Ok(Default::default());
+        }
+
+        let parts = assignment.parts.iter().map(|part| &part.name);
+        let wanted = parts.filter(|part| !job.skip_parts.contains(part));
+        let mut wanted: Vec<_> = wanted.map(String::as_str).collect();
+        let built = site.build_tests(&libraries, &wanted, || self.check_tests(site))?;
+        timing.build_seconds = started.elapsed().as_secs_f64();
+        job.tell(Progress::Built(&built.unbuilt));
+        wanted.retain(|part| built.parts.iter().any(|built| built == part));
+        if wanted.is_empty() {
+            return Ok((built.unbuilt, Vec::new()));
+        }
+
+        let started = Instant::now();
+        let heard = |verdict: &Verdict| {
+            job.tell(Progress::Verdict(verdict));
+            if job.until_caught && verdict_costs_points(verdict) {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        };
+        let binary = site.test_binary();
+        let verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
+        timing.test_seconds = started.elapsed().as_secs_f64();
+        Ok((built.unbuilt, verdicts))
+    }
+
+    /// Fails if the course's tests are what is broken. Once they are found sound, it is free.
+    pub(super) fn check_tests(&self, site: Site) -> Result<()> {
+        let name = &site.assignment.name;
+        let Some(stub) = self.course.stub(name) else {
+            anyhow::bail!("the course has no assignments/{name}/stub.txt to try its tests on");
+        };
+        let version = self.provenance(site.assignment, &stub);
+        let key = super::keys::hash([
+            version.source_hash,
+            version.course_version,
+            version.compiler,
+        ]);
+        if !self.cache.is_noted(&key) {
+            let scratch = self.cache.scratch()?;
+            let folder = scratch.path();
+            Site { folder, ..site }.check_tests_against(&stub)?;
+            self.cache.note(&key);
+        }
+        Ok(())
+    }
+
+    fn has_idle_core(&self) -> bool {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        self.busy.load(Ordering::Relaxed) < cores
+    }
+}

@@ -1,0 +1,42 @@
+//! What one process may use. Each limit is far above real work; `docs/confinement.md` lists them.
+
+use std::time::Duration;
+
+pub const MIB: u64 = 1 << 20;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    pub cpu_seconds: u64,
+    /// Bytes of heap and thread stacks.
+    pub memory: u64,
+    pub file_size: u64,
+    /// How long it may go without ending or reporting. Only here does the clock count, so running
+    /// out is the grader's error, and costs no points.
+    pub silence: Duration,
+}
+
+pub const COMPILING_AN_ANSWER: Limits = Limits {
+    cpu_seconds: 20,
+    memory: 2048 * MIB,
+    file_size: 256 * MIB,
+    silence: Duration::from_secs(15 * 60),
+};
+
+pub const COMPILING_THE_TESTS: Limits = Limits {
+    cpu_seconds: 120,
+    ..COMPILING_AN_ANSWER
+};
+
+/// The test binary has watchdogs of its own, which end a single test much sooner.
+pub const TESTING: Limits = Limits {
+    cpu_seconds: 600,
+    memory: 1024 * MIB,
+    file_size: 0,
+    ..COMPILING_AN_ANSWER
+};
+
+/// Bytes in one line of a process's report, and in all that is kept of its standard error.
+pub const OUTPUT: u64 = 4 * MIB;
+
+/// Verdicts from one test binary.
+pub const VERDICTS: usize = 10_000;

@@ -1,0 +1,74 @@
+//! Builds an answer with debug information, and runs one schedule of it again.
+
+use super::building::Site;
+use super::halt::Halt;
+use super::{Cancel, Runner, testing};
+use anyhow::{Context, Result, anyhow, bail};
+use report::{Assignment, Sources};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+
+/// A test binary that is kept until the next replay of its assignment.
+#[derive(Debug)]
+pub struct Replayer {
+    pub binary: PathBuf,
+}
+
+impl Runner {
+    /// A debugger will look for the answer's `src/` in `folder`, or else in a copy that is kept.
+    pub fn replayer(
+        &self,
+        assignment: &Assignment,
+        sources: &Sources,
+        folder: Option<&Path>,
+    ) -> Result<Replayer> {
+        let source = source::examine(assignment, sources).map_err(|refusals| {
+            let reasons: Vec<_> = refusals.into_iter().map(|it| it.message).collect();
+            anyhow!("this answer is refused: {}", reasons.join("; "))
+        })?;
+        let kept = self.cache.folder("replay")?.join(&assignment.name);
+        let copy = kept.join("answer");
+        let scratch = self.cache.scratch()?;
+        let site = Site {
+            toolchain: &self.toolchain,
+            engine: self.engine()?,
+            assignment,
+            tests: &self.tests_of(assignment),
+            folder: scratch.path(),
+            cancel: &Cancel::default(),
+            debug: Some(folder.unwrap_or(&copy)),
+        };
+        let parts: Vec<_> = assignment.parts.iter().map(|it| it.name.as_str()).collect();
+        let built = site
+            .build_answer(sources, &source, true)
+            .and_then(|libraries| site.build_tests(&libraries, &parts, || self.check_tests(site)))
+            .map_err(Halt::into_error)
+            .context("cannot build this answer")?;
+        if built.parts.is_empty() {
+            bail!(
+                "no test of `{}` builds against this answer",
+                assignment.name
+            );
+        }
+
+        // The whole folder is kept, for its sources and what debug information lies beside the binary.
+        let binary = kept.join(site.test_binary().strip_prefix(scratch.path())?);
+        let _ = fs::remove_dir_all(&kept);
+        fs::rename(scratch.path(), &kept)
+            .with_context(|| format!("cannot write {}", kept.display()))?;
+        Ok(Replayer { binary })
+    }
+}
+
+impl Replayer {
+    /// Gives `show` each line as it is printed. Returns how the run ended, and its standard error.
+    pub fn run(
+        &self,
+        token: &str,
+        show: &mut dyn FnMut(&str) -> Result<()>,
+    ) -> Result<(ExitStatus, String)> {
+        let ended = testing::replay(&self.binary, token, show)?;
+        Ok((ended.status.unwrap_or_default(), ended.stderr))
+    }
+}

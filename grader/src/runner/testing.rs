@@ -1,0 +1,90 @@
+//! Runs a test binary, confined, and reads what it reports.
+
+use super::confine::{self, Policy, Role};
+use super::limits;
+use super::process::{self, Cancel, Channel, Ended};
+use anyhow::{Context, Result, ensure};
+use report::{Assignment, Request, Verdict};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+/// Runs the tests of `parts`, until they end or `heard` has had enough.
+pub fn verdicts(
+    binary: &Path,
+    assignment: &Assignment,
+    parts: &[&str],
+    cancel: &Cancel,
+    heard: impl Fn(&Verdict) -> ControlFlow<()>,
+) -> Result<Vec<Verdict>> {
+    let names = assignment.parts.iter().map(|part| part.name.clone());
+    let skip_parts = names
+        .filter(|name| !parts.contains(&name.as_str()))
+        .collect();
+
+    let mut verdicts = Vec::new();
+    let listen = &mut |line: &str| {
+        let verdict = serde_json::from_str(line).context("cannot read a verdict of the tests")?;
+        ensure!(
+            verdicts.len() < limits::VERDICTS,
+            "the tests gave too many verdicts"
+        );
+        let flow = heard(&verdict);
+        verdicts.push(verdict);
+        Ok(flow)
+    };
+    let request = Request::Verdicts { skip_parts };
+    let ended = ask(binary, &request, Channel::Verdicts, cancel, listen)?;
+    let Some(status) = ended.status else {
+        return Ok(verdicts);
+    };
+
+    // An answer runs only in the binary's children, so it is not what ended the binary.
+    let said: String = ended.stderr.chars().take(1000).collect();
+    ensure!(
+        status.success(),
+        "the tests ended early ({status}) {}",
+        said.trim_end()
+    );
+    Ok(verdicts)
+}
+
+/// Runs one schedule again, and gives `show` each line that it prints.
+pub fn replay(
+    binary: &Path,
+    token: &str,
+    show: &mut dyn FnMut(&str) -> Result<()>,
+) -> Result<Ended> {
+    let token = token.to_owned();
+    let listen = &mut |line: &str| show(line).map(ControlFlow::Continue);
+    ask(
+        binary,
+        &Request::Replay { token },
+        Channel::Stdout,
+        &Cancel::default(),
+        listen,
+    )
+}
+
+pub fn policy(binary: &Path) -> Policy {
+    Policy {
+        role: Role::Tests,
+        read: vec![binary.to_owned()],
+        write: Vec::new(),
+        limits: limits::TESTING,
+    }
+}
+
+fn ask(
+    binary: &Path,
+    request: &Request,
+    channel: Channel,
+    cancel: &Cancel,
+    listen: &mut dyn FnMut(&str) -> Result<ControlFlow<()>>,
+) -> Result<Ended> {
+    let mut command = confine::command(binary);
+    command.arg(serde_json::to_string(request)?);
+    command.current_dir(binary.parent().unwrap_or(binary));
+    // Else the address space that the C library reserves would grow with the machine's cores.
+    command.env("MALLOC_ARENA_MAX", "8");
+    process::run(command, &policy(binary), channel, cancel, listen)
+}
