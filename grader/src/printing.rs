@@ -7,6 +7,8 @@ use std::io::Write;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
+pub const BOLD: Style = Style::new().bold();
+pub const FAINT: Style = Style::new().dimmed();
 
 /// Unlike `println!`, it returns a closed pipe as an error.
 pub fn say(line: impl Display) -> Result<()> {

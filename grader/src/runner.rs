@@ -25,7 +25,11 @@ use engine::{Engine, Workspace};
 use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 use toolchain::Toolchain;
+
+/// Enough to parse the deepest source that is not refused. Only the pages in use cost memory.
+const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
@@ -135,7 +139,7 @@ impl Runner {
         timing.cached = cached.is_some();
         let evidence = cached.unwrap_or_else(|| {
             self.busy.fetch_add(1, Ordering::Relaxed);
-            let evidence = self.gather(job, assignment, sources, &mut timing);
+            let evidence = isolated(|| self.gather(job, assignment, sources, &mut timing));
             self.busy.fetch_sub(1, Ordering::Relaxed);
             if uses_cache && is_lasting(&evidence) {
                 // The grade stands without it; the next run only takes longer.
@@ -180,6 +184,18 @@ impl Runner {
         });
         engine.as_ref().map_err(|error| anyhow!("{error}"))
     }
+}
+
+/// A fault of the grader's that one answer brings out must not end the class's run.
+fn isolated(gather: impl FnOnce() -> Evidence + Send) -> Evidence {
+    let gathered = thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(STACK_BYTES);
+        match builder.spawn_scoped(scope, gather) {
+            Ok(running) => running.join().map_err(|_| "the grader panicked".to_owned()),
+            Err(error) => Err(format!("cannot start a thread: {error}")),
+        }
+    });
+    gathered.unwrap_or_else(|message| Evidence::Error { message })
 }
 
 /// Whether another run would find the same.

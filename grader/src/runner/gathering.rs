@@ -46,7 +46,7 @@ impl Runner {
             let message = "there is no src/lib.rs".to_owned();
             return Evidence::Missing { message };
         }
-        let source = match source::examine(assignment, sources) {
+        let source = match source::examine(sources, assignment) {
             Ok(source) => source,
             Err(refusals) => return Evidence::Refused { refusals },
         };

@@ -23,7 +23,7 @@ impl Runner {
         sources: &Sources,
         folder: Option<&Path>,
     ) -> Result<Replayer> {
-        let source = source::examine(assignment, sources).map_err(|refusals| {
+        let source = source::examine(sources, assignment).map_err(|refusals| {
             let reasons: Vec<_> = refusals.into_iter().map(|it| it.message).collect();
             anyhow!("this answer is refused: {}", reasons.join("; "))
         })?;

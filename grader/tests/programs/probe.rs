@@ -30,17 +30,27 @@ fn attempt(action: &str, target: &str) -> io::Result<()> {
     match action {
         "read" => fs::read(target).map(drop),
         "list" => fs::read_dir(target).map(drop),
-        "write" => fs::OpenOptions::new().append(true).create(true).open(target).map(drop),
+        "write" => fs::OpenOptions::new()
+            .append(true)
+            .create(true)
+            .open(target)
+            .map(drop),
         "remove" => fs::remove_file(target),
         "chmod" => fs::set_permissions(target, fs::Permissions::from_mode(0o600)),
         "tcp" => net::TcpStream::connect(target).map(drop),
-        "udp" => net::UdpSocket::bind("127.0.0.1:0")?.send_to(b"", target).map(drop),
+        "udp" => net::UdpSocket::bind("127.0.0.1:0")?
+            .send_to(b"", target)
+            .map(drop),
         "unix" => UnixStream::connect(target).map(drop),
         // Signal 0 asks for permission, and delivers nothing.
         "signal" => or_fail(kill(target.parse().unwrap(), 0) == 0),
         "variable" => or_fail(env::var_os(target).is_some()),
         "own-group" => myself("nothing").process_group(0).output().map(drop),
-        "allocate" => or_fail(Vec::<u8>::new().try_reserve(target.parse().unwrap()).is_ok()),
+        "allocate" => or_fail(
+            Vec::<u8>::new()
+                .try_reserve(target.parse().unwrap())
+                .is_ok(),
+        ),
         "threads" => (0..target.parse().unwrap()).try_for_each(|_| {
             let builder = thread::Builder::new().stack_size(2 << 20);
             builder.spawn(rest).map(drop)

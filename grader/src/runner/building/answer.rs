@@ -102,7 +102,9 @@ impl Site<'_> {
         first_errors: Vec<Diagnostic>,
     ) -> anyhow::Result<Vec<String>> {
         let (mut sources, mut errors) = (sources.clone(), first_errors.clone());
-        if let Some(lost) = excise::forbidden_parts(source) {
+        let lost = excise::forbidden_parts(source);
+        // With no functions known, nothing can be said to be out of reach.
+        if !source.functions.is_empty() {
             for _ in 0..MOST_CUTS {
                 if !excise::cut_out(&mut sources, &errors, source, &lost) {
                     break;

@@ -1,20 +1,18 @@
-//! Cuts forbidden code that the model lacks out of a twin, so that the other parts are still tested.
+//! Cuts out of a twin what the model lacks, if only parts that break a ban reach it, or none does.
 
 use super::diagnostics::Diagnostic;
 use crate::syntax::{self, Range};
 use report::{Rule, SourceReport, Sources};
 use syn::{Item, UseTree};
 
-/// The parts that reach something forbidden, or `None` if nothing forbidden is used.
-pub fn forbidden_parts(source: &SourceReport) -> Option<Vec<String>> {
+/// The parts that reach something forbidden.
+pub fn forbidden_parts(source: &SourceReport) -> Vec<String> {
     let findings = source.findings.iter();
-    let uses: Vec<_> = findings
-        .filter(|it| it.rule == Rule::ForbiddenApi)
-        .collect();
-    let mut parts: Vec<_> = uses.iter().flat_map(|it| it.parts.clone()).collect();
+    let uses = findings.filter(|it| it.rule == Rule::ForbiddenApi);
+    let mut parts: Vec<_> = uses.flat_map(|it| it.parts.clone()).collect();
     parts.sort();
     parts.dedup();
-    (!uses.is_empty()).then_some(parts)
+    parts
 }
 
 /// Blanks the items in which the errors lie, and keeps every line's number.
