@@ -16,6 +16,14 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Build, test, check the rules and score: one answer, or a whole class
+    Grade(Box<commands::grade::Args>),
+    /// Make a gradebook's files anew, after a changed rubric, an appeal or marks; runs no test
+    Export(commands::export::Args),
+    /// Run the course's tests again on the code that a gradebook holds
+    Regrade(commands::regrade::Args),
+    /// Join the gradebooks of shards
+    Merge(commands::merge::Args),
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
     /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
@@ -30,6 +38,10 @@ impl Command {
     /// An error means that the grader could not do its work: exit status 2.
     pub fn run(self) -> Result<Status> {
         match self {
+            Command::Grade(args) => commands::grade::run(*args),
+            Command::Export(args) => commands::export::run(args),
+            Command::Regrade(args) => commands::regrade::run(args),
+            Command::Merge(args) => commands::merge::run(args),
             Command::Explain(args) => commands::explain::run(args),
             Command::Verify(args) => commands::verify::run(args),
             Command::Mutate(args) => commands::mutate::run(args),

@@ -2,5 +2,9 @@
 
 pub mod completions;
 pub mod explain;
+pub mod export;
+pub mod grade;
+pub mod merge;
 pub mod mutate;
+pub mod regrade;
 pub mod verify;

@@ -5,11 +5,22 @@
 mod cli;
 mod commands;
 mod course;
+mod decode;
+mod examiner;
+mod exports;
+mod gradebook;
+mod intake;
+mod output;
 mod pages;
+mod parallel;
 mod printing;
 mod reference;
+mod roster;
 mod runner;
 mod syntax;
+mod table;
+mod term;
+mod time;
 mod workers;
 
 use clap::Parser;
@@ -27,6 +38,25 @@ fn main() -> ExitCode {
             anstream::eprintln!("{red}error{red:#}: {error:#}");
             ExitCode::from(2)
         }
+    }
+}
+
+/// Says on standard error what does not stop the work.
+fn warn(message: String) {
+    let yellow = anstyle::AnsiColor::Yellow.on_default().bold();
+    anstream::eprintln!(
+        "{yellow}warning{yellow:#}: {}",
+        report::text::plain(&message)
+    );
+}
+
+/// Property tests try the same cases on every run.
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
     }
 }
 

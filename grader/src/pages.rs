@@ -12,7 +12,6 @@ mod statistics;
 mod tests;
 mod timeline;
 
-#[allow(unused_imports)] // Until the gradebook has landed.
 pub use {class::class_page, feedback::feedback_page};
 
 use report::{AssignmentResult, Sources};
@@ -48,6 +47,8 @@ pub struct Work<'a> {
 pub struct Record {
     /// The grade that counts, where it is not the result's own score.
     pub grade: Option<Grade>,
+    /// Set for an assignment that the course leaves out of the total.
+    pub is_uncounted: bool,
     /// When it was handed in, as it should read.
     pub submitted: Option<String>,
     pub adjustments: Vec<Adjustment>,
@@ -95,7 +96,8 @@ pub struct Change {
 impl Student<'_> {
     /// Pending while any piece of work is.
     fn total(&self) -> Grade {
-        let grades = || self.work.iter().map(Work::grade);
+        let counted = || self.work.iter().filter(|work| !work.record.is_uncounted);
+        let grades = || counted().map(Work::grade);
         Grade {
             points: grades().map(|grade| grade.points).sum(),
             max: grades().map(|grade| grade.max).sum(),

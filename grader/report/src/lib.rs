@@ -22,8 +22,8 @@ pub use evidence::{Evidence, Function, Refusal, SourceReport, UnbuiltPart};
 pub use explanation::Explanation;
 pub use finding::{Finding, Witness};
 pub use result::{
-    AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, FORMAT, PartResult, Provenance,
-    Results, ScoredFinding, SubmissionResult, Timing,
+    Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckResult, CheckStatus,
+    FORMAT, PartResult, Provenance, Results, ScoredFinding, SubmissionResult, Timing,
 };
 pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};

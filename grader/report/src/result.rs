@@ -15,17 +15,37 @@ pub struct Results {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SubmissionResult {
     pub id: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// `None` while any assignment has no score.
     pub score: Option<u32>,
     pub max_score: u32,
     pub assignments: Vec<AssignmentResult>,
 }
 
+impl SubmissionResult {
+    /// Adds up the assignments whose names `counts` accepts.
+    pub fn counting(
+        id: String,
+        assignments: Vec<AssignmentResult>,
+        counts: impl Fn(&str) -> bool,
+    ) -> Self {
+        let counted = || assignments.iter().filter(|result| counts(&result.name));
+        Self {
+            id,
+            name: None,
+            score: counted().map(|result| result.score).sum(),
+            max_score: counted().map(|result| result.max_score).sum(),
+            assignments,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct AssignmentResult {
     pub name: String,
     pub status: AssignmentStatus,
-    /// `None` when the grader could not do its work.
+    /// `None` when the grader could not do its work, or while a written answer is unmarked.
     pub score: Option<u32>,
     pub max_score: u32,
     /// Why the status is not `graded`.
@@ -34,6 +54,9 @@ pub struct AssignmentResult {
     /// Every part, whatever the status.
     pub parts: Vec<PartResult>,
     pub findings: Vec<ScoredFinding>,
+    /// What a gradebook has added to the code's score, or taken from it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub adjustments: Vec<Adjustment>,
     /// Reasons for a person to look at this answer.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub review: Vec<String>,
@@ -41,6 +64,39 @@ pub struct AssignmentResult {
     pub graded: Option<Provenance>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timing: Option<Timing>,
+}
+
+impl AssignmentResult {
+    /// Whether a written answer is still to be marked.
+    pub fn is_pending(&self) -> bool {
+        self.adjustments
+            .iter()
+            .any(|adjustment| adjustment.points.is_none())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Adjustment {
+    pub kind: AdjustmentKind,
+    /// `None` while it is pending.
+    pub points: Option<i32>,
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub author: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AdjustmentKind {
+    /// A waived finding or a confirmed failure. The parts' scores already hold its points.
+    Ruling,
+    Written,
+    Late,
+    Extension,
+    /// Points given or taken by hand.
+    Appeal,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

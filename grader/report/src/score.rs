@@ -166,6 +166,7 @@ impl<'a> Scorer<'a> {
             message,
             parts: parts.collect(),
             findings: Vec::new(),
+            adjustments: Vec::new(),
             review: Vec::new(),
             graded: None,
             timing: None,

@@ -1,7 +1,7 @@
 //! The pages of a made-up class. With `PAGES_OUT` set they are also written there, for the
 //! browser tests in `grader/tests/pages`.
 
-use super::*;
+use super::{Adjustment, *};
 use report::*;
 use std::path::Path;
 use std::{env, fs};
@@ -136,6 +136,7 @@ fn student<'a>(id: &str, results: &[&'a AssignmentResult], sources: &'a Sources)
 
 fn appealed() -> Record {
     Record {
+        is_uncounted: false,
         grade: Some(Grade {
             points: Some(72.5),
             max: 104.0,

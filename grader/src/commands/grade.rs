@@ -1,0 +1,205 @@
+//! `grader grade`: from files to scores.
+
+mod recorded;
+
+use crate::cli::{CourseArg, Status};
+use crate::course::Course;
+use crate::examiner::{Examiner, JobArgs};
+use crate::gradebook::{InputArgs, Shard};
+use crate::intake::{self, Answer, Request, Submission};
+use crate::output::{self, Format, Graded};
+use crate::term::{Policy, Syllabus};
+use crate::time;
+use anyhow::{Context, Result, ensure};
+use report::{FORMAT, Results, SubmissionResult};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A workspace, a crate, a .rs file, a folder with one of them for each student, or a
+    /// platform's zip [default: the workspace around the working directory]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Grade this assignment (repeatable) [default: those that a submission holds]
+    #[arg(short, long = "assignment", value_name = "NAME")]
+    assignments: Vec<String>,
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// The gradebook to make or update: results, spreadsheets and pages
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    course: CourseArg,
+    #[command(flatten)]
+    work: JobArgs,
+    /// Grade only the I-th of N equal shares of the class; `grader merge` joins them
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Exit with status 1 if any submission scores less than this
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    fail_under: Option<f64>,
+    /// Grade each clone's last commit before this time, such as "2026-10-01 23:59 +02:00"
+    #[arg(long, value_name = "TIME")]
+    before: Option<String>,
+    #[command(flatten)]
+    inputs: InputArgs,
+}
+
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim_end_matches('%').parse().ok();
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .ok_or("write a number from 0 to 100")
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let course = args.course.find(&args.paths)?;
+    let (rubric, syllabus) = (course.rubric()?, Syllabus::of(&course)?);
+    let policy = Policy::parse(&syllabus).context("course.toml")?;
+    let wanted = if args.assignments.is_empty() {
+        Vec::new()
+    } else {
+        course.select(&args.assignments)?
+    };
+    for name in &args.assignments {
+        ensure!(
+            !rubric.drops(name),
+            "course.toml drops the assignment `{name}`"
+        );
+    }
+    // Deadlines, groups, appeals and marks are the instructor's: a student's own run shows the code's score.
+    let is_recorded = args.out.is_some() || args.inputs != InputArgs::default();
+    let request = Request {
+        course: &course,
+        wanted: &wanted,
+        before: args
+            .before
+            .as_deref()
+            .map(|text| time::parse(text, policy.zone.as_ref()))
+            .transpose()
+            .context("--before")?,
+        needs_dates: is_recorded && !policy.deadlines.is_empty(),
+        jobs: args.work.jobs(),
+    };
+    let paths = if args.paths.is_empty() {
+        vec![own_work()?]
+    } else {
+        args.paths.clone()
+    };
+    let mut class = intake::read(&paths, &request)?;
+    for submission in &mut class.submissions {
+        submission
+            .answers
+            .retain(|answer| !rubric.drops(&answer.assignment));
+    }
+    ensure!(
+        class
+            .submissions
+            .iter()
+            .any(|submission| !submission.answers.is_empty()),
+        "course.toml drops every assignment that was handed in"
+    );
+
+    let examiner = Examiner::new(&course, &args.work, !class.is_single)?;
+    let graded = if is_recorded {
+        recorded::grade(&args, &syllabus, class, &examiner)?
+    } else {
+        let graded = grade_alone(
+            &args,
+            &course,
+            share(class.submissions, args.shard),
+            &examiner,
+        )?;
+        output::print(args.format, &graded)?;
+        graded
+    };
+    examiner.finish()?;
+
+    let is_under = |result: &SubmissionResult| {
+        let least = args.fail_under.unwrap_or(0.0) * f64::from(result.max_score);
+        result
+            .score
+            .is_some_and(|score| f64::from(score) * 100.0 < least)
+    };
+    Ok(if graded.results.submissions.iter().any(is_under) {
+        Status::Failed
+    } else {
+        Status::Done
+    })
+}
+
+/// The workspace around the working directory, or else the crate.
+fn own_work() -> Result<PathBuf> {
+    let here = std::env::current_dir().context("cannot read the working directory")?;
+    let around = |marks: &[&str]| {
+        here.ancestors()
+            .find(|folder| marks.iter().all(|mark| folder.join(mark).exists()))
+    };
+    let found = around(&["assignments", "Cargo.toml"])
+        .or(around(&["assignments", "course.toml"]))
+        .or(around(&["src/lib.rs"]));
+    Ok(found
+        .context("there is no workspace around the working directory; name what to grade")?
+        .to_owned())
+}
+
+fn share(submissions: Vec<Submission>, shard: Option<Shard>) -> Vec<Submission> {
+    let numbered = submissions.into_iter().enumerate();
+    numbered
+        .filter(|(place, _)| shard.is_none_or(|shard| shard.holds(*place)))
+        .map(|(_, submission)| submission)
+        .collect()
+}
+
+/// Takes out every answer, with its student's id.
+fn answers(submissions: &mut [Submission]) -> Vec<(String, Answer)> {
+    let all = submissions
+        .iter_mut()
+        .flat_map(|Submission { person, answers }| {
+            answers.drain(..).map(|answer| (person.id.clone(), answer))
+        });
+    all.collect()
+}
+
+/// Scores the code and nothing else, and stores nothing but the cache.
+fn grade_alone(
+    args: &Args,
+    course: &Course,
+    mut submissions: Vec<Submission>,
+    examiner: &Examiner,
+) -> Result<Graded> {
+    let rubric = course.rubric()?;
+    let scored = examiner.each(
+        answers(&mut submissions),
+        args.work.jobs(),
+        |(id, answer)| {
+            let assignment = course.assignment(&answer.assignment)?;
+            let (attempt, timing) = examiner.examine(&id, answer)?;
+            let mut result = report::score(assignment, &rubric, &attempt.evidence);
+            (result.graded, result.timing) = (attempt.provenance, timing);
+            result.review.extend(attempt.notes);
+            Ok((id, result, attempt.sources))
+        },
+    )?;
+    let (mut results, mut sources) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+    for (id, result, code) in scored {
+        sources.insert((id.clone(), result.name.clone()), code);
+        results.entry(id).or_default().push(result);
+    }
+    let result = |Submission { person, .. }| {
+        let assignments = results.remove(&person.id).unwrap_or_default();
+        SubmissionResult {
+            name: person.name,
+            ..SubmissionResult::counting(person.id, assignments, |_| true)
+        }
+    };
+    Ok(Graded {
+        results: Results {
+            format: FORMAT,
+            submissions: submissions.into_iter().map(result).collect(),
+        },
+        sources,
+    })
+}

@@ -1,0 +1,205 @@
+//! Tells one student's work from a class's, and one platform's download from another's.
+
+use super::archive::{self, Budget};
+use super::tree::{CLONE, File, Tree};
+use super::{Person, Upload, canvas, classroom, gradescope, identify, moodle, names};
+use crate::course::Course;
+use anyhow::{Context, Result, bail, ensure};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// How many folders may be wrapped around a class.
+const WRAPPERS: usize = 8;
+
+enum Layout {
+    Single(Box<Upload>),
+    Class(Vec<Upload>),
+}
+
+/// Everybody's files, and whether the paths named one person's.
+pub fn uploads(paths: &[PathBuf], course: &Course) -> Result<(Vec<Upload>, bool)> {
+    let (mut uploads, mut singles) = (Vec::new(), Vec::new());
+    for path in paths {
+        match open(path, course).with_context(|| format!("cannot grade {}", path.display()))? {
+            Layout::Single(upload) => singles.push((path, *upload)),
+            Layout::Class(class) => uploads.extend(class),
+        }
+    }
+    let is_single = uploads.is_empty() && singles.len() == 1;
+    // `a/lib.rs b/lib.rs` are two people's, and only their paths tell them apart.
+    let ids: Vec<_> = singles
+        .iter()
+        .map(|(_, upload)| upload.people[0].id.clone())
+        .collect();
+    for (path, mut upload) in singles {
+        let id = &mut upload.people[0].id;
+        let is_generic =
+            ["lib", "src"].contains(&id.as_str()) || identify::by_name(course, id).is_some();
+        if is_generic && ids.iter().filter(|other| *other == id).count() > 1 {
+            *id = path.with_extension("").to_string_lossy().replace('\\', "/");
+        }
+        uploads.push(upload);
+    }
+    Ok((uploads, is_single))
+}
+
+fn open(path: &Path, course: &Course) -> Result<Layout> {
+    let real = path.canonicalize()?;
+    let name = path
+        .file_name()
+        .or(real.file_name())
+        .unwrap_or_default()
+        .to_string_lossy();
+    if real.is_dir() {
+        return classify(&name, Tree::of_folder(&real)?, course, 0);
+    }
+    ensure!(real.is_file(), "it is neither a file nor a folder");
+    let file = File::Disk(real.clone());
+    if let Some(stem) = names::archive_stem(&name) {
+        let tree = archive::open(&name, &file, &mut Budget::class())?;
+        return classify_archive(stem, tree, course);
+    }
+    let Some(stem) = names::rust_stem(&name) else {
+        bail!("it is not a folder, a .rs file, a .zip or a .tar.gz");
+    };
+    let mut tree = Tree::of_file(&name, file);
+    if let Some(folder) = real
+        .parent()
+        .filter(|folder| name == "lib.rs" && folder.ends_with("src"))
+    {
+        tree = Tree::default();
+        tree.graft("src/", Tree::of_folder(folder)?);
+    } else if let Some(class) = platform("", &tree)? {
+        return Ok(Layout::Class(class));
+    }
+    Ok(single(stem, tree))
+}
+
+fn single(name: &str, tree: Tree) -> Layout {
+    let upload = Upload::new(Person::with_id(name), tree);
+    Layout::Single(Box::new(Upload {
+        folder: name.to_owned(),
+        ..upload
+    }))
+}
+
+/// An archive of one folder of work is named for its student; a folder of one is a class of one.
+fn classify_archive(stem: &str, tree: Tree, course: &Course) -> Result<Layout> {
+    let is_platforms = platform(stem, &tree)?.is_some();
+    let children = tree.children();
+    if !is_platforms
+        && let [(name, inner)] = work_in(&children)[..]
+        && (is_one_students(inner, course) || !name.ends_with('/'))
+        && names::archive_stem(name).is_none()
+    {
+        let mut upload = Upload::new(Person::with_id(stem), tree.clone());
+        upload.people[0].aliases.insert(id_of(name).to_owned());
+        return Ok(Layout::Single(Box::new(upload)));
+    }
+    classify(stem, tree, course, 0)
+}
+
+fn platform(name: &str, tree: &Tree) -> Result<Option<Vec<Upload>>> {
+    let children = tree.children();
+    Ok(gradescope::uploads(&children)?
+        .or_else(|| moodle::uploads(&children))
+        .or_else(|| canvas::uploads(&children))
+        .or_else(|| classroom::uploads(name, &children)))
+}
+
+fn classify(name: &str, tree: Tree, course: &Course, depth: usize) -> Result<Layout> {
+    if is_one_students(&tree, course) {
+        return Ok(single(name, tree));
+    }
+    if let Some(class) = platform(name, &tree)? {
+        return Ok(Layout::Class(class));
+    }
+    let children = tree.children();
+    let work = work_in(&children);
+    if work.is_empty() {
+        // An empty repository is a student who has not begun.
+        return Ok(single(name, tree));
+    }
+    if let [(only, inner)] = work[..]
+        && depth < WRAPPERS
+        && let Some(class) = wrapped_class(only, inner, course, depth)?
+    {
+        return Ok(Layout::Class(class));
+    }
+    if tree.0.contains_key(CLONE) && work.len() == 1 {
+        return Ok(single(name, tree));
+    }
+    let upload = |(name, tree): (&str, &Tree)| {
+        let mut person = Person::with_id(id_of(name));
+        // A repository is often named `<assignment>-<login>`.
+        let logins = course
+            .assignments()
+            .iter()
+            .filter_map(|known| id_of(name).split_once(&format!("{}-", known.name)));
+        person
+            .aliases
+            .extend(logins.map(|(_, login)| login.to_owned()));
+        Upload::new(person, tree.clone())
+    };
+    Ok(Layout::Class(work.into_iter().map(upload).collect()))
+}
+
+/// The class inside a lone folder or archive, unless that is one student's.
+fn wrapped_class(
+    name: &str,
+    inner: &Tree,
+    course: &Course,
+    depth: usize,
+) -> Result<Option<Vec<Upload>>> {
+    let tree = match inner.0.get(name) {
+        None => inner.clone(),
+        Some(file) => match names::archive_stem(name)
+            .map(|_| archive::open(name, file, &mut Budget::class()))
+        {
+            Some(Ok(tree)) => tree,
+            _ => return Ok(None),
+        },
+    };
+    let is_platforms = platform(id_of(name), &tree)?.is_some();
+    Ok(match classify(id_of(name), tree, course, depth + 1)? {
+        Layout::Class(class) if is_platforms || class.len() > 1 => Some(class),
+        _ => None,
+    })
+}
+
+fn id_of(child: &str) -> &str {
+    child
+        .strip_suffix('/')
+        .or(names::work_stem(child))
+        .unwrap_or(child)
+}
+
+/// The children that could each be a student's. A link is listed so that its student is told why not.
+fn work_in<'a>(children: &'a BTreeMap<&'a str, Tree>) -> Vec<(&'a str, &'a Tree)> {
+    let is_link = |name: &str, tree: &Tree| {
+        matches!(tree.0.get(name), Some(File::Ignored(_))) && !name.contains(['.', '('])
+    };
+    let all = children.iter().map(|(name, tree)| (*name, tree));
+    all.filter(|(name, tree)| {
+        name.ends_with('/') || names::work_stem(name).is_some() || is_link(name, tree)
+    })
+    .collect()
+}
+
+/// A workspace, a crate, a `lib.rs`, or nothing but answers named for their assignments.
+fn is_one_students(tree: &Tree, course: &Course) -> bool {
+    let children = tree.children();
+    let is_crate = |children: &BTreeMap<&str, Tree>| {
+        children.keys().any(|name| {
+            name.eq_ignore_ascii_case("src/") || *name == "Cargo.toml" || names::is_lib(name)
+        })
+    };
+    let is_answer = |(name, inner): &(&str, &Tree)| {
+        identify::by_name(course, id_of(name)).is_some()
+            && (!name.ends_with('/') || is_crate(&inner.children()))
+    };
+    let work = work_in(&children);
+    is_crate(&children)
+        || children.contains_key("assignments/")
+        || (!work.is_empty() && work.iter().all(is_answer))
+}

@@ -1,0 +1,304 @@
+//! The class list, from a registrar, a spreadsheet or any of the platforms.
+
+use crate::intake::Person;
+use crate::table::{self, Row, Table};
+use anyhow::Result;
+use std::collections::BTreeMap;
+
+/// Titles of the columns that identify a student. The first that a roster has gives the id.
+pub const ID_TITLES: &[&str] = &[
+    "id",
+    "studentid",
+    "sid",
+    "studentnumber",
+    "studentno",
+    "idnumber",
+    "matriculationnumber",
+    "userid",
+    "sisuserid",
+    "username",
+    "login",
+    "loginid",
+    "netid",
+    "sisloginid",
+    "githubusername",
+    "github",
+    "githublogin",
+    "email",
+    "emailaddress",
+    "mail",
+    "identifier",
+    "rosteridentifier",
+    "canvasid",
+    "canvasuserid",
+];
+const STAFF_ROLES: [&str; 5] = ["teacher", "instructor", "ta", "hta", "staff"];
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Entry {
+    pub id: String,
+    pub name: Option<String>,
+    /// Every id of the student, in lower case.
+    keys: Vec<String>,
+    pub canvas_id: Option<String>,
+    moodle_id: Option<String>,
+    pub sis_id: String,
+    pub login: String,
+    pub section: String,
+    /// By the rest of the column's title: empty for `group`, `monitors` for `group monitors`.
+    groups: BTreeMap<String, String>,
+}
+
+impl Entry {
+    pub fn group(&self, assignment: &str) -> Option<&str> {
+        let group = self
+            .groups
+            .get(&table::title(assignment))
+            .or(self.groups.get(""))?;
+        Some(group.as_str()).filter(|group| !group.is_empty() && *group != "-")
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Roster {
+    pub entries: Vec<Entry>,
+    /// The words of each entry's name.
+    names: Vec<Vec<String>>,
+}
+
+impl Roster {
+    pub fn parse(file: &str, bytes: &[u8], assignments: &[&str]) -> Result<Self> {
+        let table = Table::parse(file, bytes, &[ID_TITLES])?;
+        let groups = group_columns(&table, assignments)?;
+        let mut entries: Vec<(usize, Entry)> = Vec::new();
+        for row in table.rows.iter().filter(|row| is_student(&table, row)) {
+            let entry = entry(&table, row, &groups)?;
+            match entries
+                .iter()
+                .find(|(_, known)| known.id.to_lowercase() == entry.id.to_lowercase())
+            {
+                Some((_, known)) if *known == entry => {}
+                Some((line, _)) => {
+                    return Err(table.error(row, format!("`{}` is also on line {line}", entry.id)));
+                }
+                None => entries.push((row.line, entry)),
+            }
+        }
+        anyhow::ensure!(!entries.is_empty(), "{file} lists no students");
+        let entries: Vec<_> = entries.into_iter().map(|(_, entry)| entry).collect();
+        let names = entries
+            .iter()
+            .map(|entry| name_words(entry.name.as_deref().unwrap_or("")))
+            .collect();
+        Ok(Self { entries, names })
+    }
+
+    /// The index of the one entry that is this person.
+    pub fn find(&self, person: &Person) -> Option<usize> {
+        let only = |fits: &dyn Fn(usize, &Entry) -> bool| {
+            let mut found = self
+                .entries
+                .iter()
+                .enumerate()
+                .filter(|(index, entry)| fits(*index, entry));
+            found
+                .next()
+                .filter(|_| found.next().is_none())
+                .map(|(index, _)| index)
+        };
+        if person.canvas_id.is_some() && self.entries.iter().any(|entry| entry.canvas_id.is_some())
+        {
+            // Canvas's numbers are its own, and may by chance be somebody else's student number.
+            return only(&|_, entry| entry.canvas_id == person.canvas_id);
+        }
+        let by_id = |id: &String| {
+            let id = id.to_lowercase();
+            // A spreadsheet drops leading zeros.
+            let same_number =
+                |key: &String| key.trim_start_matches('0') == id.trim_start_matches('0');
+            only(&|_, entry| entry.keys[0] == id)
+                .or_else(|| only(&|_, entry| entry.keys.contains(&id)))
+                .or_else(|| only(&|_, entry| entry.keys.iter().any(same_number)))
+        };
+        let by_name = || {
+            // A name decides only where it is all that is known. Canvas's is squeezed into one word.
+            let name = person
+                .name
+                .as_ref()
+                .filter(|_| !person.moodle_ids.is_empty());
+            let words = name_words(name.unwrap_or(&person.id));
+            only(&|index, _| !words.is_empty() && self.names[index] == words)
+        };
+        let by_participant = || {
+            let index = only(&|_, entry| {
+                entry
+                    .moodle_id
+                    .as_ref()
+                    .is_some_and(|id| person.moodle_ids.contains(id))
+            })?;
+            is_same_participant(person, self.entries[index].name.as_deref().unwrap_or(""))
+                .then_some(index)
+        };
+        [&person.id]
+            .into_iter()
+            .chain(&person.aliases)
+            .find_map(by_id)
+            .or_else(by_participant)
+            .or_else(by_name)
+    }
+}
+
+/// Whether a name bears out a participant id, which in team work is a group's and not a student's.
+pub fn is_same_participant(person: &Person, name: &str) -> bool {
+    let known = person.name.as_deref().unwrap_or("");
+    name.is_empty() || known == "Participant" || name_words(known) == name_words(name)
+}
+
+/// A name as it is compared: without case, accents, punctuation or the order of its words.
+pub fn name_words(name: &str) -> Vec<String> {
+    let plain = deunicode::deunicode(name).to_lowercase().replace('\'', "");
+    let words = plain
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let mut words: Vec<_> = words.map(str::to_owned).collect();
+    words.sort();
+    words
+}
+
+/// The number in Moodle's `Participant 123`, in whatever language.
+pub fn participant_id(identifier: &str) -> Option<&str> {
+    let words = identifier.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some(&identifier[words.len()..]).filter(|number| !number.is_empty())
+}
+
+fn group_columns(table: &Table, assignments: &[&str]) -> Result<Vec<(String, usize)>> {
+    let mut columns = Vec::new();
+    for column in 0..table.header.cells.len() {
+        let title = table::title(table.header.get(column));
+        let Some(rest) = title.strip_prefix("group").or(title.strip_prefix("team")) else {
+            continue;
+        };
+        if ["", "name", "id"].contains(&rest) {
+            columns.push((String::new(), column));
+        } else if assignments.iter().any(|name| table::title(name) == rest) {
+            columns.push((rest.to_owned(), column));
+        } else if let Some(near) = report::config::suggest(rest, assignments.iter().copied()) {
+            let message = format!(
+                "unknown assignment in `{}`; did you mean `group {near}`?",
+                table.header.get(column)
+            );
+            return Err(table.error(&table.header, message));
+        }
+    }
+    Ok(columns)
+}
+
+/// Platforms' lists also have rows for staff, and Canvas's has rows that are nobody's.
+fn is_student(table: &Table, row: &Row) -> bool {
+    let role = table::title(row.get(table.column(&["role"])));
+    let is_canvas_own = |cell: &String| {
+        [
+            "pointspossible",
+            "manualposting",
+            "muted",
+            "studenttest",
+            "teststudent",
+        ]
+        .contains(&table::title(cell).as_str())
+    };
+    !STAFF_ROLES.contains(&role.as_str()) && !row.cells.iter().any(is_canvas_own)
+}
+
+fn entry(table: &Table, row: &Row, groups: &[(String, usize)]) -> Result<Entry> {
+    let cell = |titles: &[&str]| row.get(table.column(titles)).to_owned();
+    let filled = |text: String| Some(text).filter(|text| !text.is_empty());
+    let ids: Vec<_> = ID_TITLES
+        .iter()
+        .filter_map(|title| filled(cell(&[title])))
+        .collect();
+    let Some(id) = ids.first() else {
+        return Err(table.error(row, "this student has no id"));
+    };
+    if let Some(rounded) = ids
+        .iter()
+        .find(|id| id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok())
+    {
+        return Err(table.error(
+            row,
+            format!("a spreadsheet has rounded the id `{rounded}`; format its column as text"),
+        ));
+    }
+    let given = cell(&["firstname", "givenname", "first", "forename"]);
+    let family = cell(&["lastname", "surname", "familyname", "last"]);
+    let is_canvas = table.column(&["sisuserid", "sisloginid"]).is_some();
+    let is_moodle = table.column(&["fullname", "lastmodifiedgrade"]).is_some();
+    Ok(Entry {
+        id: id.clone(),
+        name: filled(cell(&["name", "fullname", "studentname", "student"]))
+            .or(filled(format!("{given} {family}").trim().to_owned())),
+        keys: ids.iter().map(|id| id.to_lowercase()).collect(),
+        canvas_id: filled(cell(&["canvasid", "canvasuserid"]))
+            .or(filled(cell(&["id"])).filter(|_| is_canvas)),
+        moodle_id: participant_id(&cell(&["identifier"]))
+            .filter(|_| is_moodle)
+            .map(str::to_owned),
+        sis_id: cell(&["sisuserid", "sid", "studentid"]),
+        login: cell(&["sisloginid", "login", "loginid", "netid"]),
+        section: cell(&["section"]),
+        groups: groups
+            .iter()
+            .map(|(scope, column)| (scope.clone(), row.get(*column).to_owned()))
+            .collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn roster(text: &str) -> Result<Roster> {
+        Roster::parse("roster.csv", text.as_bytes(), &["monitors"])
+    }
+
+    #[test]
+    fn a_student_is_found_by_any_id_or_by_a_name_that_is_theirs_alone() {
+        let roster =
+            roster("Student ID;Name;GitHub\n007;Élève, Un;Octo-7\n8;Twin S;\n9;Twin S;\n").unwrap();
+        for id in ["007", "7", "octo-7", "un eleve", "Un E\u{301}le\u{300}ve"] {
+            assert_eq!(roster.find(&Person::with_id(id)), Some(0), "{id}");
+        }
+        assert_eq!(roster.entries[0].id, "007");
+        assert_eq!(roster.find(&Person::with_id("Twin S")), None);
+    }
+
+    #[test]
+    fn a_canvas_id_is_looked_up_only_among_canvas_ids() {
+        let roster = roster("sid,canvas id\n4711,1\n2,4711\n").unwrap();
+        let person = Person {
+            canvas_id: Some("4711".into()),
+            ..Person::with_id("4711")
+        };
+        assert_eq!(roster.find(&person), Some(1));
+    }
+
+    #[test]
+    fn an_assignments_own_group_column_outranks_the_general_one() {
+        let roster = roster("id,group,group monitors\ns1,a,\n").unwrap();
+        assert_eq!(roster.entries[0].group("spinlock"), Some("a"));
+        assert_eq!(roster.entries[0].group("monitors"), None);
+    }
+
+    #[test]
+    fn a_bad_row_is_named() {
+        for (text, why) in [
+            ("id,name\ns1,A\nS1,B\n", "line 3: `S1` is also on line 2"),
+            ("id,name\n\n,A\n", "line 3: this student has no id"),
+            ("id,name\n1.2E+11,A\n", "line 2: a spreadsheet has rounded"),
+            ("id,name\ns1,A, B\n", "line 2: there are more cells"),
+            ("who,name\ns1,A\n", "no header row"),
+        ] {
+            let error = roster(text).unwrap_err().to_string();
+            assert!(error.contains(why), "{error}");
+        }
+    }
+}
