@@ -2,6 +2,9 @@
 
 #![allow(dead_code)] // Until every command has landed.
 
+mod desk;
 mod explain;
+mod intake;
 mod support;
+mod uploads;
 mod usage;
