@@ -24,6 +24,10 @@ pub enum Command {
     Regrade(commands::regrade::Args),
     /// Join the gradebooks of shards
     Merge(commands::merge::Args),
+    /// Grade again on each save, and show the next thing to fix
+    Watch(commands::watch::Args),
+    /// Run one failing schedule again, step by step
+    Replay(commands::replay::Args),
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
     /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
@@ -42,6 +46,8 @@ impl Command {
             Command::Export(args) => commands::export::run(args),
             Command::Regrade(args) => commands::regrade::run(args),
             Command::Merge(args) => commands::merge::run(args),
+            Command::Watch(args) => commands::watch::run(args),
+            Command::Replay(args) => commands::replay::run(args),
             Command::Explain(args) => commands::explain::run(args),
             Command::Verify(args) => commands::verify::run(args),
             Command::Mutate(args) => commands::mutate::run(args),

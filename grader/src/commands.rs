@@ -7,4 +7,6 @@ pub mod grade;
 pub mod merge;
 pub mod mutate;
 pub mod regrade;
+pub mod replay;
 pub mod verify;
+pub mod watch;

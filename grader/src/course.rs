@@ -153,6 +153,20 @@ impl Course {
         )]))
     }
 
+    /// The crate in which whoever runs the grader writes their own answer.
+    pub fn own_answer(&self, name: &str) -> PathBuf {
+        let in_workspace = self
+            .root()
+            .unwrap_or(Path::new("."))
+            .join("assignments")
+            .join(name);
+        if self.root.is_some() || in_workspace.is_dir() {
+            in_workspace
+        } else {
+            PathBuf::from(".")
+        }
+    }
+
     /// The folder `reference/<name>`, which only an instructor's course has.
     pub fn reference(&self, name: &str) -> Option<PathBuf> {
         let folder = self.root()?.join("reference").join(name);

@@ -23,7 +23,7 @@ use jiff::Timestamp;
 use report::{Assignment, Evidence, Sources};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use tree::Tree;
 
 /// A student, as a file name or a platform knows them.
@@ -141,6 +141,22 @@ impl Upload {
             folder: String::new(),
             submitted: Submitted::Unknown,
         }
+    }
+}
+
+/// One person's answer to one assignment.
+pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<Answer> {
+    let request = Request {
+        course,
+        wanted: &[assignment],
+        before: None,
+        needs_dates: false,
+        jobs: 1,
+    };
+    let mut class = read(&[path.to_owned()], &request)?;
+    match &mut class.submissions[..] {
+        [only] if only.answers.len() == 1 => Ok(only.answers.remove(0)),
+        _ => bail!("{} holds a class; name one student's work", path.display()),
     }
 }
 

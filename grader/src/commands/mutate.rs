@@ -5,10 +5,11 @@ mod mutants;
 mod operators;
 
 use crate::cli::{CourseArg, Status};
+use crate::examiner::JobArgs;
 use crate::printing::{BAD, GOOD, say};
 use crate::reference::{Program, Reference, reach};
 use crate::runner::{self, Job, Options, Runner};
-use crate::workers::Workers;
+use crate::workers;
 use anyhow::{Context, Result, bail, ensure};
 use equivalent::Equivalents;
 use mutants::Mutant;
@@ -26,11 +27,8 @@ pub struct Args {
     /// Print the mutants' names, and test none
     #[arg(long)]
     list: bool,
-    /// Build and test every mutant again
-    #[arg(long)]
-    no_cache: bool,
     #[command(flatten)]
-    workers: Workers,
+    work: JobArgs,
     #[command(flatten)]
     course: CourseArg,
 }
@@ -57,7 +55,7 @@ pub fn run(args: Args) -> Result<Status> {
         bail!(config::unknown("program", name, names()));
     }
     let options = Options {
-        no_cache: args.no_cache,
+        no_cache: args.work.no_cache,
         class_run: false,
     };
     let runner = Runner::new(&course, options)?;
@@ -93,7 +91,7 @@ fn test(
     // If a program itself lost points, each of its mutants would seem to be caught.
     let try_program =
         |program: &&Program| fate(runner, &Job::default(), assignment, &program.sources);
-    args.workers.run(programs, try_program, |program, fate| {
+    workers::in_order(programs, args.work.jobs(), try_program, |program, fate| {
         let advice = format!("see `grader verify -a {name} --only {}`", program.name);
         ensure!(
             fate? == Fate::Survived,
@@ -113,7 +111,7 @@ fn test(
         fate(runner, &job, assignment, &sources)
     };
     let (mut fates, mut unexplained) = (Vec::new(), Vec::new());
-    args.workers.run(mutants, try_mutant, |mutant, fate| {
+    workers::in_order(mutants, args.work.jobs(), try_mutant, |mutant, fate| {
         let fate = fate.with_context(|| format!("cannot test {name}/{}", mutant.name))?;
         fates.push((mutant.name.as_str(), fate));
         if fate == Fate::Survived && !equivalents.has(&mutant.name) {

@@ -6,13 +6,14 @@ mod stubs;
 mod tally;
 
 use crate::cli::{CourseArg, Status};
+use crate::examiner::JobArgs;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
 use crate::runner::{Options, Runner};
-use crate::workers::Workers;
-use anyhow::{Context, Result, bail};
+use crate::workers;
+use anyhow::{Result, bail};
 use cases::Case;
-use report::{Rubric, config};
+use report::config;
 use tally::Tally;
 
 #[derive(Debug, clap::Args)]
@@ -30,11 +31,8 @@ pub struct Args {
     /// Test every part of a mistake, also those that its edits cannot reach
     #[arg(long)]
     all_parts: bool,
-    /// Build and test every program again
-    #[arg(long)]
-    no_cache: bool,
     #[command(flatten)]
-    workers: Workers,
+    work: JobArgs,
     #[command(flatten)]
     course: CourseArg,
 }
@@ -47,7 +45,7 @@ pub fn run(args: Args) -> Result<Status> {
         }
         course = args.course.find(&[])?;
     }
-    Rubric::parse(course.rubric_text()?, course.assignments()).context("course.toml")?;
+    course.rubric()?;
 
     let mut references = Vec::new();
     for assignment in course.select(&args.assignments)? {
@@ -72,7 +70,7 @@ pub fn run(args: Args) -> Result<Status> {
     cases.retain(|case| whole || args.only.iter().any(|name| name == case.name));
 
     let options = Options {
-        no_cache: args.no_cache,
+        no_cache: args.work.no_cache,
         class_run: false,
     };
     let runner = Runner::new(&course, options)?;
@@ -80,7 +78,8 @@ pub fn run(args: Args) -> Result<Status> {
     let mut tally = Tally::new(&course, &cases, whole);
     let all_parts = args.all_parts || !whole;
     let grade = |case: &Case| case.grade(&runner, all_parts);
-    args.workers
-        .run(&cases, grade, |case, result| tally.add(case, result))?;
+    workers::in_order(&cases, args.work.jobs(), grade, |case, result| {
+        tally.add(case, result)
+    })?;
     tally.finish()
 }

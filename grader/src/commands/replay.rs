@@ -1,0 +1,105 @@
+//! `grader replay`: runs one failing schedule again, step by step.
+
+use crate::cli::{CourseArg, Status};
+use crate::course::Course;
+use crate::intake;
+use crate::printing::say;
+use crate::reference::Reference;
+use crate::reference::mistakes::Mistakes;
+use crate::runner::{Options, Runner};
+use anyhow::{Context, Result, bail, ensure};
+use report::{Assignment, Request, Rubric, Sources, config, text};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The token that a diagnostic ends with
+    token: String,
+    /// The answer that failed: a workspace, a crate, a file or a zip [default: this workspace]
+    path: Option<PathBuf>,
+    /// Replay on a program of `reference/` instead: an alternative or a mistake, by name
+    #[arg(long, value_name = "NAME", conflicts_with = "path")]
+    reference: Option<String>,
+    #[command(flatten)]
+    course: CourseArg,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let course = args.course.find(args.path.as_slice())?;
+    let token = args.token.trim();
+    let Some((name, _)) = token.split_once('/') else {
+        bail!("{token:?} is not a replay token, which starts with an assignment's name and a `/`");
+    };
+    let assignment = course.assignment(name)?;
+    let path = args.path.unwrap_or_else(|| course.own_answer(name));
+    let sources = match &args.reference {
+        Some(program) => from_reference(&course, assignment, program)?,
+        None => from_path(&course, assignment, &path)?,
+    };
+
+    let runner = Runner::new(&course, Options::default())?;
+    let home = home_of(&sources, &path, name);
+    let replayer = runner.replayer(assignment, &sources, home.as_deref())?;
+    let show = &mut |line: &str| say(text::plain_lines(line.trim_end_matches(['\r', '\n'])));
+    let (status, stderr) = replayer.run(token, show)?;
+    let stderr = text::plain_lines(stderr.trim());
+    ensure!(status.code() != Some(2), "cannot replay {token}: {stderr}");
+    if !stderr.is_empty() {
+        say(stderr)?;
+    }
+    if status.code().is_none() {
+        say(format!("the test's process ended with {status}"))?;
+    }
+    say(debugger_advice(&replayer.binary, token)?)?;
+    Ok(Status::Done)
+}
+
+fn from_path(course: &Course, assignment: &Assignment, path: &Path) -> Result<Sources> {
+    let answer = intake::answer(path, course, assignment)?;
+    match answer.unusable {
+        Some(why) => bail!(report::score(assignment, &Rubric::default(), &why).message),
+        None => Ok(answer.sources),
+    }
+}
+
+fn from_reference(course: &Course, assignment: &Assignment, name: &str) -> Result<Sources> {
+    let reference = Reference::read(course, assignment)?;
+    let Mistakes { all } = reference.read_toml("mistakes.toml")?;
+    if let Some(program) = reference.right.iter().find(|program| program.name == name) {
+        return Ok(program.sources.clone());
+    }
+    let right = reference.right.iter().map(|program| program.name.as_str());
+    let names = right.chain(all.iter().map(|mistake| mistake.name.as_str()));
+    let mistake = all.iter().find(|mistake| mistake.name == name);
+    let mistake = mistake.with_context(|| config::unknown("program", name, names))?;
+    Ok(mistake.make(&reference.right)?.sources)
+}
+
+/// The crate on disk that holds these very files, so that a debugger shows those that are edited.
+fn home_of(sources: &Sources, path: &Path, assignment: &str) -> Option<PathBuf> {
+    let in_workspace = path.join("assignments").join(assignment);
+    let candidates = path.ancestors().take(3).chain([in_workspace.as_path()]);
+    let holds_them = |folder: &PathBuf| {
+        sources.iter().all(|(file, text)| {
+            fs::read_to_string(folder.join(file)).is_ok_and(|it| it.replace("\r\n", "\n") == *text)
+        })
+    };
+    candidates.flat_map(std::path::absolute).find(holds_them)
+}
+
+fn debugger_advice(binary: &Path, token: &str) -> Result<String> {
+    let token = token.to_owned();
+    let request = serde_json::to_string(&Request::Replay { token })?;
+    let quote = |word: &str| format!("'{}'", word.replace('\'', r"'\''"));
+    let program = format!("{} {}", quote(&binary.to_string_lossy()), quote(&request));
+    let debugger = match std::env::consts::OS {
+        "macos" => format!("rust-lldb -- {program}"),
+        "windows" => format!("cdb {binary:?} {request:?}"),
+        _ => format!("rust-gdb --args {program}"),
+    };
+    Ok(format!(
+        "\nThe schedule runs on one thread, and is the same each time. To step through it, set a\n\
+         breakpoint on a line of src/lib.rs in a debugger, where it runs unconfined:\n  {debugger}"
+    ))
+}
