@@ -4,6 +4,7 @@
 
 mod desk;
 mod explain;
+mod gradebook;
 mod intake;
 mod support;
 mod uploads;
