@@ -3,7 +3,7 @@
 use crate::course::Course;
 use crate::intake::Answer;
 use crate::runner::{Options, Runner};
-use crate::term::Attempt;
+use crate::term::{Attempt, Examination};
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use report::text::{plain, plural};
@@ -78,22 +78,29 @@ impl<'a> Examiner<'a> {
         self.bar
             .set_message(plain(&format!("{id} {}", answer.assignment)));
         let assignment = self.course.assignment(&answer.assignment)?;
-        let (attempt, timing) = match answer.unusable.take() {
-            Some(evidence) => (Attempt::new(answer, evidence, None), None),
+        let (evidence, provenance, timing) = match answer.unusable.take() {
+            Some(evidence) => (evidence, None, None),
             None => {
                 let examined = self.runner.examine(assignment, &answer.sources);
                 (
-                    Attempt::new(answer, examined.evidence, Some(examined.provenance)),
+                    examined.evidence,
+                    Some(examined.provenance),
                     Some(examined.timing),
                 )
             }
         };
-        let result = report::score(assignment, &self.rubric, &attempt.evidence);
+        let result = report::score(assignment, &self.rubric, &evidence);
         if result.score.is_none() {
             let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
             failures.insert((id.to_owned(), assignment.name.clone()), result.message);
         }
-        Ok((attempt, timing))
+        let examined = Examination {
+            assignment: assignment.clone(),
+            provenance,
+            evidence,
+            is_error: result.score.is_none(),
+        };
+        Ok((Attempt::new(answer, examined), timing))
     }
 
     /// Examines a stored attempt again, with today's tests.

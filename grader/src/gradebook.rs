@@ -16,7 +16,7 @@ pub use store::{Store, file_name};
 use crate::exports::moodle::Worksheet;
 use crate::intake::{Person, Submitted};
 use crate::term::{Attempt, Ledger, Syllabus, Term, Times};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use inputs::Inputs;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -54,6 +54,12 @@ impl Gradebook {
             Inputs::gather(None, syllabus, &given, incoming)?;
         }
         let store = Store::create(folder)?;
+        let earlier: Option<Syllabus> = store.read(store::SYLLABUS)?;
+        ensure!(
+            !syllabus.is_built_in || earlier.is_none_or(|earlier| earlier.is_built_in),
+            "{} was graded with a course of your own; stand in its folder, or name it with --course",
+            folder.display()
+        );
         let inputs = Inputs::gather(Some(&store), syllabus, &given, incoming)?;
         let ledger = store.read(store::LEDGER)?.unwrap_or_default();
         inputs.keep(&store)?;
@@ -85,6 +91,7 @@ impl Gradebook {
 
     /// Dates the newest attempt of each student in `--times`. For a group, that is the group's.
     pub fn apply_times(&self, is_given: impl Fn(&str) -> bool) -> Result<()> {
+        self.apply_worksheet_times(&is_given)?;
         let mut dated = BTreeMap::new();
         for ((student, assignment), time) in &self.times.0 {
             let student = self
@@ -123,11 +130,26 @@ impl Gradebook {
         Ok(())
     }
 
-    /// When Moodle says that this student handed in.
-    pub fn time_in_worksheet(&self, person: &Person, assignment: &str) -> Option<Submitted> {
-        let sheet = self.worksheets.get(assignment)?;
-        sheet
-            .submitted(person, self.term.policy.zone.as_ref())
-            .map(Submitted::Platform)
+    /// Dates the newest attempts that have no time yet by the worksheets that this run was given.
+    fn apply_worksheet_times(&self, is_given: &impl Fn(&str) -> bool) -> Result<()> {
+        for (assignment, sheet) in self.worksheets.iter().filter(|(_, sheet)| sheet.is_new) {
+            for person in self
+                .store
+                .people()?
+                .iter()
+                .filter(|person| is_given(&person.id))
+            {
+                let mut history = self.store.history(&person.id, assignment)?;
+                if let Some(newest) = history
+                    .last_mut()
+                    .filter(|newest| newest.submitted.trusted().is_none())
+                    && let Some(time) = sheet.submitted(person, self.term.policy.zone.as_ref())
+                {
+                    newest.submitted = Submitted::Platform(time);
+                    self.store.set_history(&person.id, assignment, &history)?;
+                }
+            }
+        }
+        Ok(())
     }
 }

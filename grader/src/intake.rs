@@ -7,6 +7,7 @@ mod archive;
 mod candidates;
 mod canvas;
 mod classroom;
+mod found;
 mod git;
 mod gradescope;
 mod identify;
@@ -164,10 +165,10 @@ pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<A
 pub fn read(paths: &[PathBuf], request: &Request) -> Result<Class> {
     let (uploads, is_single) = layout::uploads(paths, request.course)?;
     let found = parallel::map(uploads, request.jobs, |upload| {
-        answers::search(upload, request)
+        found::search(upload, request)
     })?;
 
-    let mut students: BTreeMap<String, (Person, Vec<answers::Found>)> = BTreeMap::new();
+    let mut students: BTreeMap<String, (Person, Vec<found::Found>)> = BTreeMap::new();
     for (people, mut found) in found {
         if people.len() > 1 {
             found.team = people.iter().map(|person| person.id.clone()).collect();
@@ -194,7 +195,7 @@ pub fn read(paths: &[PathBuf], request: &Request) -> Result<Class> {
             .collect();
         let why = all()
             .next()
-            .map(answers::Found::why_nothing)
+            .map(found::Found::why_nothing)
             .unwrap_or_default();
         bail!(
             "cannot tell which assignment {} answers ({why}); name it with -a",

@@ -95,7 +95,7 @@ fn read_alternatives(folder: &Path) -> Result<Vec<Program>> {
 }
 
 /// The `.rs` files of a folder that holds a `lib.rs`.
-fn read_crate(folder: &Path) -> Result<Sources> {
+pub fn read_crate(folder: &Path) -> Result<Sources> {
     let files = Files::read(folder, &[".".to_owned()])?;
     let mut sources = Sources::new();
     for (path, _) in files.iter().filter(|(path, _)| path.ends_with(".rs")) {

@@ -32,6 +32,18 @@ pub const ID_TITLES: &[&str] = &[
     "canvasid",
     "canvasuserid",
 ];
+/// What people and platforms write for a student who works alone.
+const NO_GROUP: &[&str] = &[
+    "",
+    "na",
+    "none",
+    "nogroup",
+    "defaultgroup",
+    "multiplegroups",
+    "alone",
+    "solo",
+    "individual",
+];
 const STAFF_ROLES: [&str; 5] = ["teacher", "instructor", "ta", "hta", "staff"];
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -55,7 +67,7 @@ impl Entry {
             .groups
             .get(&table::title(assignment))
             .or(self.groups.get(""))?;
-        Some(group.as_str()).filter(|group| !group.is_empty() && *group != "-")
+        Some(group.as_str()).filter(|group| !NO_GROUP.contains(&table::title(group).as_str()))
     }
 }
 
@@ -151,7 +163,9 @@ impl Roster {
 /// Whether a name bears out a participant id, which in team work is a group's and not a student's.
 pub fn is_same_participant(person: &Person, name: &str) -> bool {
     let known = person.name.as_deref().unwrap_or("");
-    name.is_empty() || known == "Participant" || name_words(known) == name_words(name)
+    // Older releases put the group's name before the student's.
+    let words = name_words(known);
+    known == "Participant" || name_words(name).iter().all(|word| words.contains(word))
 }
 
 /// A name as it is compared: without case, accents, punctuation or the order of its words.

@@ -4,6 +4,7 @@
 
 mod attempt;
 mod changes;
+mod choice;
 mod grading;
 mod lateness;
 mod marks;
@@ -14,7 +15,7 @@ mod syllabus;
 mod times;
 mod written;
 
-pub use attempt::Attempt;
+pub use attempt::{Attempt, Examination};
 pub use changes::{Change, Ledger};
 pub use grading::{Grade, Row};
 pub use marks::Marks;

@@ -6,6 +6,7 @@ use crate::term::{Change, Row, Syllabus};
 use crate::{output, parallel, warn};
 use anyhow::Result;
 use report::text::plural;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -76,6 +77,15 @@ pub fn roll_call(book: &Gradebook, rows: &[Row], assignments: &[String]) -> Vec<
             row.grade(name)
                 .is_some_and(|(_, grade)| grade.round.is_none())
         });
+        let results = rows
+            .iter()
+            .filter_map(|row| row.grade(name)?.0.graded.as_ref());
+        let versions: BTreeSet<_> = results.map(|with| &with.course_version).collect();
+        if versions.len() > 1 {
+            doubts.push(format!(
+                "not all of {name} was graded with the same tests; run `grader regrade`"
+            ));
+        }
         doubts.extend(absent.map(|ids| format!("missing {name}, though on the roster: {ids}")));
     }
     if let Some(unknown) =

@@ -177,8 +177,8 @@ fn grade_alone(
         |(id, answer)| {
             let assignment = course.assignment(&answer.assignment)?;
             let (attempt, timing) = examiner.examine(&id, answer)?;
-            let mut result = report::score(assignment, &rubric, &attempt.evidence);
-            (result.graded, result.timing) = (attempt.provenance, timing);
+            let mut result = report::score(assignment, &rubric, &attempt.examined.evidence);
+            (result.graded, result.timing) = (attempt.examined.provenance, timing);
             result.review.extend(attempt.notes);
             Ok((id, result, attempt.sources))
         },

@@ -14,24 +14,31 @@ const IDENTIFIER: &[&str] = &["identifier"];
 const GRADE: &[&str] = &["grade"];
 
 #[derive(Debug, Clone)]
-pub struct Worksheet(Table);
+pub struct Worksheet {
+    table: Table,
+    /// Whether this run was given it. The times in an older one may be those of older work.
+    pub is_new: bool,
+}
 
 impl Worksheet {
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self> {
         let table = Table::parse(file, bytes, &[IDENTIFIER, GRADE]);
-        table.map(Self).context(
+        table.map(|table| Self { table, is_new: false }).context(
             "this is not a Moodle grading worksheet, downloaded with the language set to English",
         )
     }
 
     fn cell<'a>(&self, row: &'a Row, titles: &[&str]) -> &'a str {
-        row.get(self.0.column(titles))
+        row.get(self.table.column(titles))
     }
 
     /// The row of the participant whose download this was.
     fn row_of(&self, person: &Person) -> Option<&Row> {
-        let (identifier, name) = (self.0.column(IDENTIFIER), self.0.column(&["fullname"]));
-        self.0.rows.iter().find(|row| {
+        let (identifier, name) = (
+            self.table.column(IDENTIFIER),
+            self.table.column(&["fullname"]),
+        );
+        self.table.rows.iter().find(|row| {
             participant_id(row.get(identifier)).is_some_and(|id| person.moodle_ids.contains(id))
                 && is_same_participant(person, row.get(name))
         })
@@ -44,9 +51,9 @@ impl Worksheet {
 
     /// Moodle writes this time in the zone of whoever downloads it, which is taken to be the course's.
     pub fn submitted(&self, person: &Person, zone: Option<&TimeZone>) -> Option<Timestamp> {
-        let group = self.0.column(&["group"]);
+        let group = self.table.column(&["group"]);
         let of_group = || {
-            self.0
+            self.table
                 .rows
                 .iter()
                 .find(|row| !person.moodle_ids.is_empty() && row.get(group) == person.id)
@@ -75,7 +82,7 @@ impl Worksheet {
             .map(|row| name_words(row.result.name.as_ref().unwrap_or(&row.result.id)))
             .collect();
         let own_names: Vec<_> = self
-            .0
+            .table
             .rows
             .iter()
             .map(|row| name_words(self.cell(row, &["fullname"])))
@@ -116,15 +123,15 @@ impl Worksheet {
                         .filter(|team| !team.student.person.moodle_ids.is_empty())
                 })
         };
-        self.0.rows.iter().zip(&own_names).map(find).collect()
+        self.table.rows.iter().zip(&own_names).map(find).collect()
     }
 
     pub fn filled(&self, sheet: &Sheet, assignment: &str) -> Vec<u8> {
         let matched = self.matched(sheet);
-        let mut lines = vec![self.0.header.cells.clone()];
-        for (row, student) in self.0.rows.iter().zip(&matched) {
+        let mut lines = vec![self.table.header.cells.clone()];
+        for (row, student) in self.table.rows.iter().zip(&matched) {
             let mut cells = row.cells.clone();
-            cells.resize(self.0.header.cells.len(), String::new());
+            cells.resize(self.table.header.cells.len(), String::new());
             let written = self.cell(row, &["maximumgrade"]);
             let most = written.replace(',', ".").parse::<f64>().ok();
             if let Some(grade @ (result, _)) = student.and_then(|student| student.grade(assignment))
@@ -157,7 +164,7 @@ impl Worksheet {
                     .replace('<', "&lt;")
                     .replace('>', "&gt;");
                 for (titles, text) in [(GRADE, score), (&["feedbackcomments"], guard(&comment))] {
-                    if let Some(column) = self.0.column(titles) {
+                    if let Some(column) = self.table.column(titles) {
                         cells[column] = text;
                     }
                 }
@@ -179,6 +186,6 @@ impl Worksheet {
                 row.result.id
             ));
         }
-        table::write(&lines, self.0.separator)
+        table::write(&lines, self.table.separator)
     }
 }

@@ -40,6 +40,8 @@ pub struct InputArgs {
 pub struct File {
     name: String,
     bytes: Vec<u8>,
+    /// Named on the command line, and not a gradebook's copy.
+    is_given: bool,
 }
 
 /// The files named on the command line, each read once: it may be a pipe.
@@ -58,6 +60,7 @@ impl InputArgs {
             Ok(File {
                 bytes: fs::read(path).with_context(|| format!("cannot read {name}"))?,
                 name,
+                is_given: true,
             })
         };
         let worksheet = |argument: &String| match argument
@@ -98,6 +101,7 @@ fn kept(store: &Store, path: &str) -> Result<Option<File>> {
     Ok(store.bytes(path)?.map(|bytes| File {
         name: store.shown(path),
         bytes,
+        is_given: false,
     }))
 }
 
@@ -122,10 +126,9 @@ impl Inputs {
         let mut worksheets = BTreeMap::new();
         for name in &names {
             if let Some(file) = copies.get(&worksheet_path(name)) {
-                worksheets.insert(
-                    (*name).to_owned(),
-                    Worksheet::parse(&file.name, &file.bytes)?,
-                );
+                let mut sheet = Worksheet::parse(&file.name, &file.bytes)?;
+                sheet.is_new = file.is_given;
+                worksheets.insert((*name).to_owned(), sheet);
             }
         }
         let roster = copies

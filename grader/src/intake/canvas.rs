@@ -26,6 +26,9 @@ fn parse(name: &str) -> Option<Name<'_>> {
     let (id, file) = (1..words.len() - 1).find_map(|at| {
         let is_id = if is_anonymous {
             words[at - 1] == "anon"
+        } else if words[at].len() < 3 && is_number(at + 1) && is_number(at + 2) {
+            // A name can end in a small number, as `team_2` does.
+            false
         } else {
             is_number(at)
         };
@@ -109,6 +112,7 @@ mod tests {
             ("aB3x9", true, "lib.rs")
         );
         assert_eq!(parse("s014_4711_link.html").unwrap().id, "4711");
+        assert_eq!(parse("team_2_4711_90210_lib.rs").unwrap().id, "4711");
         assert_eq!(parse("s014_monitors.rs"), None);
     }
 

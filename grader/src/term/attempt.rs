@@ -3,7 +3,7 @@
 use super::digest;
 use crate::intake::{Answer, Submitted};
 use jiff::Timestamp;
-use report::{Evidence, Outcome, Provenance, Sources};
+use report::{Assignment, Evidence, Provenance, Sources};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,13 +17,23 @@ pub struct Attempt {
     pub notes: Vec<String>,
     pub sources: Sources,
     pub written: String,
+    pub examined: Examination,
+}
+
+/// What came of testing an attempt.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Examination {
+    /// The parts and checks of that day, by which the evidence can be scored whatever is added later.
+    pub assignment: Assignment,
     /// `None` if there was nothing to build.
     pub provenance: Option<Provenance>,
     pub evidence: Evidence,
+    /// Whether the grader, and not the answer, failed.
+    pub is_error: bool,
 }
 
 impl Attempt {
-    pub fn new(answer: Answer, evidence: Evidence, provenance: Option<Provenance>) -> Self {
+    pub fn new(answer: Answer, examined: Examination) -> Self {
         Self {
             round: 0,
             submitted: answer.submitted,
@@ -32,8 +42,7 @@ impl Attempt {
             notes: answer.notes,
             sources: answer.sources,
             written: answer.written,
-            provenance,
-            evidence,
+            examined,
         }
     }
 
@@ -51,26 +60,14 @@ impl Attempt {
         (&self.sources, &self.written) == (&other.sources, &other.written)
     }
 
-    /// Whether the grader, and not the answer, failed.
-    pub fn is_error(&self) -> bool {
-        match &self.evidence {
-            Evidence::Error { .. } => true,
-            Evidence::Tested { verdicts, .. } => verdicts
-                .iter()
-                .any(|verdict| verdict.outcome == Outcome::Error),
-            _ => false,
-        }
-    }
-
     pub fn last_handed_in(&self) -> Option<Timestamp> {
         self.submitted.trusted().max(self.resubmitted)
     }
 
     /// Takes newer evidence on the same code. The grader's failure never replaces a grade.
     pub fn renew(&mut self, newer: &Self) {
-        if !newer.is_error() || self.is_error() {
-            self.evidence = newer.evidence.clone();
-            self.provenance = newer.provenance.clone();
+        if !newer.examined.is_error || self.examined.is_error {
+            self.examined = newer.examined.clone();
         }
     }
 

@@ -1,15 +1,15 @@
-//! One student's grade for one assignment: which attempt counts, and what is added or taken.
+//! One student's grade for one assignment: the code's score, and what is added or taken.
 
+use super::choice::{self, Scored};
 use super::lateness::{self, Lateness};
 use super::marks::Mark;
 use super::overrides::{Decision, Override};
-use super::policy::Counts;
 use super::written::Response;
 use super::{Attempt, Ledger, Student, Term, digest};
 use crate::intake::Submitted;
 use report::{
-    Adjustment, AdjustmentKind, Appeals, Assignment, AssignmentResult, AssignmentStatus, Evidence,
-    Rule, Sources, SubmissionResult,
+    Adjustment, AdjustmentKind, Appeals, Assignment, AssignmentResult, Evidence, Rule, Sources,
+    SubmissionResult,
 };
 
 /// What the exports need beside a result.
@@ -51,35 +51,6 @@ impl Row {
     }
 }
 
-/// An attempt with its points, before written answers and adjustments.
-struct Scored<'a> {
-    attempt: &'a Attempt,
-    result: AssignmentResult,
-    lateness: Lateness,
-    /// Why it is not plain that this is the attempt to count.
-    doubts: Vec<String>,
-}
-
-impl Scored<'_> {
-    fn penalty(&self) -> u32 {
-        match self.lateness {
-            Lateness::Late(percent, _) => self.result.max_score * percent / 100,
-            _ => 0,
-        }
-    }
-
-    fn worth(&self) -> Option<u32> {
-        Some(self.result.score?.saturating_sub(self.penalty()))
-    }
-
-    fn is_answer(&self) -> bool {
-        !matches!(
-            self.result.status,
-            AssignmentStatus::Missing | AssignmentStatus::Error
-        )
-    }
-}
-
 struct Case<'a> {
     term: &'a Term,
     student: &'a Student,
@@ -107,7 +78,9 @@ impl Term {
             rubric: case.rubric_digest(),
             ..Grade::default()
         };
-        let mut result = match case.choose(histories) {
+        let mut result = match choice::choose(histories, self.policy.attempt, |attempt| {
+            case.score(attempt)
+        }) {
             Some(scored) => {
                 grade.newest_round = histories
                     .iter()
@@ -208,13 +181,16 @@ impl<'a> Case<'a> {
 
     /// Scores the evidence, applying one appeal at a time so that each can show what it is worth.
     fn score<'b>(&self, attempt: &'b Attempt) -> Scored<'b> {
-        let score = |appeals: &Appeals| {
-            report::score_with(
-                self.assignment,
-                &self.term.rubric,
-                &attempt.evidence,
-                appeals,
-            )
+        let examined = &attempt.examined;
+        let score_as = |assignment, appeals: &Appeals| {
+            report::score_with(assignment, &self.term.rubric, &examined.evidence, appeals)
+        };
+        let score = |appeals: &Appeals| match score_as(self.assignment, appeals) {
+            // A check that is new has no verdict, and must not wipe out the grades given before it.
+            result if result.score.is_none() && !examined.is_error => {
+                score_as(&examined.assignment, appeals)
+            }
+            result => result,
         };
         let (mut appeals, mut adjustments) = (Appeals::default(), Vec::new());
         let mut result = score(&appeals);
@@ -270,75 +246,6 @@ impl<'a> Case<'a> {
         }
     }
 
-    fn choose<'b>(&self, histories: &'b [Vec<Attempt>]) -> Option<Scored<'b>> {
-        let has_times = histories
-            .iter()
-            .flatten()
-            .all(|attempt| attempt.last_handed_in().is_some());
-        let age = |attempt: &Attempt| match has_times {
-            true => (attempt.last_handed_in(), 0),
-            false => (None, attempt.round),
-        };
-        let numbered = histories
-            .iter()
-            .enumerate()
-            .flat_map(|(owner, history)| history.iter().map(move |attempt| (owner, attempt)));
-        let mut all: Vec<_> = numbered
-            .map(|(owner, attempt)| (owner, self.score(attempt)))
-            .collect();
-        all.sort_by_key(|(_, scored)| age(scored.attempt));
-
-        let Some((last_owner, last)) = all.iter().rfind(|(_, scored)| scored.is_answer()) else {
-            let error = all
-                .iter()
-                .rposition(|(_, scored)| scored.result.score.is_none());
-            return Some(all.swap_remove(error.or(all.len().checked_sub(1))?).1);
-        };
-        // Uploads of one group in one batch: nothing says which was meant, so none is held against them.
-        let is_rival = |(owner, scored): &(usize, Scored)| {
-            owner != last_owner && scored.is_answer() && age(scored.attempt) == age(last.attempt)
-        };
-        let is_latest = |entry: &(usize, Scored)| {
-            std::ptr::eq(&entry.1, last)
-                || is_rival(entry)
-                || entry.1.attempt.is_same_work(last.attempt)
-        };
-        let is_best = self.term.policy.attempt == Counts::Best;
-        let eligible = all
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| entry.1.is_answer() && (is_best || is_latest(entry)));
-        let (chosen, _) = eligible.max_by_key(|(_, (_, scored))| scored.worth())?;
-
-        let mut review = Vec::new();
-        if !is_best
-            && all
-                .iter()
-                .any(|entry| is_rival(entry) && !entry.1.attempt.is_same_work(last.attempt))
-        {
-            review.push("different answers were handed in for this student or their group; the best one counts".into());
-        }
-        let is_newer = |(owner, scored): &&(usize, Scored)| {
-            let is_own_last = owner == last_owner
-                && histories[*owner]
-                    .last()
-                    .is_some_and(|newest| std::ptr::eq(newest, scored.attempt));
-            !scored.is_answer()
-                && (is_own_last
-                    || (scored.result.score.is_none() && age(scored.attempt) >= age(last.attempt)))
-        };
-        if let Some((_, newer)) = all.iter().rfind(is_newer) {
-            let why = newer.result.message.lines().next().unwrap_or_default();
-            review.push(format!(
-                "an earlier answer counts, since the latest could not be graded: {why}"
-            ));
-        }
-        Some(Scored {
-            doubts: review,
-            ..all.swap_remove(chosen).1
-        })
-    }
-
     fn finish(&self, scored: Scored, grade: &mut Grade) -> AssignmentResult {
         let penalty = scored.penalty();
         let Scored {
@@ -351,7 +258,7 @@ impl<'a> Case<'a> {
         grade.sources = attempt.sources.clone();
         grade.code = attempt.code();
         grade.team = self.team(attempt);
-        result.graded = attempt.provenance.clone();
+        result.graded = attempt.examined.provenance.clone();
         result.review.extend(attempt.notes.iter().cloned());
         grade.submitted = attempt.submitted;
         grade.open_review = result.review.clone();

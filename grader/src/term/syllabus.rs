@@ -1,16 +1,17 @@
 //! As much of the course as the gradebook needs. It keeps a copy, so that it can be exported anywhere.
 
 use crate::course::Course;
-use crate::decode;
-use anyhow::{Context, Result};
+use crate::{decode, reference};
+use anyhow::Result;
 use report::{Assignment, Sources};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Syllabus {
+    /// Whether it is the public course in the binary, and not a folder's.
+    pub is_built_in: bool,
     /// The text of `course.toml`.
     pub settings: String,
     pub assignments: Vec<Assignment>,
@@ -24,6 +25,7 @@ pub struct Syllabus {
 impl Syllabus {
     pub fn of(course: &Course) -> Result<Self> {
         let mut syllabus = Self {
+            is_built_in: course.root().is_none(),
             settings: course.rubric_text()?.to_owned(),
             assignments: course.assignments().to_vec(),
             stubs: BTreeMap::new(),
@@ -39,7 +41,10 @@ impl Syllabus {
                 .stubs
                 .extend(course.stub(name).map(|stub| (name.clone(), stub)));
             if let Some(folder) = course.reference(name) {
-                syllabus.solutions.insert(name.clone(), solution(&folder)?);
+                let solution = reference::read_crate(&folder.join("src"));
+                syllabus
+                    .solutions
+                    .extend(solution.ok().map(|solution| (name.clone(), solution)));
             }
             let questions = course
                 .root()
@@ -68,25 +73,4 @@ impl Syllabus {
             .find(|known| known.name.eq_ignore_ascii_case(name));
         found.ok_or_else(|| report::config::unknown("assignment", name, self.names()))
     }
-}
-
-fn solution(folder: &Path) -> Result<Sources> {
-    let mut sources = Sources::new();
-    for entry in walkdir::WalkDir::new(folder.join("src"))
-        .into_iter()
-        .flatten()
-    {
-        let path = entry.path();
-        if path.extension().is_some_and(|extension| extension == "rs") {
-            let bytes =
-                fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-            sources.insert(
-                path.strip_prefix(folder)?
-                    .to_string_lossy()
-                    .replace('\\', "/"),
-                decode::text(&bytes),
-            );
-        }
-    }
-    Ok(sources)
 }

@@ -55,13 +55,8 @@ pub fn grade(
     Shard::note(args.shard, &book.store, &class_digest, false)?;
 
     let mut submissions = share(class.submissions, args.shard);
-    for submission in &mut submissions {
+    for submission in &submissions {
         book.enrol(&submission.person)?;
-        for answer in &mut submission.answers {
-            answer.submitted = book
-                .time_in_worksheet(&submission.person, &answer.assignment)
-                .unwrap_or(answer.submitted);
-        }
     }
     let jobs = args.work.jobs();
     let given = examiner.each(answers(&mut submissions), jobs, |(id, answer)| {
@@ -111,15 +106,16 @@ fn record(
     let (attempt, timing) = examiner.examine(&id, answer)?;
     // Attempts compete for the best only under the same tests.
     if book.term.policy.attempt == Counts::Best
-        && let Some(now) = &attempt.provenance
+        && let Some(now) = &attempt.examined.provenance
     {
         let mut history = book.store.history(&id, &assignment)?;
         for earlier in history
             .iter_mut()
             .filter(|earlier| !earlier.is_same_work(&attempt))
         {
-            if earlier.is_error()
+            if earlier.examined.is_error
                 || earlier
+                    .examined
                     .provenance
                     .as_ref()
                     .is_some_and(|then| then.course_version != now.course_version)
