@@ -5,6 +5,7 @@ use crate::{
     Assignment, Finding, Function, Location, Outcome, Part, SourceReport, Verdict, Witness,
 };
 use std::collections::BTreeSet;
+use std::mem;
 
 /// One broken rule at one place, however many witnesses and tests saw it.
 pub struct Mistake<'a> {
@@ -80,6 +81,12 @@ impl<'a> Mistake<'a> {
         same_line(&self.finding.at, &other.finding.at)
     }
 
+    /// Whether the other's line is one of the further places that this one names.
+    pub fn points_to(&self, other: &Mistake) -> bool {
+        let mut related = self.finding.related.iter();
+        related.any(|(at, _)| same_line(at, &other.finding.at))
+    }
+
     /// Whether it can be behind what the tests of `part` see.
     pub fn affects(&self, part: &str, assignment: &Assignment) -> bool {
         let bases = assignment.part(part).map(|part| assignment.bases_of(part));
@@ -95,14 +102,13 @@ impl<'a> Mistake<'a> {
         if seen.in_source() {
             return false;
         }
-        let names = |one: &Mistake, other: &Mistake| {
-            let mut related = one.finding.related.iter().map(|(at, _)| at);
-            related.any(|at| same_line(at, &other.finding.at))
-        };
         let function = source.function_at(&self.finding.at);
         let same_function = function.is_some() && function == source.function_at(&seen.finding.at);
         let same_place = seen.places.iter().any(|at| same_line(at, &self.finding.at));
-        names(self, seen) || names(seen, self) || same_place || (self.in_source() && same_function)
+        self.points_to(seen)
+            || seen.points_to(self)
+            || same_place
+            || (self.in_source() && same_function)
     }
 
     fn merge(&mut self, seen: Mistake<'a>) {
@@ -145,7 +151,10 @@ impl<'a> Mistake<'a> {
             .min_by_key(fit)
             .filter(|function| fit(function) != (true, true, true));
         if let Some(function) = best {
-            self.finding.at = function.at.clone();
+            // The label is about the helper's line, so it stays there.
+            let at = mem::replace(&mut self.finding.at, function.at.clone());
+            let label = mem::replace(&mut self.finding.label, "in this function".into());
+            self.finding.related.insert(0, (at, label));
         }
     }
 }

@@ -90,7 +90,11 @@ fn explains(cause: &Mistake, effect: &Mistake) -> bool {
         SplitCriticalSection => {
             lost_wakeup || matches!(effect_rule, UnlockedAccess | WaitNotInLoop)
         }
-        WaitNotInLoop => matches!(effect_rule, UnlockedAccess | MissingNotify),
+        // A wait with no test before it misses a notify that came early; another wait's is its own.
+        WaitNotInLoop if effect_rule == MissingNotify => {
+            cause.shares_line(effect) || effect.points_to(cause)
+        }
+        WaitNotInLoop => effect_rule == UnlockedAccess,
         WaitHoldingLock => lost_wakeup || matches!(effect_rule, LockOrder | BusyWait),
         LockOrder => lost_wakeup,
         MissingNotify | SignalNotBroadcast => lost_wakeup && effect_rule != rule,

@@ -85,3 +85,16 @@ fn shared_code_is_deducted_from_the_first_part_that_shows_it() {
         ["missing-notify gate:3 -8", "missing-notify gate:9 -0"]
     );
 }
+
+#[test]
+fn an_untested_wait_explains_only_its_own_missed_notify() {
+    let asleep_at = |line| {
+        let missed = Finding {
+            related: vec![(at(line, 9), "stays asleep here".into())],
+            ..in_schedule(Rule::MissingNotify, 9)
+        };
+        let run = Run::right().with(in_source(Rule::WaitNotInLoop, 5, &["gate"]));
+        run.fails("gate/frees", &[missed]).score().findings.len()
+    };
+    assert_eq!((asleep_at(5), asleep_at(3)), (1, 2));
+}
