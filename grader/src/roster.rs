@@ -58,16 +58,45 @@ pub struct Entry {
     pub login: String,
     pub section: String,
     /// By the rest of the column's title: empty for `group`, `monitors` for `group monitors`.
-    groups: BTreeMap<String, String>,
+    groups: BTreeMap<String, Group>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Group {
+    pub name: String,
+    /// The same however each member's row spells the name.
+    words: Vec<String>,
+}
+
+impl PartialEq for Group {
+    fn eq(&self, other: &Self) -> bool {
+        self.words == other.words
+    }
+}
+
+impl Group {
+    fn named(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            words: plain_words(name),
+        }
+    }
+
+    /// Whether work with this id is the group's: `red`, `group-red` or `Team Red`.
+    pub fn is_called(&self, id: &str) -> bool {
+        let words = plain_words(id);
+        words == self.words
+            || matches!(&words[..], [first, rest @ ..] if ["group", "team"].contains(&first.as_str()) && rest == self.words)
+    }
 }
 
 impl Entry {
-    pub fn group(&self, assignment: &str) -> Option<&str> {
+    pub fn group(&self, assignment: &str) -> Option<&Group> {
         let group = self
             .groups
             .get(&table::title(assignment))
             .or(self.groups.get(""))?;
-        Some(group.as_str()).filter(|group| !NO_GROUP.contains(&table::title(group).as_str()))
+        Some(group).filter(|group| !NO_GROUP.contains(&group.words.concat().as_str()))
     }
 }
 
@@ -170,13 +199,28 @@ pub fn is_same_participant(person: &Person, name: &str) -> bool {
 
 /// A name as it is compared: without case, accents, punctuation or the order of its words.
 pub fn name_words(name: &str) -> Vec<String> {
-    let plain = deunicode::deunicode(name).to_lowercase().replace('\'', "");
-    let words = plain
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty());
-    let mut words: Vec<_> = words.map(str::to_owned).collect();
+    let mut words = plain_words(name);
     words.sort();
     words
+}
+
+fn plain_words(text: &str) -> Vec<String> {
+    let mut plain = String::new();
+    for letter in text.chars() {
+        match letter {
+            // Latin, its accents and its full-width forms. Other scripts would lose too much.
+            ..='\u{36f}' | '\u{1e00}'..='\u{206f}' | '\u{ff01}'..='\u{ff5e}' => {
+                plain += deunicode::deunicode_char(letter).unwrap_or("")
+            }
+            _ => plain.push(letter),
+        }
+    }
+    let plain = plain.to_lowercase().replace('\'', "");
+    let words = plain.split(|c: char| c.is_ascii_punctuation() || c.is_whitespace());
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 /// The number in Moodle's `Participant 123`, in whatever language.
@@ -261,7 +305,7 @@ fn entry(table: &Table, row: &Row, groups: &[(String, usize)]) -> Result<Entry> 
         section: cell(&["section"]),
         groups: groups
             .iter()
-            .map(|(scope, column)| (scope.clone(), row.get(*column).to_owned()))
+            .map(|(scope, column)| (scope.clone(), Group::named(row.get(*column))))
             .collect(),
     })
 }
@@ -298,8 +342,19 @@ mod tests {
     #[test]
     fn an_assignments_own_group_column_outranks_the_general_one() {
         let roster = roster("id,group,group monitors\ns1,a,\n").unwrap();
-        assert_eq!(roster.entries[0].group("spinlock"), Some("a"));
+        assert_eq!(
+            roster.entries[0].group("spinlock"),
+            Some(&Group::named("A."))
+        );
         assert_eq!(roster.entries[0].group("monitors"), None);
+    }
+
+    #[test]
+    fn a_groups_name_may_be_spelt_loosely_but_two_groups_stay_two() {
+        assert_eq!(Group::named("Équipe 1"), Group::named("e\u{301}quipe-１"));
+        assert_ne!(Group::named("1.1"), Group::named("11"));
+        assert_ne!(Group::named("李"), Group::named("里"));
+        assert!(Group::named("7").is_called("group-7"));
     }
 
     #[test]

@@ -168,7 +168,12 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>> {
             line: line + blank_lines,
             cells: record.iter().map(str::to_owned).collect(),
         };
-        if (0..row.cells.len()).any(|column| !row.get(column).is_empty()) {
+        // A rule of dashes is as empty as a row of commas.
+        if row
+            .cells
+            .iter()
+            .any(|cell| cell.contains(char::is_alphanumeric))
+        {
             rows.push(row);
         }
     }

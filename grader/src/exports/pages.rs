@@ -84,7 +84,7 @@ fn student<'a>(
     pages::Student {
         id: row.result.id.clone(),
         name: row.result.name.clone(),
-        group: row.student.group(last).map(str::to_owned),
+        group: row.student.group(last).map(|group| group.name.clone()),
         feedback_path: path.cloned(),
         work: row.all().zip(results).map(work).collect(),
         review: Vec::new(),

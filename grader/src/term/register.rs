@@ -1,9 +1,7 @@
 //! Who is who: the roster joined with everybody who handed something in.
 
 use crate::intake::Person;
-use crate::roster::{Entry, Roster};
-use crate::table;
-use std::collections::BTreeMap;
+use crate::roster::{Entry, Group, Roster};
 
 #[derive(Debug, Clone)]
 pub struct Student {
@@ -19,7 +17,7 @@ impl Student {
         &self.person.id
     }
 
-    pub fn group(&self, assignment: &str) -> Option<&str> {
+    pub fn group(&self, assignment: &str) -> Option<&Group> {
         self.listed.as_ref()?.group(assignment)
     }
 }
@@ -31,14 +29,6 @@ pub struct Register {
     roster: Option<Roster>,
     /// The ids of work that was handed in under a group's name.
     groups: Vec<String>,
-}
-
-fn is_named_for(id: &str, group: &str) -> bool {
-    let (id, group) = (table::title(id), table::title(group));
-    !group.is_empty()
-        && ["", "group", "team"]
-            .iter()
-            .any(|start| id.strip_prefix(start) == Some(&group))
 }
 
 impl Register {
@@ -54,7 +44,6 @@ impl Register {
             .iter()
             .flat_map(|entry| assignments.iter().filter_map(|name| entry.group(name)))
             .collect();
-        group_names.sort_unstable();
         group_names.dedup();
 
         let mut groups = Vec::new();
@@ -62,10 +51,7 @@ impl Register {
             if let Some(index) = roster.as_ref().and_then(|roster| roster.find(person)) {
                 students[index].person.absorb(person);
                 students[index].records.push(person.id.clone());
-            } else if group_names
-                .iter()
-                .any(|group| is_named_for(&person.id, group))
-            {
+            } else if group_names.iter().any(|group| group.is_called(&person.id)) {
                 groups.push(person.id.clone());
             } else {
                 let mut stranger = Student {
@@ -137,14 +123,10 @@ impl Register {
 
     /// The student, and the others of their group in the roster.
     pub fn group_of<'a>(&'a self, student: &'a Student, assignment: &str) -> Vec<&'a Student> {
-        let Some(group) = student.group(assignment).map(str::to_lowercase) else {
+        let Some(group) = student.group(assignment) else {
             return vec![student];
         };
-        let is_member = |other: &&Student| {
-            other
-                .group(assignment)
-                .is_some_and(|name| name.to_lowercase() == group)
-        };
+        let is_member = |other: &&Student| other.group(assignment) == Some(group);
         self.students.iter().filter(is_member).collect()
     }
 
@@ -157,22 +139,11 @@ impl Register {
         let is_theirs = |id: &&String| {
             student
                 .group(assignment)
-                .is_some_and(|group| is_named_for(id, group))
+                .is_some_and(|group| group.is_called(id))
         };
         members
             .chain(self.groups.iter().filter(is_theirs))
             .map(String::as_str)
             .collect()
-    }
-
-    /// The student's id for each stored one.
-    pub fn owners(&self) -> BTreeMap<&str, &str> {
-        let pairs = self.students.iter().flat_map(|student| {
-            student
-                .records
-                .iter()
-                .map(move |id| (id.as_str(), student.id()))
-        });
-        pairs.collect()
     }
 }
