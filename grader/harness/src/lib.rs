@@ -1,1 +1,22 @@
-//! Under construction.
+//! What an assignment's tests are written with, and the `main` that runs them.
+//!
+//! A test is a *scenario*: a small function that starts threads, calls the answer and says what
+//! must hold. The model runs it under many schedules. A failing one is put into the student's own
+//! calls and lines, and experiments on it name the broken rule.
+//!
+//! `docs/scenarios.md` shows how to write one.
+
+#![warn(missing_docs)]
+
+mod diagnosis;
+mod judge;
+mod place;
+mod run;
+mod scenario;
+mod story;
+mod suite;
+
+pub use model::{self, record};
+pub use report::Rule;
+pub use scenario::*;
+pub use suite::{Check, Part, Suite, Workload};

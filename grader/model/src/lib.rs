@@ -1,1 +1,34 @@
-//! Under construction.
+//! A model of `std`'s synchronization that does the worst the real one may, and engines that
+//! search its schedules.
+//!
+//! An answer is compiled against [`sync`], [`thread`] and their neighbours, through the shims.
+//! Each operation there reports to the private runtime, which hands control to an [`engine`]
+//! wherever the order of threads can matter. A test watches and steers through [`probe`].
+//!
+//! What the model cannot see is listed in `docs/model.md`.
+
+#![warn(missing_docs)]
+
+pub mod engine;
+pub mod probe;
+pub mod record;
+mod runtime;
+
+// These mirror other crates item for item, and those crates' documentation holds for them.
+#[allow(missing_docs, clippy::missing_safety_doc)]
+pub mod backoff;
+#[allow(missing_docs)]
+pub mod panic;
+#[allow(missing_docs)]
+pub mod parking_lot;
+#[allow(missing_docs)]
+pub mod sync;
+#[allow(missing_docs, clippy::missing_safety_doc)]
+pub mod thread;
+#[allow(missing_docs)]
+pub mod time;
+
+/// Stands in for `std::hint::spin_loop`.
+pub fn spin_loop() {
+    runtime::idle::pause(1, None);
+}

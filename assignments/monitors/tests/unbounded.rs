@@ -1,0 +1,51 @@
+use crate::buffer::{self, Buffer, is_a_buffer};
+use harness::{Item, Part, at_rest, call, scope, workload};
+use twin::UnboundedBuffer;
+
+is_a_buffer!(twin::UnboundedBuffer<Item>);
+is_a_buffer!(real::UnboundedBuffer<Item>);
+
+pub fn new() -> UnboundedBuffer<Item> {
+    call!(UnboundedBuffer::new())
+}
+
+pub fn add(part: &mut Part) {
+    part.check("first-in-first-out")
+        .search(|| buffer::keeps_order(&new(), 3, false))
+        .search(|| buffer::keeps_order_across_threads(&new(), 3))
+        .sample(1, || buffer::keeps_order(&new(), 70, false));
+    part.check("each-item-once")
+        .search(|| buffer::each_item_once(&new(), 1, 2, 2))
+        .search(|| buffer::each_item_once(&new(), 2, 2, 1))
+        .search(|| buffer::each_item_once(&new(), 2, 1, 2))
+        .loom(|| buffer::each_item_once(&new(), 1, 1, 2));
+    part.check("consume-blocks-while-empty")
+        .search(|| buffer::wakes_one_per_item(&new(), 1))
+        .search(|| buffer::wakes_all_for_a_burst(&new(), 2))
+        .search(|| buffer::blocks_again_when_robbed(&new()))
+        .search(|| buffer::wakes_one_per_item(&new(), 3))
+        .search(|| buffer::wakes_all_for_a_burst(&new(), 3))
+        .loom(|| buffer::wakes_all_for_a_burst(&new(), 2));
+    part.check("produce-never-blocks")
+        .search(|| never_blocks(2))
+        .sample(1, || never_blocks(1_100));
+    part.check("len-counts-items")
+        .search(|| buffer::keeps_order(&new(), 3, true))
+        .search(|| buffer::counts_while_others_work(&new()))
+        .search(|| buffer::counts_beside_a_sleeper(&new()))
+        .sample(1, || buffer::keeps_order(&new(), 300, true));
+    part.check("drops-its-items")
+        .search(|| buffer::drops_its_items(Box::new(new())));
+    part.stress(workload!([UnboundedBuffer], |random| {
+        buffer::crowd(&call!(UnboundedBuffer::<Item>::new()), random);
+    }));
+}
+
+pub fn never_blocks(items: usize) {
+    let buffer = new();
+    scope(|s| {
+        let producer = s.spawn("producer", || (1..=items).for_each(|id| buffer.put(id)));
+        at_rest();
+        producer.expect_through("an unbounded buffer always has room");
+    });
+}

@@ -1,0 +1,86 @@
+use crate::lock::{self, Lock};
+use harness::{
+    History, Item, Part, at_rest, at_rest_after_spinning, call, ensure, scope, workload,
+};
+use twin::McsLock;
+
+macro_rules! locks_by_closure {
+    ($lock:ty) => {
+        impl Lock for $lock {
+            fn hold(&self, critical: &mut dyn FnMut()) {
+                let lock = self;
+                call!(lock.with(critical));
+            }
+        }
+    };
+}
+
+locks_by_closure!(twin::McsLock);
+locks_by_closure!(real::McsLock);
+
+pub fn new() -> McsLock {
+    call!(McsLock::new())
+}
+
+pub fn add(part: &mut Part) {
+    part.check("one-holder")
+        .search(gives_the_result)
+        .search(|| lock::one_holder(&new(), 2, 1))
+        .search(|| lock::waits_for_the_holder(&new()))
+        .search(|| lock::one_holder(&new(), 2, 2))
+        .search(|| lock::one_holder(&new(), 3, 1))
+        .sample(60, || lock::locks_are_separate(&new(), &new()))
+        .loom(|| lock::one_holder(&new(), 2, 1));
+    part.check("writes-are-visible")
+        .search(|| lock::writes_are_visible(&new(), 2, 1))
+        .search(|| lock::writes_are_visible(&new(), 3, 1))
+        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+    part.check("arrival-order")
+        .search(|| lock::arrival_order(&new(), 1))
+        .search(|| lock::arrival_order(&new(), 2))
+        .sample(60, || lock::arrival_order(&new(), 4));
+    part.check("spins-locally")
+        .sample(10, || spins_locally(2))
+        .sample(2, || spins_locally(10));
+    part.check("unlocks-on-panic")
+        .search(|| lock::unlocks_on_panic(&new()));
+    part.stress(workload!([McsLock], |random| lock::crowd(
+        &call!(McsLock::new()),
+        random
+    )));
+}
+
+fn gives_the_result() {
+    let (lock, item) = (new(), Item::new(1));
+    ensure!(
+        call!(lock.with(|| item)).take() == 1,
+        "`with` does not return what the closure does"
+    );
+}
+
+pub fn spins_locally(waiters: usize) {
+    let lock = new();
+    scope(|s| {
+        lock.hold(&mut || {
+            let waiters = s.twins("waiter", waiters, |_| lock.hold(&mut || {}));
+            at_rest();
+            let history = History::start();
+            at_rest_after_spinning(8);
+            let mut watched = Vec::new();
+            for waiter in &waiters {
+                let accesses = history.atomics_of(waiter.index());
+                // A word that it changes, such as a count, is not one that it waits on.
+                let words: Vec<_> = accesses
+                    .iter()
+                    .filter(|(access, _)| access.before == access.after)
+                    .map(|(access, _)| access.word)
+                    .collect();
+                ensure!(
+                    !words.iter().any(|word| watched.contains(word)),
+                    "two waiters spin on the same word"
+                );
+                watched.extend(words);
+            }
+        });
+    });
+}

@@ -1,0 +1,151 @@
+use crate::lock::{self, Lock, TryLock};
+use harness::record::AccessKind;
+use harness::{
+    Gate, History, Item, Part, Thread, at_rest, at_rest_after_spinning, call, ensure,
+    expect_all_items_dropped, implements, note, scope, workload,
+};
+use std::cell::Cell;
+use std::rc::Rc;
+use twin::{SpinGuard, SpinLock};
+
+macro_rules! locks_by_guard {
+    ($lock:ty) => {
+        impl Lock for $lock {
+            fn hold(&self, critical: &mut dyn FnMut()) {
+                let lock = self;
+                let guard = call!(lock.lock());
+                critical();
+                call!(drop(guard));
+            }
+        }
+    };
+}
+
+locks_by_guard!(twin::SpinLock<Item>);
+locks_by_guard!(real::SpinLock<Item>);
+
+impl TryLock for SpinLock<Item> {
+    fn try_hold(&self, critical: &mut dyn FnMut()) -> bool {
+        let lock = self;
+        let Some(guard) = call!(lock.try_lock()) else {
+            note!("has no guard");
+            return false;
+        };
+        critical();
+        call!(drop(guard));
+        true
+    }
+}
+
+pub fn new() -> SpinLock<Item> {
+    call!(SpinLock::new(Item::new(1)))
+}
+
+pub fn add(part: &mut Part) {
+    part.check("one-holder")
+        .search(|| lock::one_holder(&new(), 2, 1))
+        .search(|| lock::waits_for_the_holder(&new()))
+        .search(|| lock::one_holder(&new(), 2, 2))
+        .search(|| lock::one_holder(&new(), 3, 1))
+        .sample(30, || lock::locks_are_separate(&new(), &new()))
+        .loom(|| lock::one_holder(&new(), 2, 1));
+    part.check("writes-are-visible")
+        .search(|| lock::writes_are_visible(&new(), 2, 1))
+        .search(|| lock::writes_are_visible(&new(), 3, 1))
+        .search(|| lock::writes_are_visible_after_a_try(&new()))
+        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+    part.check("try-lock")
+        .search(|| lock::try_sees_the_truth(&new()))
+        .search(|| lock::try_never_waits(&new()))
+        .search(|| lock::tries_race_with_a_lock(&new()));
+    part.check("waits-by-reading")
+        .sample(1, || waits_by_reading(1, 1_100))
+        .search(|| waits_by_reading(2, 8))
+        .search(loser_waits_by_reading);
+    part.check("guards-its-value").search(guards_its_value);
+    part.check("unlocks-on-panic")
+        .search(|| lock::unlocks_on_panic(&new()));
+    part.check("sync-bounds").sample(1, || {
+        // An answer that is not written yet earns nothing here.
+        drop(new());
+        ensure!(
+            !implements!(SpinLock<Rc<u8>>, Sync),
+            "`SpinLock<Rc<_>>` is `Sync`, so two threads could race on the count of one `Rc`"
+        );
+        ensure!(
+            !implements!(SpinGuard<'static, Cell<u8>>, Sync),
+            "`SpinGuard<Cell<_>>` is `Sync`, so two threads could race on the `Cell`"
+        );
+    });
+    part.stress(workload!([SpinLock], |random| lock::crowd(
+        &call!(SpinLock::new(Item::new(1))),
+        random
+    )));
+}
+
+/// A waiter may try once. A write that changes something, such as a count, is not a try.
+fn expect_reading(history: &History, waiters: &[Thread<()>]) {
+    use AccessKind::{ExchangeFailed, Exchanged, Modify, Store};
+    for waiter in waiters {
+        let mut tried = Vec::new();
+        for (access, _) in history.atomics_of(waiter.index()) {
+            if access.before == access.after
+                && matches!(access.kind, Store | Modify | Exchanged | ExchangeFailed)
+            {
+                ensure!(
+                    !tried.contains(&access.word),
+                    "a waiter keeps trying to write the lock word while the lock is held"
+                );
+                tried.push(access.word);
+            }
+        }
+    }
+}
+
+fn waits_by_reading(waiters: usize, looks: u32) {
+    let lock = new();
+    scope(|s| {
+        lock.hold(&mut || {
+            at_rest();
+            let history = History::start();
+            let waiters = s.twins("waiter", waiters, |_| lock.hold(&mut || {}));
+            at_rest_after_spinning(looks);
+            expect_reading(&history, &waiters);
+        });
+    });
+}
+
+/// A waiter that sees the lock free, and loses the race for it, goes back to reading.
+fn loser_waits_by_reading() {
+    let (lock, gate) = (new(), Gate::default());
+    scope(|s| {
+        let mut waiters = Vec::new();
+        lock.hold(&mut || {
+            waiters = s.twins("waiter", 2, |_| lock.hold(&mut || gate.pass()));
+            at_rest();
+        });
+        at_rest();
+        let history = History::start();
+        at_rest_after_spinning(8);
+        expect_reading(&history, &waiters);
+        gate.open();
+    });
+}
+
+fn guards_its_value() {
+    let lock = new();
+    let mut guard = call!(lock.lock());
+    let first = std::mem::replace(&mut *guard, Item::new(2)).take();
+    call!(drop(guard));
+    let last = call!(lock.into_inner()).take();
+    ensure!(
+        (first, last) == (1, 2),
+        "the lock was given item 1 and then item 2, and gives back {first} and {last}"
+    );
+    drop(new());
+    expect_all_items_dropped();
+
+    let lock = call!(SpinLock::new(7usize));
+    let guard = call!(lock.lock());
+    ensure!(*guard == 7, "the guard does not reach the value");
+}

@@ -1,0 +1,114 @@
+//! `non-atomic-acquire` and `split-critical-section`: another thread got in between two steps of
+//! one call, and the failure goes away once none can.
+
+use super::{Cause, Inquiry, call_around, subject};
+use model::record::{AccessKind, Action, Event, ObjectId, Site};
+use report::Rule;
+use std::sync::atomic::Ordering;
+
+const MAX_EXPERIMENTS: usize = 4;
+
+/// What an event does to an object, as far as these two rules care.
+#[derive(Clone, Copy, PartialEq)]
+enum Touch {
+    Load,
+    /// A plain store, or a read-modify-write that does not acquire.
+    Release,
+    Unlock,
+    /// A lock, or a compare-exchange that succeeds.
+    Acquire,
+    /// A `swap` or `fetch_*` that acquires, which a careless answer may use as a store.
+    Modify,
+}
+
+fn touch(event: &Event) -> Option<(ObjectId, Touch)> {
+    Some(match event.action {
+        Action::Lock(mutex) => (mutex, Touch::Acquire),
+        Action::Unlock(mutex) => (mutex, Touch::Unlock),
+        Action::Atomic(access) => (
+            access.word,
+            match access.kind {
+                AccessKind::Load | AccessKind::StaleLoad => Touch::Load,
+                AccessKind::Store => Touch::Release,
+                AccessKind::Exchanged => Touch::Acquire,
+                AccessKind::Modify if access.ordering == Ordering::Release => Touch::Release,
+                AccessKind::Modify => Touch::Modify,
+                AccessKind::ExchangeFailed | AccessKind::ExchangeFailedSpuriously => return None,
+            },
+        ),
+        _ => return None,
+    })
+}
+
+impl Inquiry<'_> {
+    pub(super) fn broken_atomicity(&mut self) -> Option<Cause> {
+        let mut suspects: Vec<(Site, Cause)> = Vec::new();
+        for index in 0..self.run.events.len().min(2_000) {
+            if let Some((first, cause)) = gap_after(&self.run.events, index)
+                && !suspects.iter().any(|known| known.0 == first)
+            {
+                suspects.push((first, cause));
+            }
+        }
+        let mut suspects = suspects.into_iter().take(MAX_EXPERIMENTS);
+        let cured = suspects.find(|&(first, _)| {
+            self.with(
+                |experiment| experiment.fuse_after = Some(first),
+                |this| this.search_again().is_none(),
+            )
+        });
+        cured.map(|(_, cause)| cause)
+    }
+}
+
+/// If another thread comes between this event and the same call's next step on the same object:
+/// this event's site, and the cause that the gap would be.
+fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
+    let first = &events[index];
+    let (object, opening) = touch(first)?;
+    let call = call_around(events, index);
+    let later = call.events.iter().copied().filter(|&other| other > index);
+    let mut later = later
+        .take_while(|&other| !matches!(events[other].action, Action::Wait { .. } | Action::Park));
+    let (second, closing) = later.find_map(|other| match touch(&events[other])? {
+        // A lock that looks before it tries is still taken by the try.
+        (_, Touch::Load) if opening != Touch::Load => None,
+        (same, closing) => (same == object).then_some((other, closing)),
+    })?;
+    let intrudes = |event: &Event| {
+        event.thread != first.thread && touch(event).is_some_and(|(same, _)| same == object)
+    };
+    if !events[index..second].iter().any(intrudes) {
+        return None;
+    }
+    let (first, second) = (first.site?, events[second].site?);
+    let cause = match (opening, closing) {
+        (Touch::Load, Touch::Release | Touch::Modify) => {
+            let message = "another thread can get in between this write and the load before it";
+            Cause::new(
+                Rule::NonAtomicAcquire,
+                second,
+                message,
+                "acts on a value that may have changed",
+            )
+            .beside(Some(first), "read here")
+        }
+        (Touch::Unlock | Touch::Release, Touch::Acquire | Touch::Modify) => {
+            let message = format!(
+                "{} gives up the lock, then acts on what it saw before",
+                subject(call.name)
+            );
+            let cause = Cause::new(
+                Rule::SplitCriticalSection,
+                second,
+                message,
+                "locked again here, after others have had a turn",
+            );
+            cause
+                .beside(Some(first), "the first hold")
+                .within(call.name)
+        }
+        _ => return None,
+    };
+    Some((first, cause))
+}

@@ -1,0 +1,158 @@
+//! The rules that show in where the threads stand: `lock-order`, `wait-holding-lock`, `busy-wait`.
+
+use super::{Cause, Inquiry, subject};
+use model::record::{Action, Activity, Failure, Site, ThreadIndex};
+use report::{Kind, Rule};
+
+impl Inquiry<'_> {
+    /// The thread whose lock, ready-made or hand-written, this one cannot get.
+    fn holder(&self, thread: ThreadIndex) -> Option<ThreadIndex> {
+        match self.run.standings[thread].activity {
+            Activity::Locking { owner } => Some(owner),
+            // In a spinlock, a waiter's own try may be what last changed the word.
+            Activity::Spinning { taken_by } if self.kind != Kind::Spinlock => Some(taken_by?.0),
+            _ => None,
+        }
+    }
+
+    /// Where the thread took a mutex that it still holds.
+    fn locked_at(&self, thread: ThreadIndex) -> Option<Site> {
+        let mut held = Vec::new();
+        for event in self
+            .run
+            .events
+            .iter()
+            .filter(|event| event.thread == thread)
+        {
+            match event.action {
+                Action::Lock(mutex) => held.push((mutex, event.site)),
+                Action::Unlock(mutex) => held.retain(|&(other, _)| other != mutex),
+                _ => {}
+            }
+        }
+        held.first()?.1
+    }
+
+    pub(super) fn lock_order(&self) -> Option<Cause> {
+        let standings = &self.run.standings;
+        let in_cycle = |&start: &ThreadIndex| {
+            let chain = std::iter::successors(self.holder(start), |&thread| self.holder(thread));
+            chain.take(standings.len()).any(|thread| thread == start)
+        };
+        let thread = (0..standings.len()).find(in_cycle)?;
+        let (other, site) = (self.holder(thread)?, standings[thread].site?);
+        if other != thread {
+            let cause = Cause::new(
+                Rule::LockOrder,
+                site,
+                "two threads each hold a lock that the other wants",
+                "one thread waits here",
+            );
+            return Some(cause.beside(standings[other].site, "and the other here"));
+        }
+        // A waiter that marks a lock word and then spins on it is polling, not locking twice.
+        if let Activity::Spinning {
+            taken_by: Some((_, taken_at)),
+        } = standings[thread].activity
+            && !self.retries(thread, taken_at)
+        {
+            return None;
+        }
+        let message = format!(
+            "{} takes a lock that it already holds",
+            subject(standings[thread].call)
+        );
+        let cause = Cause::new(Rule::LockOrder, site, message, "waits for itself here");
+        Some(
+            cause
+                .beside(self.locked_at(thread), "first taken here")
+                .within(standings[thread].call),
+        )
+    }
+
+    /// Whether the thread's last change at this site took a free word, from zero.
+    fn retries(&self, thread: ThreadIndex, site: Site) -> bool {
+        let mut own = self
+            .run
+            .events
+            .iter()
+            .filter(|event| event.thread == thread && event.site == Some(site));
+        own.rfind(
+            |event| matches!(event.action, Action::Atomic(access) if access.before != access.after),
+        )
+        .is_some_and(|event| matches!(event.action, Action::Atomic(access) if access.before == 0))
+    }
+
+    pub(super) fn wait_holding_lock(&self) -> Option<Cause> {
+        let standings = &self.run.standings;
+        let (stopped, sleeper) = (0..standings.len())
+            .filter(|_| self.failed_at_rest())
+            .find_map(|thread| {
+                let holder = self.holder(thread)?;
+                matches!(
+                    standings[holder].activity,
+                    Activity::Waiting { .. } | Activity::Parked { .. }
+                )
+                .then_some((thread, holder))
+            })?;
+        let message = format!(
+            "{} goes to sleep while it holds a lock that another thread needs",
+            subject(standings[sleeper].call)
+        );
+        let cause = Cause::new(
+            Rule::WaitHoldingLock,
+            standings[sleeper].site?,
+            message,
+            "sleeps here, and keeps the lock",
+        );
+        Some(cause.beside(
+            standings[stopped].site,
+            format!("{} cannot get past this", standings[stopped].name),
+        ))
+    }
+
+    pub(super) fn busy_wait(&self) -> Option<Cause> {
+        let spins = |&thread: &ThreadIndex| {
+            matches!(
+                self.run.standings[thread].activity,
+                Activity::Spinning { .. }
+            )
+        };
+        let thread = match (self.kind, self.failure()?) {
+            (Kind::Spinlock, _) => None,
+            (
+                _,
+                Failure::Assertion {
+                    about: Some(thread),
+                    ..
+                },
+            ) => Some(*thread).filter(spins),
+            // A lock's guard is rightly spun on, and may just never have been released.
+            (Kind::Lock, _) => None,
+            (_, Failure::Stuck) => (0..self.run.standings.len()).find(spins),
+            _ => None,
+        }?;
+        let standing = &self.run.standings[thread];
+        let lap = self
+            .run
+            .events
+            .iter()
+            .rev()
+            .filter(|event| event.thread == thread);
+        let mut lap = lap.take_while(|event| {
+            event.site != standing.site || matches!(event.action, Action::Unlock(_))
+        });
+        let pause = lap.find(|event| matches!(event.action, Action::Sleep | Action::Yield));
+        let site = pause.and_then(|event| event.site).or(standing.site)?;
+        let message = format!("{} polls when it should sleep", subject(standing.call));
+        Some(
+            Cause::new(
+                Rule::BusyWait,
+                site,
+                message,
+                "comes round here again and again",
+            )
+            .within(standing.call.filter(|_| pause.is_none())),
+        )
+    }
+}

@@ -1,0 +1,91 @@
+//! `wait-not-in-loop`: woken for no reason, the call goes on.
+
+use super::{Cause, Inquiry, call_around, subject};
+use model::engine::{Nudged, Run};
+use model::record::{AccessKind, Action, Event, Site};
+use report::Rule;
+
+/// Enough to see through a wait that is repeated a fixed number of times.
+const NUDGES: u32 = 20;
+const TRIES_PER_SITE: usize = 3;
+
+fn is_sleep(event: &Event) -> bool {
+    matches!(event.action, Action::Wait { .. } | Action::Park)
+}
+
+impl Inquiry<'_> {
+    pub(super) fn wait_not_in_loop(&mut self) -> Option<Cause> {
+        let failing = self.run.clone();
+        let mut sites: Vec<Site> = Vec::new();
+        for site in failing
+            .events
+            .iter()
+            .filter(|event| is_sleep(event))
+            .filter_map(|event| event.site)
+        {
+            if !sites.contains(&site) {
+                sites.push(site);
+            }
+        }
+        if sites.is_empty() {
+            return None;
+        }
+        // In the failing schedule the sleep may be a false one, or follow an interruption.
+        let runs = [
+            self.explorer
+                .replay(&failing.schedule.without_last_deviation()),
+            self.explorer.replay(&failing.schedule.uneventful()),
+            failing,
+        ];
+        sites
+            .into_iter()
+            .find_map(|site| runs.iter().find_map(|run| self.goes_on_from(run, site)))
+    }
+
+    fn goes_on_from(&mut self, run: &Run, site: Site) -> Option<Cause> {
+        let events = &run.events;
+        let sleeps = (0..events.len())
+            .filter(|&index| is_sleep(&events[index]) && events[index].site == Some(site));
+        let mut sleeps = sleeps
+            .filter(|&index| decided_on_fresh_state(events, index))
+            .take(TRIES_PER_SITE);
+        let index = sleeps.find(|&index| {
+            let Event { turn, thread, .. } = events[index];
+            self.explorer.nudge(&run.schedule, turn, thread, NUDGES) == Nudged::GoesOn
+        })?;
+        let what = if events[index].action == Action::Park {
+            "park"
+        } else {
+            "wait"
+        };
+        let message = format!(
+            "{} goes on after `{what}` without testing its condition again",
+            subject(call_around(events, index).name)
+        );
+        Some(Cause::new(
+            Rule::WaitNotInLoop,
+            site,
+            message,
+            "this can return while the condition is false",
+        ))
+    }
+}
+
+/// Whether nothing changed between the thread's test and its sleep. If something did, it may be
+/// right to go on when woken.
+fn decided_on_fresh_state(events: &[Event], sleep: usize) -> bool {
+    let before: Vec<_> = call_around(events, sleep)
+        .events
+        .into_iter()
+        .take_while(|&index| index < sleep)
+        .collect();
+    let last_wake = before
+        .iter()
+        .rposition(|&index| matches!(events[index].action, Action::Wake(_)));
+    let start = before.get(last_wake.unwrap_or(0)).copied().unwrap_or(sleep);
+    events[start..sleep].iter().all(|event| match event.action {
+        Action::Atomic(access) if access.kind == AccessKind::StaleLoad => false,
+        Action::Call { .. } => true,
+        _ => event.thread == events[sleep].thread,
+    })
+}

@@ -1,0 +1,210 @@
+//! Runs one test on the model, and gives its verdict.
+
+use crate::diagnosis::{self, Cause};
+use crate::suite::{Case, Suite, Test};
+use crate::{place, story};
+use model::engine::{End, Exploration, Explorer, Run, Settings};
+use model::record::{Facility, Failure, Site};
+use report::{Coverage, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
+use serde::{Deserialize, Serialize};
+
+/// Each of the rubric's facilities, with the model's and its name in a sentence.
+const FACILITIES: [(report::Facility, Facility, &str); 10] = [
+    (
+        report::Facility::Mutex,
+        Facility::Mutex,
+        "a ready-made mutex",
+    ),
+    (
+        report::Facility::Condvar,
+        Facility::Condvar,
+        "a ready-made condition variable",
+    ),
+    (report::Facility::RwLock, Facility::RwLock, "`RwLock`"),
+    (
+        report::Facility::Barrier,
+        Facility::Barrier,
+        "a ready-made barrier",
+    ),
+    (
+        report::Facility::Once,
+        Facility::Once,
+        "`Once`, `OnceLock` or `LazyLock`",
+    ),
+    (report::Facility::Channel, Facility::Channel, "a channel"),
+    (report::Facility::Park, Facility::Park, "`park`"),
+    (
+        report::Facility::ParkTimeout,
+        Facility::ParkTimeout,
+        "`park_timeout`",
+    ),
+    (report::Facility::Sleep, Facility::Sleep, "`sleep`"),
+    (
+        report::Facility::ReadModifyWrite,
+        Facility::ReadModifyWrite,
+        "a read-modify-write other than compare-exchange",
+    ),
+];
+
+/// A verdict, and what is needed to look for advice afterwards.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Judgement {
+    pub verdict: Verdict,
+    pub broadcasts: Vec<Location>,
+}
+
+impl From<Verdict> for Judgement {
+    fn from(verdict: Verdict) -> Self {
+        Self {
+            verdict,
+            broadcasts: Vec::new(),
+        }
+    }
+}
+
+impl Test {
+    pub fn verdict(&self, outcome: Outcome, message: impl Into<String>) -> Verdict {
+        Verdict {
+            part: self.part.clone(),
+            check: self.check.clone(),
+            engine: self.engine,
+            hidden: self.hidden,
+            outcome,
+            message: message.into(),
+            findings: Vec::new(),
+            trace: None,
+            replay: None,
+            coverage: None,
+        }
+    }
+}
+
+impl Suite {
+    fn kind(&self, test: &Test) -> Kind {
+        self.assignment
+            .part(&test.part)
+            .map_or(self.assignment.kind, |part| self.assignment.kind_of(part))
+    }
+
+    pub(crate) fn explorer(&self, test: &Test, case: &Case) -> Explorer {
+        let forbidden = |facility| {
+            self.assignment
+                .part(&test.part)
+                .is_some_and(|part| self.assignment.forbids(part, facility))
+        };
+        let settings = Settings {
+            guard_atomics: self.kind(test) == Kind::Monitor,
+            report_uses: FACILITIES
+                .iter()
+                .filter(|row| forbidden(row.0))
+                .map(|row| row.1)
+                .collect(),
+            ..Settings::default()
+        };
+        Explorer::new(case.scenario.clone(), settings)
+    }
+
+    pub(crate) fn judge(&self, test: &Test) -> Judgement {
+        let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
+        let verdict = &mut judgement.verdict;
+        for (index, case) in test.cases.iter().enumerate() {
+            let mut explorer = self.explorer(test, case);
+            let found = explorer.explore(case.plan);
+            judgement
+                .broadcasts
+                .extend(found.broadcasts.iter().filter_map(|site| place::of(site)));
+            note_coverage(verdict, &found);
+            let forbidden = found
+                .uses
+                .iter()
+                .filter_map(|&(facility, site)| forbidden_use(facility, site));
+            add_findings(verdict, forbidden);
+
+            let shown = match (found.failure, found.unlocked) {
+                (Some(failure), unlocked) => Some(diagnosis::diagnose(
+                    &mut explorer,
+                    case.plan,
+                    self.kind(test),
+                    failure,
+                    unlocked,
+                )),
+                (None, Some(run)) if verdict.trace.is_none() => {
+                    Some((diagnosis::unlocked_access(&run), run))
+                }
+                (None, _) => None,
+            };
+            if let Some((cause, run)) = shown {
+                show(verdict, cause, &run);
+                verdict.replay = Some(self.token(test, index, &run.schedule));
+            }
+            if verdict.outcome != Outcome::Passed {
+                break;
+            }
+        }
+        judgement
+    }
+}
+
+fn note_coverage(verdict: &mut Verdict, found: &Exploration) {
+    let coverage = Coverage {
+        schedules: found.schedules,
+        exhaustive: found.exhaustive,
+        preemptions: found.preemptions,
+    };
+    verdict.coverage = Some(
+        verdict
+            .coverage
+            .map_or(coverage, |so_far| so_far.and(coverage)),
+    );
+    if let Some(reason) = found.cut_short {
+        verdict.message = format!("the search was cut short: {reason}");
+    }
+}
+
+fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
+    if let End::Failed(failure) = &run.end {
+        verdict.message = story::summary(run, failure);
+        verdict.outcome = match failure {
+            Failure::Unwritten(_) => Outcome::NotImplemented,
+            _ => Outcome::Failed,
+        };
+    }
+    let about_orderings = cause
+        .as_ref()
+        .is_some_and(|cause| cause.rule == Rule::WeakOrdering);
+    verdict.trace = Some(story::tell(
+        run,
+        cause.as_ref().map(|cause| cause.site),
+        about_orderings,
+    ));
+    add_findings(verdict, cause.and_then(Cause::into_finding));
+}
+
+fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Finding>) {
+    for finding in findings {
+        if !verdict
+            .findings
+            .iter()
+            .any(|known| (known.rule, &known.at) == (finding.rule, &finding.at))
+        {
+            verdict.findings.push(Finding {
+                parts: vec![verdict.part.clone()],
+                ..finding
+            });
+        }
+    }
+}
+
+fn forbidden_use(facility: Facility, site: Site) -> Option<Finding> {
+    let (.., name) = FACILITIES.iter().find(|row| row.1 == facility)?;
+    Some(Finding {
+        rule: Rule::ForbiddenApi,
+        witness: Witness::Schedule,
+        at: place::of(site)?,
+        message: format!("this part may not use {name}"),
+        label: "used here".to_owned(),
+        related: Vec::new(),
+        parts: Vec::new(),
+        within: None,
+    })
+}

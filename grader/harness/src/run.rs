@@ -1,0 +1,56 @@
+//! The test binary's `main`.
+//!
+//! Each test runs in a child process of this same binary, so a crash, an abort or an endless loop
+//! costs that test and nothing else. Under the grader the verdicts are only sent on; under Cargo
+//! they are shown.
+
+mod advice;
+mod cargo;
+mod channel;
+mod child;
+mod graded;
+mod parent;
+mod replay;
+mod watchdog;
+
+pub use child::{fail_on_threads, spawn_on_threads};
+
+use crate::Suite;
+use report::{Location, Request};
+use serde::{Deserialize, Serialize};
+use std::process::ExitCode;
+
+const JOB_FLAG: &str = "--job";
+
+/// What a child process is asked to do.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+enum Job {
+    /// An index into the suite's tests.
+    Test(usize),
+    /// Try `notify_one` at each of these places, in the tests of those parts.
+    Advice(Vec<(Location, Vec<String>)>),
+}
+
+pub fn main(suite: Suite) -> ExitCode {
+    let suite = Box::leak(Box::new(suite));
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let done = match &arguments[..] {
+        [flag, job] if flag == JOB_FLAG => parse(job).and_then(|job| child::run(suite, job)),
+        [request] if request.starts_with('{') => parse(request).and_then(|request| match request {
+            Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
+            Request::Replay { token } => replay::run(suite, &token),
+        }),
+        _ => return cargo::run(suite),
+    };
+    done.map_or_else(
+        |message| {
+            eprintln!("error: {message}");
+            ExitCode::from(2)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn parse<T: serde::de::DeserializeOwned>(json: &str) -> Result<T, String> {
+    serde_json::from_str(json).map_err(|error| format!("cannot read the request: {error}"))
+}

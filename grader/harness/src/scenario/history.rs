@@ -1,0 +1,36 @@
+//! For promises about how an answer works: what it reads, and where it sleeps. Model only.
+
+use model::probe;
+use model::record::{Action, AtomicAccess, Event, Site, ThreadIndex};
+
+/// What the threads have done since [`History::start`].
+pub struct History(usize);
+
+impl History {
+    /// Starts to record.
+    pub fn start() -> Self {
+        Self(probe::start_recording())
+    }
+
+    /// Every thread's events, in order.
+    pub fn events(&self) -> Vec<Event> {
+        probe::events_since(self.0)
+    }
+
+    /// One thread's events. The scenario's own thread is 0.
+    pub fn of(&self, thread: ThreadIndex) -> Vec<Event> {
+        self.events()
+            .into_iter()
+            .filter(|event| event.thread == thread)
+            .collect()
+    }
+
+    /// One thread's operations on atomics.
+    pub fn atomics_of(&self, thread: ThreadIndex) -> Vec<(AtomicAccess, Option<Site>)> {
+        let access = |event: Event| match event.action {
+            Action::Atomic(access) => Some((access, event.site)),
+            _ => None,
+        };
+        self.of(thread).into_iter().filter_map(access).collect()
+    }
+}

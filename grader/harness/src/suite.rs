@@ -1,0 +1,214 @@
+//! The list of an assignment's tests.
+
+use crate::scenario::{self, Random};
+use model::engine::{Plan, Scenario};
+use report::{Assignment, Engine, STRESS_CHECK};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+/// The operations that a search may spend on being exhaustive: about a tenth of a second.
+const SEARCH_WORK: u64 = 600_000;
+const LOOM_SCHEDULES: u64 = 150;
+const STRESS_SEEDS: u64 = 3;
+const STRESS_SCHEDULES: u64 = 6;
+
+/// All the tests of one assignment. Make one with [`suite!`](crate::suite!).
+pub struct Suite {
+    pub(crate) assignment: Assignment,
+    /// The crate's folder, under Cargo.
+    pub(crate) folder: Option<&'static str>,
+    pub(crate) tests: Vec<Test>,
+}
+
+/// One check on one engine.
+pub(crate) struct Test {
+    pub part: String,
+    pub check: String,
+    pub engine: Engine,
+    pub hidden: bool,
+    pub cases: Vec<Case>,
+}
+
+pub(crate) struct Case {
+    pub scenario: Scenario,
+    pub plan: Plan,
+}
+
+/// The empty [`Suite`] of the assignment whose `tests/main.rs` this is.
+#[macro_export]
+macro_rules! suite {
+    () => {
+        $crate::Suite::new(
+            include_str!("../assignment.toml"),
+            option_env!("CARGO_MANIFEST_DIR"),
+        )
+    };
+}
+
+impl Suite {
+    #[doc(hidden)]
+    pub fn new(manifest: &str, folder: Option<&'static str>) -> Self {
+        let assignment =
+            Assignment::parse(manifest).unwrap_or_else(|error| panic!("assignment.toml: {error}"));
+        Self {
+            assignment,
+            folder,
+            tests: Vec::new(),
+        }
+    }
+
+    /// The place for a part's public tests.
+    pub fn part(&mut self, name: &'static str) -> Part<'_> {
+        assert!(
+            self.assignment.part(name).is_some(),
+            "assignment.toml has no part `{name}`"
+        );
+        Part {
+            suite: self,
+            name,
+            hidden: false,
+        }
+    }
+
+    /// The place for a part's hidden tests.
+    pub fn hidden(&mut self, name: &'static str) -> Part<'_> {
+        Part {
+            hidden: true,
+            ..self.part(name)
+        }
+    }
+
+    /// Does what the command line asks: under `cargo test`, runs the tests and the rule check.
+    pub fn main(self) -> ExitCode {
+        crate::run::main(self)
+    }
+}
+
+/// Takes the tests of one part.
+pub struct Part<'a> {
+    suite: &'a mut Suite,
+    name: &'static str,
+    hidden: bool,
+}
+
+impl<'a> Part<'a> {
+    /// The place for the scenarios of one promise. They are tried in order, so put the smallest first.
+    pub fn check<'p>(&'p mut self, name: &'static str) -> Check<'p, 'a> {
+        let checks = self
+            .suite
+            .assignment
+            .part(self.name)
+            .map_or(&[][..], |part| &part.checks);
+        assert!(
+            checks.iter().any(|check| check.name == name),
+            "assignment.toml has no check `{name}` in `{}`",
+            self.name
+        );
+        Check { part: self, name }
+    }
+
+    /// Adds to the `stress` check. See [`workload!`](crate::workload!).
+    pub fn stress(&mut self, workload: Workload) {
+        let first_seed = if self.hidden { 1_000 } else { 0 };
+        for seed in first_seed..first_seed + STRESS_SEEDS {
+            let plan = Plan::Sample {
+                schedules: STRESS_SCHEDULES,
+            };
+            for (engine, body) in [
+                (Engine::Stress, workload.on_model),
+                (Engine::Threads, workload.on_threads),
+            ] {
+                self.add(
+                    STRESS_CHECK,
+                    engine,
+                    plan,
+                    Box::new(move || body(&mut Random::new(seed))),
+                );
+            }
+        }
+    }
+
+    fn add(&mut self, check: &str, engine: Engine, plan: Plan, body: Box<dyn Fn() + Send + Sync>) {
+        let tests = &mut self.suite.tests;
+        let same = |test: &Test| {
+            (&*test.part, &*test.check, test.engine, test.hidden)
+                == (self.name, check, engine, self.hidden)
+        };
+        let index = tests.iter().position(same).unwrap_or_else(|| {
+            tests.push(Test {
+                part: self.name.to_owned(),
+                check: check.to_owned(),
+                engine,
+                hidden: self.hidden,
+                cases: Vec::new(),
+            });
+            tests.len() - 1
+        });
+        let scenario = Arc::new(move || {
+            scenario::begin();
+            body();
+        });
+        tests[index].cases.push(Case { scenario, plan });
+    }
+}
+
+/// Takes the scenarios of one check.
+pub struct Check<'p, 'a> {
+    part: &'p mut Part<'a>,
+    name: &'static str,
+}
+
+impl Check<'_, '_> {
+    /// Searches all its schedules, or as many as the usual budget allows.
+    pub fn search(self, scenario: fn()) -> Self {
+        self.search_for(SEARCH_WORK, scenario)
+    }
+
+    /// The same, with a budget of so many operations.
+    pub fn search_for(self, work: u64, scenario: fn()) -> Self {
+        self.add(Engine::Search, Plan::Search { work }, scenario)
+    }
+
+    /// Runs so many seeded random schedules of a scenario that is too large to search.
+    pub fn sample(self, schedules: u64, scenario: fn()) -> Self {
+        self.add(Engine::Search, Plan::Sample { schedules }, scenario)
+    }
+
+    /// Lets loom pick the schedules. There may be four threads, the scenario's own included.
+    pub fn loom(self, scenario: fn()) -> Self {
+        self.add(
+            Engine::Loom,
+            Plan::Loom {
+                schedules: LOOM_SCHEDULES,
+            },
+            scenario,
+        )
+    }
+
+    fn add(self, engine: Engine, plan: Plan, scenario: fn()) -> Self {
+        self.part.add(self.name, engine, plan, Box::new(scenario));
+        self
+    }
+}
+
+/// A long scenario, built both on the model and on real threads.
+#[derive(Clone, Copy)]
+pub struct Workload {
+    #[doc(hidden)]
+    pub on_model: fn(&mut Random),
+    #[doc(hidden)]
+    pub on_threads: fn(&mut Random),
+}
+
+/// Makes a [`Workload`] of the answer's items that it uses, and a closure that takes a [`Random`].
+///
+/// It must finish on real threads, so it cannot use [`at_rest`](crate::at_rest).
+#[macro_export]
+macro_rules! workload {
+    ([$($item:ident),* $(,)?], $body:expr $(,)?) => {
+        $crate::Workload {
+            on_model: { use ::twin::{$($item),*}; $body },
+            on_threads: { use ::real::{$($item),*}; $body },
+        }
+    };
+}

@@ -1,0 +1,168 @@
+//! Visits every schedule, one after another, by changing the last decision that can be changed.
+//!
+//! With no bound on preemptions it keeps *sleep sets*: once a thread's turn has been tried from
+//! some point, that thread is not run in the sibling branches until another turn conflicts with
+//! it. Under a bound that would be unsound, so there every order is tried.
+
+use super::chooser::{Chooser, Offer};
+use crate::record::{ObjectId, ThreadIndex};
+use crate::runtime::footprint::Footprint;
+use crate::runtime::turn::Question;
+
+/// Scenarios are small. One that takes longer has a loop that we failed to notice.
+const MAX_TURNS: u32 = 2_000;
+
+/// A decision with more than one option.
+struct Node {
+    position: u32,
+    options: u64,
+    untried: u64,
+    chosen: u8,
+    is_thread: bool,
+    objects: ObjectId,
+    /// What the chosen thread's turn touches, over all the answers within it.
+    footprint: Footprint,
+    tried: Vec<(u8, Footprint)>,
+}
+
+#[derive(Default)]
+pub struct DepthFirst {
+    max_preemptions: Option<u32>,
+    max_faults: u32,
+    sleep_sets: bool,
+    path: Vec<Node>,
+    /// Whether the same decisions led to different options, so that the search means nothing.
+    pub diverged: bool,
+
+    depth: usize,
+    preemptions: u32,
+    faults: u32,
+    asleep: Vec<(u8, Footprint)>,
+    node_of_turn: Option<usize>,
+    /// All that can follow has been seen. It still runs to its end, to leave statics in order.
+    redundant: bool,
+}
+
+impl DepthFirst {
+    pub fn unbounded(max_faults: u32, sleep_sets: bool) -> Self {
+        Self {
+            max_faults,
+            sleep_sets,
+            ..Self::default()
+        }
+    }
+
+    pub fn bounded(max_preemptions: u32, max_faults: u32) -> Self {
+        Self {
+            max_preemptions: Some(max_preemptions),
+            max_faults,
+            ..Self::default()
+        }
+    }
+
+    /// Moves on to the next schedule. Returns false if there is none.
+    pub fn advance(&mut self) -> bool {
+        while let Some(node) = self.path.last_mut() {
+            if node.untried == 0 {
+                self.path.pop();
+                continue;
+            }
+            if node.is_thread && self.sleep_sets {
+                let footprint = std::mem::take(&mut node.footprint);
+                node.tried
+                    .push((node.chosen, footprint.for_any_numbering(node.objects)));
+            }
+            node.chosen = node.untried.trailing_zeros() as u8;
+            node.untried &= node.untried - 1;
+            return true;
+        }
+        false
+    }
+
+    /// The option to take: `first`, if this decision is new.
+    fn decide(&mut self, position: u32, options: u64, first: u8, offer: Option<&Offer>) -> u8 {
+        if options.is_power_of_two() {
+            return first;
+        }
+        if self.depth == self.path.len() {
+            self.path.push(Node {
+                position,
+                options,
+                untried: options & !(1 << first),
+                chosen: first,
+                is_thread: offer.is_some(),
+                objects: offer.map_or(0, |offer| offer.objects),
+                footprint: Footprint::default(),
+                tried: Vec::new(),
+            });
+        }
+        let node = &self.path[self.depth];
+        if (node.position, node.options, node.is_thread) != (position, options, offer.is_some()) {
+            (self.diverged, self.redundant) = (true, true);
+            return first;
+        }
+        if node.is_thread {
+            self.asleep.extend(&node.tried);
+            self.node_of_turn = Some(self.depth);
+        }
+        self.depth += 1;
+        node.chosen
+    }
+
+    fn end_turn(&mut self, footprint: Footprint) {
+        if let Some(node) = self.node_of_turn.take() {
+            self.path[node].footprint.add(footprint);
+        }
+        self.asleep
+            .retain(|(_, sleeper)| !sleeper.conflicts_with(footprint));
+    }
+}
+
+impl Chooser for DepthFirst {
+    fn begin(&mut self) {
+        (self.depth, self.preemptions, self.faults) = (0, 0, 0);
+        (self.node_of_turn, self.redundant) = (None, false);
+        self.asleep.clear();
+    }
+
+    fn thread(&mut self, offer: &Offer) -> ThreadIndex {
+        self.end_turn(offer.footprint);
+        let mut options = self
+            .asleep
+            .iter()
+            .fold(offer.distinct, |set, &(thread, _)| set & !(1 << thread));
+        if let Some(running) = offer.running
+            && self.max_preemptions == Some(self.preemptions)
+        {
+            options = 1 << running;
+        }
+        self.redundant |= options == 0;
+        if self.redundant {
+            return offer.uneventful();
+        }
+        let running = offer.running.filter(|running| options & 1 << running != 0);
+        let first = running.map_or(options.trailing_zeros() as u8, |running| running as u8);
+        let chosen = usize::from(self.decide(offer.position, options, first, Some(offer)));
+        self.preemptions += u32::from(offer.running.is_some_and(|running| running != chosen));
+        chosen
+    }
+
+    fn answer(&mut self, position: u32, question: Question) -> u8 {
+        if self.redundant || question.is_fault() && self.faults == self.max_faults {
+            return 0;
+        }
+        let options = u64::MAX >> (u64::BITS - u32::from(question.options()));
+        let answer = self.decide(position, options, 0, None);
+        self.faults += u32::from(question.is_fault() && answer != 0);
+        answer
+    }
+
+    fn end(&mut self, footprint: Footprint) {
+        self.end_turn(footprint);
+        self.diverged |= self.depth < self.path.len();
+    }
+
+    fn max_turns(&self) -> u32 {
+        MAX_TURNS
+    }
+}

@@ -1,0 +1,356 @@
+//! Decides which schedules to try, and makes sure of a failure before it reports one.
+
+use super::chooser::{Chooser, Replay};
+use super::depth_first::DepthFirst;
+use super::machine::{Machine, Run, Scenario};
+use super::sample::{Sample, Weather};
+use super::{End, Nudged, Patience, Schedule, Settings, loom_driver, nudge};
+use crate::record::{Facility, Failure, Site, ThreadIndex};
+use crate::runtime::with;
+use std::mem;
+
+/// Misbehaviours in one schedule of the depth-first search. Samples have many more.
+const FAULTS: u32 = 1;
+const STORMS: u64 = 12;
+/// The operations to spend on each try at a simpler failure.
+const SIMPLIFYING_WORK: u64 = 60_000;
+
+/// Which schedules to try. Every limit is a count, so the result is the same on any machine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Plan {
+    /// All, if `work` operations are enough. If not: those with few preemptions, then samples.
+    Search {
+        /// The budget of the whole search. The other two share as much again.
+        work: u64,
+    },
+    /// Those that loom picks.
+    Loom {
+        /// The most to run.
+        schedules: u64,
+    },
+    /// Random ones, from fixed seeds.
+    Sample {
+        /// How many.
+        schedules: u64,
+    },
+}
+
+/// What an [`Explorer`] found.
+#[derive(Debug, Clone, Default)]
+pub struct Exploration {
+    /// The simplest failure that was found, replayed with its events.
+    pub failure: Option<Run>,
+    /// A schedule with an [`Run::unlocked_access`], replayed with its events.
+    pub unlocked: Option<Run>,
+    /// See [`Settings::report_uses`].
+    pub uses: Vec<(Facility, Site)>,
+    /// Each `notify_all` that was reached.
+    pub broadcasts: Vec<Site>,
+    /// How many schedules were run.
+    pub schedules: u64,
+    /// Whether they stand for all there are.
+    pub exhaustive: bool,
+    /// If not, the most preemptions for which they do.
+    pub preemptions: Option<u32>,
+    /// Why less was tried than was planned.
+    pub cut_short: Option<&'static str>,
+}
+
+/// Why an attempt at a plan ended early.
+enum Stop {
+    Failed(Box<Run>),
+    /// See [`Settings::every_operation`].
+    Peeked,
+    Diverged,
+}
+
+/// Searches and replays one scenario.
+pub struct Explorer {
+    machine: Machine,
+    /// Whether each schedule gets a new OS thread, which is slow.
+    isolated: bool,
+    found: Exploration,
+    turns_of_last_run: u32,
+}
+
+impl Explorer {
+    /// Nothing is run yet.
+    pub fn new(scenario: Scenario, settings: Settings) -> Self {
+        Self {
+            machine: Machine::new(scenario, settings),
+            isolated: false,
+            found: Exploration::default(),
+            turns_of_last_run: 0,
+        }
+    }
+
+    /// The settings, which may be changed between explorations.
+    pub fn settings(&mut self) -> &mut Settings {
+        &mut self.machine.settings
+    }
+
+    /// Tries the plan's schedules until one fails.
+    pub fn explore(&mut self, mut plan: Plan) -> Exploration {
+        let mut upsets = 0;
+        let mut cut_short = None;
+        loop {
+            self.found = Exploration {
+                cut_short,
+                ..Exploration::default()
+            };
+            match self.attempt(plan) {
+                Ok(()) => break,
+                Err(Stop::Peeked) => self.settings().every_operation = true,
+                Err(Stop::Failed(run)) if self.outlasts_its_spinners(&run) => self.raise_patience(),
+                Err(Stop::Failed(run)) if self.report(&run) => break,
+                // The first schedules may have differed only by setting up a static.
+                Err(_) => {
+                    upsets += 1;
+                    self.isolated |= upsets > 2;
+                    if upsets > 3 {
+                        cut_short = Some("the same schedule does not always do the same");
+                        plan = Plan::Sample {
+                            schedules: plan.samples_instead(),
+                        };
+                    }
+                    if upsets > 4 {
+                        self.found.cut_short = cut_short;
+                        break;
+                    }
+                }
+            }
+        }
+        with(|e| {
+            self.found.uses = mem::take(&mut e.uses);
+            self.found.broadcasts = mem::take(&mut e.broadcasts);
+        });
+        mem::take(&mut self.found)
+    }
+
+    /// Runs one schedule, with its events.
+    pub fn replay(&mut self, schedule: &Schedule) -> Run {
+        self.machine.narrate = true;
+        let mut run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
+        self.machine.narrate = false;
+        run.schedule.isolated = schedule.isolated;
+        run
+    }
+
+    /// Plays `turn` turns of a schedule, then wakes `thread` for no reason, up to `times` times.
+    pub fn nudge(
+        &mut self,
+        schedule: &Schedule,
+        turn: u32,
+        thread: ThreadIndex,
+        times: u32,
+    ) -> Nudged {
+        self.as_recorded(schedule, |machine| {
+            nudge::nudge(machine, schedule, turn, thread, times)
+        })
+    }
+
+    fn as_recorded<R: Send>(
+        &mut self,
+        schedule: &Schedule,
+        action: impl FnOnce(&mut Machine) -> R,
+    ) -> R {
+        let settings = self.machine.settings.clone();
+        self.settings().every_operation = schedule.every_operation;
+        self.settings().patience = schedule.patience;
+        let result = self.machine.perhaps_isolated(schedule.isolated, action);
+        self.machine.settings = settings;
+        result
+    }
+
+    fn attempt(&mut self, plan: Plan) -> Result<(), Stop> {
+        match plan {
+            Plan::Search { work } => self.search(work),
+            Plan::Loom { schedules } => self.ask_loom(schedules),
+            Plan::Sample { schedules } => self.sample(schedules, u64::MAX),
+        }
+    }
+
+    fn search(&mut self, work: u64) -> Result<(), Stop> {
+        let sleep_sets = !self.machine.settings.unreduced;
+        let exhaustive = self.walk(DepthFirst::unbounded(FAULTS, sleep_sets), &mut { work })?;
+        for seed in 0..STORMS {
+            self.try_seed(seed, Weather::STORM)?;
+        }
+        if !exhaustive {
+            let mut work_left = work / 2;
+            let mut bound = 0;
+            while bound < 4 && self.walk(DepthFirst::bounded(bound, FAULTS), &mut work_left)? {
+                self.found.preemptions = Some(bound);
+                bound += 1;
+            }
+            self.sample(u64::MAX, work / 2)?;
+        }
+        self.found.exhaustive = exhaustive && self.found.cut_short.is_none();
+        Ok(())
+    }
+
+    /// Returns whether it saw every schedule before the work ran out.
+    fn walk(&mut self, mut search: DepthFirst, work_left: &mut u64) -> Result<bool, Stop> {
+        let mut whole = true;
+        while *work_left > 0 {
+            let run = self.run(&mut search);
+            whole &= run.whole;
+            *work_left = work_left.saturating_sub(self.consider(run)?);
+            if search.diverged {
+                return Err(Stop::Diverged);
+            }
+            if !search.advance() {
+                return Ok(whole);
+            }
+        }
+        Ok(false)
+    }
+
+    fn sample(&mut self, schedules: u64, mut work_left: u64) -> Result<(), Stop> {
+        for seed in 0..schedules {
+            let weather = [Weather::CALM, Weather::SHOWERS][seed as usize % 2];
+            work_left = work_left.saturating_sub(self.try_seed(seed, weather)?);
+            if work_left == 0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn try_seed(&mut self, seed: u64, weather: Weather) -> Result<u64, Stop> {
+        let run = self.run(&mut Sample::new(seed, weather, self.turns_of_last_run));
+        self.consider(run)
+    }
+
+    fn ask_loom(&mut self, schedules: u64) -> Result<(), Stop> {
+        self.settings().every_operation = true;
+        // loom cannot stop to probe a loop, so a few samples meet the loops first.
+        self.sample(6, u64::MAX)?;
+        let (mut count, mut failed, mut limit) = (0, None, None);
+        let mut visit = |run: Run| {
+            count += 1;
+            match run.end {
+                End::Passed => {}
+                End::Failed(_) => failed = Some(run),
+                End::Limit(reason) => limit = Some(reason),
+            }
+            failed.is_none() && limit.is_none() && count < schedules
+        };
+        let finished =
+            (1..=2).all(|bound| loom_driver::explore(&mut self.machine, bound, &mut visit));
+        self.found.schedules += count;
+        self.found.cut_short =
+            limit.or((!finished).then_some("loom was stopped before its last schedule"));
+        failed.map_or(Ok(()), |run| Err(Stop::Failed(Box::new(run))))
+    }
+
+    fn run(&mut self, chooser: &mut dyn Chooser) -> Run {
+        let mut run = self
+            .machine
+            .perhaps_isolated(self.isolated, |machine| machine.run(chooser));
+        run.schedule.isolated = self.isolated;
+        // A new OS thread costs about as much as this many operations.
+        run.work += if self.isolated { 1_000 } else { 0 };
+        self.turns_of_last_run = run.turns;
+        run
+    }
+
+    /// Takes note of a run. Returns its work, unless it ends the attempt.
+    fn consider(&mut self, run: Run) -> Result<u64, Stop> {
+        self.found.schedules += 1;
+        if run.unlocked_access.is_some() && self.found.unlocked.is_none() {
+            // Only a second run tells a static from the monitor's own state.
+            self.found.unlocked =
+                Some(self.replay(&run.schedule)).filter(|run| run.unlocked_access.is_some());
+        }
+        match run.end {
+            End::Failed(_) => return Err(Stop::Failed(Box::new(run))),
+            End::Limit(reason) => self.found.cut_short = Some(reason),
+            End::Passed => {}
+        }
+        if run.peeked && !self.machine.settings.every_operation {
+            return Err(Stop::Peeked);
+        }
+        Ok(run.work)
+    }
+
+    /// Whether a thread that the run took for spinning would have got out, given time.
+    fn outlasts_its_spinners(&mut self, run: &Run) -> bool {
+        if !run.gave_up_on_spinner || run.schedule.patience == Patience::High {
+            return false;
+        }
+        self.machine.grace_patience = Some(Patience::High);
+        let patient = self.as_recorded(&run.schedule, |machine| {
+            machine.run(&mut Replay(&run.schedule))
+        });
+        self.machine.grace_patience = None;
+        patient.spinner_escaped && (!run.spinner_escaped || patient.end != run.end)
+            || patient.end == End::Passed
+    }
+
+    fn raise_patience(&mut self) {
+        let patience = &mut self.machine.settings.patience;
+        *patience = if *patience == Patience::Low {
+            Patience::Medium
+        } else {
+            Patience::High
+        };
+        self.machine.lessons.clear();
+    }
+
+    /// Keeps the failure, or a simpler one, if it happens again. Returns whether it did.
+    fn report(&mut self, run: &Run) -> bool {
+        let failing = |run: &Run| matches!(run.end, End::Failed(_));
+        let replayed = self.replay(&run.schedule);
+        if !failing(&replayed) {
+            return false;
+        }
+        let simpler = self
+            .simpler_failure(run)
+            .filter(|simpler| !self.outlasts_its_spinners(simpler));
+        let simpler = simpler
+            .map(|simpler| self.replay(&simpler.schedule))
+            .filter(failing);
+        self.found.failure = simpler.or(Some(replayed));
+        self.found.cut_short = None;
+        true
+    }
+
+    /// The shortest failure among those with the fewest misbehaviours, then preemptions.
+    fn simpler_failure(&mut self, run: &Run) -> Option<Run> {
+        if matches!(
+            run.end,
+            End::Failed(Failure::Unwritten(_) | Failure::Endless(_))
+        ) {
+            return None;
+        }
+        let mut bounds = (0..=run.faults.min(FAULTS))
+            .flat_map(|faults| (0..=3).map(move |preemptions| (preemptions, faults)));
+        bounds.find_map(|(preemptions, faults)| {
+            let mut search = DepthFirst::bounded(preemptions, faults);
+            let (mut work, mut shortest) = (0, None::<Run>);
+            loop {
+                let run = self.run(&mut search);
+                // Once there is one, only a little more is spent on a shorter one.
+                work += run.work * if shortest.is_some() { 10 } else { 1 };
+                if matches!(run.end, End::Failed(_))
+                    && shortest.as_ref().is_none_or(|best| run.work < best.work)
+                {
+                    shortest = Some(run);
+                }
+                if work > SIMPLIFYING_WORK || search.diverged || !search.advance() {
+                    return shortest;
+                }
+            }
+        })
+    }
+}
+
+impl Plan {
+    fn samples_instead(self) -> u64 {
+        match self {
+            Self::Search { .. } => 1_000,
+            Self::Loom { schedules } | Self::Sample { schedules } => schedules,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Wakes a sleeper for no reason at some point of a schedule, to see what it would do.
+
+use super::chooser::Replay;
+use super::machine::Machine;
+use super::{End, Schedule};
+use crate::record::{Activity, Site, ThreadIndex, WakeCause};
+use crate::runtime::with;
+
+const MAX_TURNS: usize = 200;
+
+/// What a thread does when it is woken for no reason.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Nudged {
+    /// Its call returns or panics, or it gets into the test's critical section.
+    GoesOn,
+    /// It goes back to sleep, at this site.
+    Sleeps(Option<Site>),
+    /// It was not asleep, or it is held up by another thread.
+    Unknown,
+}
+
+/// Wakes the thread, once the schedule has had `turn` turns, up to `times` in a row.
+pub fn nudge(
+    machine: &mut Machine,
+    schedule: &Schedule,
+    turn: u32,
+    thread: ThreadIndex,
+    times: u32,
+) -> Nudged {
+    machine.last_turn = turn;
+    machine.play(&mut Replay(schedule));
+    machine.last_turn = u32::MAX;
+    with(|e| e.end = None);
+    let mut outcome = Nudged::Unknown;
+    for _ in 0..times {
+        outcome = wake_once(machine, thread);
+        if !matches!(outcome, Nudged::Sleeps(_)) {
+            break;
+        }
+    }
+    outcome
+}
+
+fn wake_once(machine: &mut Machine, thread: ThreadIndex) -> Nudged {
+    let Some(calls) = with(|e| {
+        e.threads
+            .get(thread)
+            .filter(|thread| thread.is_asleep())
+            .map(|thread| thread.calls)
+    }) else {
+        return Nudged::Unknown;
+    };
+    with(|e| e.wake_falsely(thread, WakeCause::Spurious));
+    for _ in 0..MAX_TURNS {
+        let next = with(|e| match e.activity(thread) {
+            _ if e.threads[thread].calls != calls || matches!(e.end, Some(End::Failed(_))) => {
+                Err(Nudged::GoesOn)
+            }
+            Activity::Running => Ok(thread),
+            Activity::Waiting { .. } | Activity::Parked { .. } => {
+                Err(Nudged::Sleeps(e.threads[thread].site))
+            }
+            Activity::Paused | Activity::Finished => Err(Nudged::GoesOn),
+            Activity::Locking { .. } | Activity::Spinning { .. } | Activity::Joining(_) => {
+                Err(Nudged::Unknown)
+            }
+        });
+        match next {
+            Ok(thread) => machine.give_turn(thread, &mut Replay(&Schedule::default())),
+            Err(outcome) => return outcome,
+        }
+    }
+    Nudged::Unknown
+}

@@ -1,0 +1,79 @@
+//! How a scenario is run.
+
+use crate::record::{Event, Facility, Site};
+
+/// How a scenario is run.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Settings {
+    /// Whether atomics belong under a mutex, as in a monitor.
+    pub guard_atomics: bool,
+    /// The ready-made things whose use is to be reported.
+    pub report_uses: Vec<Facility>,
+    /// Gives every operation a turn of its own. The engine turns it on where it is needed.
+    pub every_operation: bool,
+    /// Turns off every reduction, to measure the others against.
+    pub unreduced: bool,
+    /// The engine raises it where it is needed.
+    pub patience: Patience,
+    /// A change to the answer, to find the cause of a failure.
+    pub experiment: Experiment,
+    /// Hears of each recorded event as it happens.
+    pub echo: Option<Echo>,
+}
+
+/// A function that is given the names of the threads, and an event.
+#[derive(Debug, Clone, Copy)]
+pub struct Echo(pub fn(&[String], &Event));
+
+impl PartialEq for Echo {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::fn_addr_eq(self.0, other.0)
+    }
+}
+
+/// Runs the answer as if it had been edited.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Experiment {
+    /// Every ordering is `SeqCst`.
+    pub strengthen_all: bool,
+    /// These orderings are `SeqCst`.
+    pub strengthen: Vec<Site>,
+    /// These calls of `notify_all` are `notify_one`.
+    pub narrow: Vec<Site>,
+    /// No other thread runs between this load or release, and the next change to the same object.
+    pub fuse_after: Option<Site>,
+}
+
+/// How long a loop may go on before it counts as waiting.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Patience {
+    /// Enough for the bounded spins that an assignment promises to allow.
+    #[default]
+    Low,
+    /// Probes go past the longest spin that an assignment tells apart from an endless one.
+    Medium,
+    /// So does every spinner, at every rest. Slow, but it relies on nothing learnt.
+    High,
+}
+
+impl Patience {
+    pub(crate) const ALL: [Self; 3] = [Self::Low, Self::Medium, Self::High];
+
+    /// The most laps, and spin hints, for a loop that runs alone.
+    pub(crate) fn run_out_limits(self) -> (u32, u64) {
+        match self {
+            Self::Low => (1_100, 1 << 17),
+            Self::Medium | Self::High => (12_000, 1 << 25),
+        }
+    }
+
+    /// The laps that a held spinner gets when nothing else can move.
+    pub(crate) fn grace_laps(self, quiet: bool) -> u32 {
+        match self {
+            Self::Low if quiet => 0,
+            Self::Low => 2,
+            Self::Medium => 16,
+            Self::High => self.run_out_limits().0,
+        }
+    }
+}

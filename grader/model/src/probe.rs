@@ -1,0 +1,178 @@
+//! What a test can do from inside a schedule, and an answer cannot.
+
+use crate::record::{Action, Activity, Event, Failure, Standing, ThreadIndex, WakeCause};
+use crate::runtime::spawn::Birth;
+use crate::runtime::thread::Pending;
+use crate::runtime::turn::{self, Question};
+use crate::runtime::{self, Binding, End, data, park, with};
+
+/// Whether the caller runs on the model, rather than on a real thread.
+pub fn is_active() -> bool {
+    runtime::is_active()
+}
+
+/// Whether this schedule is being put into words. If not, there is no need to format any.
+pub fn is_narrating() -> bool {
+    is_active() && with(|e| e.narrating)
+}
+
+/// The calling thread.
+pub fn current() -> ThreadIndex {
+    with(|e| e.current)
+}
+
+/// Starts a thread whose panic fails the test.
+///
+/// `twin` names an earlier thread that runs the same code, and that the test never tells apart.
+pub fn spawn(
+    role: &'static str,
+    twin: Option<ThreadIndex>,
+    body: Box<dyn FnOnce()>,
+) -> ThreadIndex {
+    let birth = Birth { role, twin };
+    runtime::spawn::spawn(birth, body, None)
+}
+
+/// Waits for a thread to finish.
+pub fn join(thread: ThreadIndex) {
+    runtime::spawn::join(thread, None);
+}
+
+/// Gives a thread its park token, as unrelated code might.
+pub fn unpark(thread: ThreadIndex) {
+    park::unpark(thread, None);
+}
+
+/// Marks the start of a call into the answer. Returns the call that it is nested in.
+pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
+    with(|e| {
+        e.forget_looks();
+        e.record(None, || Action::Call { name, text });
+        e.me().site = None;
+        crate::engine::note_site(None);
+        e.me().call.replace(name)
+    })
+}
+
+/// Marks the end of a call, with its result in words if that is worth showing.
+pub fn leave(outer: Option<&'static str>, result: Option<String>) {
+    with(|e| {
+        e.forget_looks();
+        e.work += 1;
+        e.work_at_last_return = e.work;
+        if !e.me().panicking {
+            e.record(None, || Action::Return(result));
+        }
+        let me = e.me();
+        (me.call, me.site) = (outer, None);
+        me.calls += 1;
+    });
+    crate::engine::note_progress();
+}
+
+/// Adds a line to the schedule's story.
+pub fn note(text: String) {
+    with(|e| e.record(None, || Action::Note(text)));
+}
+
+/// Ends the schedule as a failure.
+pub fn fail(failure: Failure) -> ! {
+    turn::halt(End::Failed(failure))
+}
+
+/// Ends the schedule as a pass, wherever the other threads stand.
+pub fn pass() -> ! {
+    turn::halt(End::Passed)
+}
+
+/// Waits until no other thread can move, once each spinner has run `extra_laps` more.
+///
+/// By then every store is visible to all, though nothing new is ordered.
+pub fn rest(extra_laps: u32) {
+    with(|e| e.extra_laps = extra_laps);
+    turn::stop(Pending::Rest, None);
+    // The test judges what it found at rest, so a false wakeup shows only from its next turn on.
+    let sleepers: Vec<_> = with(|e| {
+        e.extra_laps = 0;
+        e.settled_stores = e.stores;
+        e.me().committed = true;
+        e.at_rest = (0..e.threads.len())
+            .map(|index| e.activity(index))
+            .collect();
+        (0..e.threads.len())
+            .filter(|&index| e.threads[index].is_asleep())
+            .collect()
+    });
+    let choice = turn::ask(Question::Fault(1 + sleepers.len() as u8));
+    if let Some(&sleeper) = usize::from(choice)
+        .checked_sub(1)
+        .and_then(|choice| sleepers.get(choice))
+    {
+        with(|e| {
+            let timed = matches!(e.at_rest[sleeper], Activity::Waiting { timed: true, .. });
+            e.wake_falsely(
+                sleeper,
+                if timed {
+                    WakeCause::Timeout
+                } else {
+                    WakeCause::Spurious
+                },
+            );
+        });
+    }
+}
+
+/// What a thread was doing at the latest [`rest`].
+pub fn activity_at_rest(thread: ThreadIndex) -> Activity {
+    with(|e| e.at_rest.get(thread).copied().unwrap_or(Activity::Running))
+}
+
+/// Where a thread stands now.
+pub fn standing(thread: ThreadIndex) -> Standing {
+    with(|e| e.standing(thread))
+}
+
+/// Starts to record events, and returns how many there are so far.
+pub fn start_recording() -> usize {
+    with(|e| {
+        e.recording = true;
+        e.events.len()
+    })
+}
+
+/// The events from that count on.
+pub fn events_since(count: usize) -> Vec<Event> {
+    with(|e| e.events[count..].to_vec())
+}
+
+/// Stands for a piece of the test's plain data, and fails the schedule on a race.
+#[derive(Debug, Default)]
+pub struct RaceDetector(Binding);
+
+impl RaceDetector {
+    /// Reports a read or a write. Unless it races, it is in the story only if `shown`.
+    pub fn access(&self, name: &'static str, write: bool, shown: bool) {
+        data::access(&self.0, name, write, shown);
+    }
+}
+
+/// Stands for a piece of the test's bookkeeping, or for a gate.
+#[derive(Debug, Default)]
+pub struct Signal(Binding);
+
+impl Signal {
+    /// Lets the search try every order of these, without ordering anything in the answer.
+    pub fn touch(&self, write: bool) {
+        data::touch(&self.0, write);
+    }
+
+    /// Lets every [`Signal::pass`] through, now and later.
+    pub fn open(&self) {
+        data::open_gate(&self.0);
+    }
+
+    /// Waits for [`Signal::open`], and sees what came before it.
+    pub fn pass(&self) {
+        data::pass_gate(&self.0);
+    }
+}

@@ -1,0 +1,224 @@
+//! What a schedule did, and how it ended.
+
+use std::any::Any;
+use std::panic::Location;
+use std::sync::atomic::Ordering;
+
+/// The place in the source that asked for an operation.
+pub type Site = &'static Location<'static>;
+
+/// A thread's number within one schedule. The scenario's own thread is 0.
+pub type ThreadIndex = usize;
+
+/// The identity of a mutex, condition variable or atomic within one schedule.
+pub type ObjectId = u32;
+
+/// One thing that a thread did.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Event {
+    /// Who did it.
+    pub thread: ThreadIndex,
+    /// How many turns had been given out by then.
+    pub turn: u32,
+    /// Where. An unlock has the site of its lock, since a `Drop` has none.
+    pub site: Option<Site>,
+    /// What.
+    pub action: Action,
+}
+
+/// The kinds of [`Event`].
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub enum Action {
+    /// The test calls the function `name`; `text` has the arguments too.
+    Call {
+        name: &'static str,
+        text: String,
+    },
+    Return(Option<String>),
+    Note(String),
+    Spawn(ThreadIndex),
+    Lock(ObjectId),
+    TryLockFailed(ObjectId),
+    Unlock(ObjectId),
+    Wait {
+        condvar: ObjectId,
+    },
+    Park,
+    Wake(WakeCause),
+    Notify {
+        condvar: ObjectId,
+        all: bool,
+        woken: Vec<ThreadIndex>,
+    },
+    Unpark(ThreadIndex),
+    Atomic(AtomicAccess),
+    Fence(Ordering),
+    Sleep,
+    Yield,
+    /// An access to the test's own data.
+    Data {
+        name: &'static str,
+        write: bool,
+    },
+    Panic(String),
+}
+
+/// Why a `wait` or `park` returned.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum WakeCause {
+    Notified,
+    Spurious,
+    Timeout,
+}
+
+/// One operation on an atomic.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub struct AtomicAccess {
+    pub word: ObjectId,
+    pub kind: AccessKind,
+    /// The method's name.
+    pub method: &'static str,
+    pub ordering: Ordering,
+    /// The value that was read, or else overwritten.
+    pub before: u64,
+    pub after: u64,
+    pub format: ValueFormat,
+}
+
+/// What an [`AtomicAccess`] turned out to be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum AccessKind {
+    Load,
+    /// A load that the orderings allowed to miss a newer value.
+    StaleLoad,
+    Store,
+    /// `swap` or `fetch_*`.
+    Modify,
+    Exchanged,
+    ExchangeFailed,
+    /// A weak compare-exchange failed although the value matched.
+    ExchangeFailedSpuriously,
+}
+
+/// How an atomic's bits are to be read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum ValueFormat {
+    Bool,
+    Unsigned,
+    Signed,
+    Pointer,
+}
+
+/// What a thread is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Activity {
+    /// It could move.
+    Running,
+    Waiting {
+        condvar: ObjectId,
+        timed: bool,
+    },
+    Parked {
+        timed: bool,
+    },
+    Locking {
+        owner: ThreadIndex,
+    },
+    /// `taken_by` last changed a word that it watches, by a read-modify-write in a call that
+    /// has not returned: the mark of a hand-written lock that is still held.
+    Spinning {
+        taken_by: Option<(ThreadIndex, Site)>,
+    },
+    Joining(ThreadIndex),
+    /// Held by the test, at a gate or until the others are at rest.
+    Paused,
+    Finished,
+}
+
+/// Where a thread stands.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub struct Standing {
+    pub name: String,
+    pub activity: Activity,
+    /// The operation that it is at.
+    pub site: Option<Site>,
+    /// The test's call that it is inside.
+    pub call: Option<&'static str>,
+}
+
+/// Why a schedule fails.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub enum Failure {
+    /// The test saw a promise broken.
+    Assertion {
+        message: String,
+        /// The thread that is not where it should be.
+        about: Option<ThreadIndex>,
+        /// The name of a rule that the test knows to be the cause, and its place.
+        blame: Option<(&'static str, Option<Site>)>,
+    },
+    Panic(Panic),
+    /// A `todo!()` or `unimplemented!()` was reached.
+    Unwritten(Panic),
+    /// Two accesses to the test's data, one of them a write, that nothing orders.
+    Race {
+        name: &'static str,
+        earlier: ThreadIndex,
+        later: ThreadIndex,
+    },
+    /// No thread can move, and the scenario is not over.
+    Stuck,
+    /// Threads go on and on under a fair scheduler, and no call returns.
+    Endless(ThreadIndex),
+}
+
+/// A panic that nobody caught.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub struct Panic {
+    pub thread: ThreadIndex,
+    pub message: String,
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// The start of a panic's text.
+pub fn panic_message(payload: &(dyn Any + Send)) -> String {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(payload.downcast_ref::<&str>().copied());
+    text.unwrap_or("(no message)").chars().take(300).collect()
+}
+
+/// A monitor's atomic, touched with no mutex held while another thread could touch it too.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub struct UnlockedAccess {
+    pub site: Site,
+    pub write: bool,
+    pub other: Site,
+}
+
+/// Something ready-made whose use can be reported.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Facility {
+    Mutex,
+    Condvar,
+    RwLock,
+    Barrier,
+    Once,
+    Channel,
+    Park,
+    ParkTimeout,
+    Sleep,
+    ReadModifyWrite,
+}

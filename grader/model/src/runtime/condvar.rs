@@ -1,0 +1,157 @@
+//! Condition variables: a wait may return for no reason, and a notify may pick any waiter.
+
+use super::spin::{self, Target};
+use super::thread::{Pending, Touch, members};
+use super::turn::{self, Question};
+use super::{Binding, Execution, with};
+use crate::record::{Action, ObjectId, Site, WakeCause};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+/// A timeout this long is a way of writing "never".
+const FOR_EVER: Duration = Duration::from_secs(365 * 24 * 60 * 60);
+
+#[derive(Default)]
+pub struct CondvarState {
+    pub id: ObjectId,
+    pub waiters: u64,
+    mutex: Option<usize>,
+}
+
+/// Returns whether the wait timed out.
+pub fn wait(binding: &Binding, mutex: &Binding, timeout: Option<Duration>, site: Site) -> bool {
+    let (condvar, id, mutex) = with(|e| {
+        let (condvar, mutex) = (e.condvar(binding), e.mutex(mutex));
+        (condvar, e.condvars[condvar].id, mutex)
+    });
+    turn::before_visible(Touch::Write(id, Relaxed), Some(site), false);
+    let timed = can_fire(timeout);
+    let false_wake = before_sleep(timed, site);
+    with(|e| {
+        e.footprint.write(id);
+        e.record(Some(site), || Action::Wait { condvar: id });
+        e.condvars[condvar].mutex = Some(mutex);
+        e.condvars[condvar].waiters |= 1 << e.current;
+        e.release(mutex);
+        e.me().false_wake = false_wake;
+        if false_wake.is_some() {
+            e.condvars[condvar].waiters &= !(1 << e.current);
+        }
+    });
+    let pending = match false_wake {
+        Some(_) => Pending::Lock(mutex),
+        None => Pending::Wait {
+            condvar,
+            mutex,
+            timed,
+        },
+    };
+    turn::stop(pending, Some(site));
+    with(|e| {
+        e.acquire(mutex, site);
+        e.after_sleep(timeout, site)
+    })
+}
+
+/// Returns how many threads it woke.
+pub fn notify(binding: &Binding, all: bool, site: Site) -> usize {
+    let narrowed = with(|e| {
+        if all && !e.broadcasts.contains(&site) {
+            e.broadcasts.push(site);
+        }
+        e.settings.experiment.narrow.contains(&site)
+    });
+    wake(binding, all && !narrowed, site)
+}
+
+/// A broadcast of the model's own, on which there is no advice to give.
+pub fn wake_all(binding: &Binding, site: Site) {
+    wake(binding, true, site);
+}
+
+fn wake(binding: &Binding, all: bool, site: Site) -> usize {
+    let (condvar, id, under_lock) = with(|e| {
+        let condvar = e.condvar(binding);
+        let state = &e.condvars[condvar];
+        let under_lock = state
+            .mutex
+            .is_some_and(|mutex| e.mutexes[mutex].owner == Some(e.current));
+        (condvar, state.id, under_lock)
+    });
+    // Under the waiters' mutex no wait can race with it.
+    if under_lock {
+        turn::before_mover(Touch::Write(id, Relaxed), Some(site));
+    } else {
+        turn::before_visible(Touch::Write(id, Relaxed), Some(site), false);
+    }
+    let mut woken = with(|e| e.condvars[condvar].waiters);
+    if !all {
+        let chosen = turn::ask(Question::Waiter(woken.count_ones() as u8));
+        woken = members(woken)
+            .nth(chosen.into())
+            .map_or(0, |index| 1 << index);
+    }
+    with(|e| {
+        e.condvars[condvar].waiters &= !woken;
+        for index in members(woken) {
+            if let Pending::Wait { mutex, .. } = e.threads[index].pending {
+                e.threads[index].pending = Pending::Lock(mutex);
+            }
+        }
+        e.footprint.write(id);
+        e.wrote();
+        e.record(Some(site), || Action::Notify {
+            condvar: id,
+            all,
+            woken: members(woken).collect(),
+        });
+    });
+    woken.count_ones() as usize
+}
+
+pub fn can_fire(timeout: Option<Duration>) -> bool {
+    timeout.is_some_and(|timeout| timeout < FOR_EVER)
+}
+
+/// Decides whether a `wait` or `park` returns by itself.
+///
+/// That is settled at the start, so a false wakeup never rescues a program that is stuck.
+pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
+    with(Execution::blocks);
+    match turn::ask(Question::Fault(2 + u8::from(timed))) {
+        0 => {
+            // Threads that only wake each other are spinning too.
+            spin::before_look(site, Target::Other, 0);
+            with(|e| e.saw(0));
+            None
+        }
+        1 => Some(WakeCause::Spurious),
+        _ => Some(WakeCause::Timeout),
+    }
+}
+
+impl Execution {
+    fn condvar(&mut self, binding: &Binding) -> usize {
+        binding
+            .index(self.epoch, self.condvars.len())
+            .unwrap_or_else(|| {
+                let id = self.new_object();
+                binding.bind(self.epoch, self.condvars.len());
+                self.condvars.push(CondvarState {
+                    id,
+                    ..CondvarState::default()
+                });
+                self.condvars.len() - 1
+            })
+    }
+
+    /// Returns whether the sleep timed out.
+    pub fn after_sleep(&mut self, timeout: Option<Duration>, site: Site) -> bool {
+        let cause = self.me().false_wake.take().unwrap_or(WakeCause::Notified);
+        self.record(Some(site), || Action::Wake(cause));
+        if cause == WakeCause::Timeout {
+            self.now = self.now.saturating_add(timeout.unwrap_or_default());
+        }
+        cause == WakeCause::Timeout
+    }
+}

@@ -1,0 +1,181 @@
+//! Everything that is known about the schedule in progress.
+
+use super::condvar::CondvarState;
+use super::data::{DataState, SignalState};
+use super::footprint::Footprint;
+use super::memory::Word;
+use super::mutex::MutexState;
+use super::spin::SpinKey;
+use super::thread::Thread;
+use crate::engine::Settings;
+use crate::record::{
+    Action, Activity, Event, Facility, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess,
+};
+use std::mem;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+/// Far more than anybody reads, and than any test counts.
+const MAX_EVENTS: usize = 200_000;
+
+/// How a schedule ends.
+#[derive(Debug, Clone, PartialEq)]
+pub enum End {
+    /// No promise was broken.
+    Passed,
+    /// One was.
+    Failed(Failure),
+    /// It met a limit of the model, which is no fault of the answer.
+    Limit(&'static str),
+}
+
+#[derive(Default)]
+pub struct Execution {
+    pub settings: Settings,
+    /// Tells this schedule's bindings from those that a static kept from an earlier one.
+    pub epoch: u32,
+    pub end: Option<End>,
+
+    pub threads: Vec<Thread>,
+    pub current: ThreadIndex,
+    /// Whether a model thread is running, rather than the engine.
+    pub inside: bool,
+    /// The bodies of threads that have no coroutine yet.
+    pub births: Vec<Box<dyn FnOnce()>>,
+
+    pub objects: ObjectId,
+    pub mutexes: Vec<MutexState>,
+    pub condvars: Vec<CondvarState>,
+    pub words: Vec<Word>,
+    pub data: Vec<DataState>,
+    pub signals: Vec<SignalState>,
+
+    /// The serial number of the latest atomic store, and of the latest that all threads see.
+    pub stores: u32,
+    pub settled_stores: u32,
+    pub now: Duration,
+
+    pub turns: u32,
+    /// How many decisions have been made: the position in the schedule.
+    pub decisions: u32,
+    pub footprint: Footprint,
+    /// Operations so far, which is what a search's budget counts.
+    pub work: u64,
+    pub work_at_last_return: u64,
+    /// Counts the operations of threads that are not going round in circles.
+    pub news: u64,
+    /// Laps that the test wants each spinner to run before the next rest.
+    pub extra_laps: u32,
+    /// What each thread was doing at the latest rest.
+    pub at_rest: Vec<Activity>,
+
+    pub recording: bool,
+    /// Whether calls and notes are put into words too.
+    pub narrating: bool,
+    pub events: Vec<Event>,
+
+    /// The loops that were probed, and whether each is endless.
+    pub lessons: Vec<(SpinKey, bool)>,
+    /// Set once a mutex is tried or peeked at, which can see into a critical section.
+    pub peeked: bool,
+    pub unlocked_access: Option<UnlockedAccess>,
+    /// These two add up over schedules, until the engine takes them.
+    pub uses: Vec<(Facility, Site)>,
+    pub broadcasts: Vec<Site>,
+}
+
+/// Ties an object to its state in the current schedule, on first use.
+///
+/// Nothing else about the object is reset, so `new` can be `const` and statics work.
+#[derive(Debug, Default)]
+pub struct Binding(AtomicU64);
+
+impl Binding {
+    pub const fn new() -> Self {
+        Self(AtomicU64::new(0))
+    }
+
+    /// The object's index in a table of length `len`, if it has one in this schedule.
+    pub fn index(&self, epoch: u32, len: usize) -> Option<usize> {
+        let bits = self.0.load(Relaxed);
+        let index = bits as u32 as usize;
+        ((bits >> 32) as u32 == epoch && index < len).then_some(index)
+    }
+
+    /// Returns whether an earlier schedule had bound it, which makes it a static.
+    pub fn bind(&self, epoch: u32, index: usize) -> bool {
+        let before = self.0.load(Relaxed);
+        self.0.store(u64::from(epoch) << 32 | index as u64, Relaxed);
+        before != 0
+    }
+}
+
+impl Execution {
+    /// Starts afresh, keeping the allocations.
+    pub fn reset(&mut self, settings: &Settings) {
+        static EPOCHS: AtomicU32 = AtomicU32::new(1);
+        fn emptied<T>(table: &mut Vec<T>) -> Vec<T> {
+            table.clear();
+            mem::take(table)
+        }
+        // They belong to an abandoned schedule, whose destructors must not run.
+        self.births.drain(..).for_each(mem::forget);
+        let mut kept_settings = mem::take(&mut self.settings);
+        if kept_settings != *settings {
+            kept_settings = settings.clone();
+        }
+        *self = Self {
+            settings: kept_settings,
+            epoch: EPOCHS.fetch_add(1, Relaxed),
+            threads: emptied(&mut self.threads),
+            births: mem::take(&mut self.births),
+            mutexes: emptied(&mut self.mutexes),
+            condvars: emptied(&mut self.condvars),
+            words: emptied(&mut self.words),
+            data: emptied(&mut self.data),
+            signals: emptied(&mut self.signals),
+            events: emptied(&mut self.events),
+            uses: mem::take(&mut self.uses),
+            broadcasts: mem::take(&mut self.broadcasts),
+            ..Self::default()
+        };
+    }
+
+    pub fn me(&mut self) -> &mut Thread {
+        &mut self.threads[self.current]
+    }
+
+    pub fn new_object(&mut self) -> ObjectId {
+        self.objects += 1;
+        self.objects - 1
+    }
+
+    /// The first end stands.
+    pub fn finish(&mut self, end: End) {
+        self.end.get_or_insert(end);
+    }
+
+    #[inline]
+    pub fn record(&mut self, site: Option<Site>, action: impl FnOnce() -> Action) {
+        if self.recording && self.end.is_none() && self.events.len() < MAX_EVENTS {
+            self.push_event(site, action());
+        }
+    }
+
+    #[cold]
+    fn push_event(&mut self, site: Option<Site>, action: Action) {
+        let event = Event {
+            thread: self.current,
+            turn: self.turns,
+            site,
+            action,
+        };
+        if let Some(echo) = self.settings.echo {
+            let names: Vec<_> = (0..self.threads.len())
+                .map(|index| self.name(index))
+                .collect();
+            echo.0(&names, &event);
+        }
+        self.events.push(event);
+    }
+}

@@ -1,0 +1,49 @@
+//! The objects that a turn touched, which tell whether two turns commute.
+
+use crate::record::ObjectId;
+
+/// One bit for each object. All objects past the last bit share it, which only costs speed.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Footprint {
+    reads: u64,
+    writes: u64,
+}
+
+fn bit(object: ObjectId) -> u64 {
+    1 << object.min(u64::BITS - 1)
+}
+
+impl Footprint {
+    pub const EVERYTHING: Self = Self {
+        reads: !0,
+        writes: !0,
+    };
+
+    pub fn read(&mut self, object: ObjectId) {
+        self.reads |= bit(object);
+    }
+
+    pub fn write(&mut self, object: ObjectId) {
+        self.writes |= bit(object);
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.reads |= other.reads;
+        self.writes |= other.writes;
+    }
+
+    pub fn conflicts_with(self, other: Self) -> bool {
+        self.writes & (other.reads | other.writes) != 0 || self.reads & other.writes != 0
+    }
+
+    /// Objects are numbered on first use, so in another schedule a new one may get any number
+    /// from `first_new` up.
+    pub fn for_any_numbering(self, first_new: ObjectId) -> Self {
+        let new = !(bit(first_new) - 1);
+        let widen = |bits: u64| if bits & new == 0 { bits } else { bits | new };
+        Self {
+            reads: widen(self.reads),
+            writes: widen(self.writes),
+        }
+    }
+}

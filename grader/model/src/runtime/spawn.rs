@@ -1,0 +1,92 @@
+//! The start and end of a thread.
+
+use super::spin::{self, Target};
+use super::thread::{MAX_THREADS, Pending, Thread, Touch};
+use super::{End, Execution, turn, with};
+use crate::record::{Action, Site, ThreadIndex};
+use std::panic::{self, AssertUnwindSafe};
+
+/// What is known of a thread before it starts.
+pub struct Birth {
+    pub role: &'static str,
+    pub twin: Option<ThreadIndex>,
+}
+
+pub fn spawn(birth: Birth, body: Box<dyn FnOnce()>, site: Option<Site>) -> ThreadIndex {
+    if with(|e| e.threads.len() == MAX_THREADS) {
+        turn::halt(End::Limit("a schedule can have at most 64 threads"));
+    }
+    with(|e| {
+        let child = e.add_thread(birth, body);
+        let clocks = e.me().clocks.clone();
+        e.threads[child].clocks.join(&clocks);
+        e.threads[e.current].clocks.tick(e.current);
+        e.wrote();
+        e.record(site, || Action::Spawn(child));
+        child
+    })
+}
+
+pub fn join(target: ThreadIndex, site: Option<Site>) {
+    with(Execution::blocks);
+    turn::stop(Pending::Join(target), site);
+    with(|e| {
+        let clocks = e.threads[target].clocks.clone();
+        e.me().clocks.join(&clocks);
+        e.me().committed = true;
+    });
+}
+
+pub fn is_finished(target: ThreadIndex, site: Site) -> bool {
+    let must_stop = spin::before_look(site, Target::Other, target as u64);
+    turn::before_visible(Touch::Nothing, Some(site), must_stop);
+    with(|e| {
+        e.saw(0);
+        // It has no value to watch, so a loop of these waits for news.
+        e.wrote();
+        e.footprint = super::footprint::Footprint::EVERYTHING;
+        e.threads[target].pending == Pending::Done
+    })
+}
+
+/// The whole life of a model thread.
+pub fn run(body: Box<dyn FnOnce()>) {
+    // The panic hook has already recorded any panic that matters.
+    let ignoring_panics =
+        |action: Box<dyn FnOnce()>| std::mem::forget(panic::catch_unwind(AssertUnwindSafe(action)));
+    ignoring_panics(body);
+    while let Some(value) = with(|e| {
+        e.me()
+            .locals
+            .iter_mut()
+            .rev()
+            .find_map(|local| local.value.take())
+    }) {
+        // SAFETY: it came from `Box::into_raw`, and has just been taken out of the table.
+        ignoring_panics(Box::new(move || drop(unsafe { Box::from_raw(value) })));
+    }
+    with(|e| {
+        e.forget_looks();
+        let me = e.me();
+        me.pending = Pending::Done;
+        me.calls += 1;
+    });
+}
+
+impl Execution {
+    pub fn add_thread(&mut self, birth: Birth, body: Box<dyn FnOnce()>) -> ThreadIndex {
+        let index = self.threads.len();
+        let mut thread = Thread {
+            role: birth.role,
+            twin: birth.twin,
+            token_id: self.new_object(),
+            // Its first turn then does nothing visible, and can be run at once.
+            committed: true,
+            ..Thread::default()
+        };
+        thread.clocks.tick(index);
+        self.threads.push(thread);
+        self.births.push(body);
+        index
+    }
+}

@@ -1,0 +1,203 @@
+//! A model thread, and whether it can move.
+
+use super::Execution;
+use super::clock::{Clock, Clocks};
+use super::spin::SpinLog;
+use super::turn::Yielder;
+use crate::record::{Activity, ObjectId, Site, Standing, ThreadIndex, WakeCause};
+use std::any::Any;
+use std::sync::atomic::Ordering;
+
+/// A set of threads is one `u64`.
+pub const MAX_THREADS: usize = 64;
+
+/// What a stopped thread does next.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Pending {
+    #[default]
+    Start,
+    Ready(Touch),
+    Lock(usize),
+    Wait {
+        condvar: usize,
+        mutex: usize,
+        timed: bool,
+    },
+    Park {
+        timed: bool,
+    },
+    Join(ThreadIndex),
+    Gate(usize),
+    Rest,
+    Done,
+}
+
+/// The next operation, for an engine that must know it beforehand.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Touch {
+    Load(ObjectId, Ordering),
+    Write(ObjectId, Ordering),
+    Fence(Ordering),
+    Nothing,
+}
+
+/// A `thread_local!` value. A raw pointer, so that an abandoned thread's is never dropped.
+pub struct Local {
+    pub key: usize,
+    /// `None` once destroyed.
+    pub value: Option<*mut dyn Any>,
+}
+
+#[derive(Default)]
+pub struct Thread {
+    pub role: &'static str,
+    /// What `Thread::name` gives.
+    pub given_name: Option<std::sync::Arc<str>>,
+    pub yielder: Option<*const Yielder>,
+    pub stack_top: usize,
+
+    pub pending: Pending,
+    pub site: Option<Site>,
+    pub call: Option<&'static str>,
+    pub calls: u32,
+    /// Whether this turn has done something that cannot be moved later. See [`super::turn`].
+    pub committed: bool,
+    /// The object until whose next change an experiment lets no other thread in.
+    pub fused: Option<ObjectId>,
+    /// The interchangeable thread spawned just before it.
+    pub twin: Option<ThreadIndex>,
+    pub has_moved: bool,
+    pub spin: SpinLog,
+
+    pub clocks: Clocks,
+    pub released_by_fence: Clock,
+    pub to_acquire_by_fence: Clock,
+    pub mutexes_held: u32,
+
+    pub token_id: ObjectId,
+    pub token: Option<Box<Clocks>>,
+    /// Why its `wait` or `park` is about to return, if not for a notify.
+    pub false_wake: Option<WakeCause>,
+
+    pub panicking: bool,
+    /// How many `catch_unwind` calls it is inside.
+    pub catchers: u32,
+    pub locals: Vec<Local>,
+}
+
+impl Thread {
+    pub fn is_asleep(&self) -> bool {
+        match self.pending {
+            Pending::Wait { .. } => true,
+            Pending::Park { .. } => self.token.is_none() && self.false_wake.is_none(),
+            _ => false,
+        }
+    }
+}
+
+impl Execution {
+    /// Whether the thread's next operation could happen, were it not held back as a spinner.
+    pub fn is_unblocked(&self, index: ThreadIndex) -> bool {
+        let thread = &self.threads[index];
+        match thread.pending {
+            Pending::Start | Pending::Ready(_) => true,
+            Pending::Lock(mutex) => self.mutexes[mutex].owner.is_none(),
+            Pending::Park { .. } => !thread.is_asleep(),
+            Pending::Join(other) => self.threads[other].pending == Pending::Done,
+            Pending::Gate(gate) => self.signals[gate].open,
+            Pending::Wait { .. } | Pending::Rest | Pending::Done => false,
+        }
+    }
+
+    pub fn can_move(&self, index: ThreadIndex) -> bool {
+        self.is_unblocked(index) && !self.is_held(index)
+    }
+
+    /// The set of threads that can move.
+    pub fn movable(&self) -> u64 {
+        (0..self.threads.len())
+            .filter(|&index| self.can_move(index))
+            .fold(0, |set, index| set | 1 << index)
+    }
+
+    /// Of interchangeable threads that have yet to move, only the first need be tried.
+    pub fn without_twins(&self, movable: u64) -> u64 {
+        let mut distinct = movable;
+        for (index, thread) in self.threads.iter().enumerate() {
+            if let Some(twin) = thread.twin
+                && !thread.has_moved
+                && !self.threads[twin].has_moved
+                && movable & 1 << twin != 0
+            {
+                distinct &= !(1 << index);
+            }
+        }
+        distinct
+    }
+
+    pub fn activity(&self, index: ThreadIndex) -> Activity {
+        if self.can_move(index) {
+            return Activity::Running;
+        }
+        if self.is_unblocked(index) {
+            return Activity::Spinning {
+                taken_by: self.taker_of_watched_word(index),
+            };
+        }
+        match self.threads[index].pending {
+            Pending::Start | Pending::Ready(_) => Activity::Running,
+            Pending::Lock(mutex) => Activity::Locking {
+                owner: self.mutexes[mutex].owner.unwrap_or(index),
+            },
+            Pending::Wait { condvar, timed, .. } => Activity::Waiting {
+                condvar: self.condvars[condvar].id,
+                timed,
+            },
+            Pending::Park { timed } => Activity::Parked { timed },
+            Pending::Join(other) => Activity::Joining(other),
+            Pending::Gate(_) | Pending::Rest => Activity::Paused,
+            Pending::Done => Activity::Finished,
+        }
+    }
+
+    /// Its role, with a number if others share that.
+    pub fn name(&self, index: ThreadIndex) -> String {
+        let role = self.threads[index].role;
+        let count = |threads: &[Thread]| threads.iter().filter(|other| other.role == role).count();
+        match count(&self.threads) {
+            1 => role.to_owned(),
+            _ => format!("{role} {}", count(&self.threads[..=index])),
+        }
+    }
+
+    pub fn standing(&self, index: ThreadIndex) -> Standing {
+        let thread = &self.threads[index];
+        Standing {
+            name: self.name(index),
+            activity: self.activity(index),
+            site: thread.site,
+            call: thread.call,
+        }
+    }
+
+    /// Ends a thread's `wait` or `park` without a notify.
+    pub fn wake_falsely(&mut self, index: ThreadIndex, cause: WakeCause) {
+        let thread = &mut self.threads[index];
+        thread.false_wake = Some(cause);
+        thread.has_moved = true;
+        thread.spin.release();
+        if let Pending::Wait { condvar, mutex, .. } = thread.pending {
+            thread.pending = Pending::Lock(mutex);
+            self.condvars[condvar].waiters &= !(1 << index);
+        }
+    }
+}
+
+/// The members of a set of threads, in order.
+pub fn members(mut set: u64) -> impl Iterator<Item = ThreadIndex> {
+    std::iter::from_fn(move || {
+        let first = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(first)
+    })
+}

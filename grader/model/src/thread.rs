@@ -1,0 +1,104 @@
+//! Stands in for `std::thread`.
+
+mod local;
+mod spawn;
+
+pub use local::{AccessError, LocalKey};
+pub use spawn::{Builder, JoinHandle, Scope, ScopedJoinHandle, scope, spawn};
+
+use crate::record::{Facility, ThreadIndex};
+use crate::runtime::{self, idle, park as parking, with};
+use std::io;
+use std::num::NonZero;
+use std::panic::Location;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The same in every schedule, so that a map keyed by it keeps its order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ThreadId(NonZero<u64>);
+
+#[derive(Debug, Clone)]
+pub struct Thread {
+    id: ThreadId,
+    /// A static may keep a handle from an earlier schedule, whose thread is gone.
+    epoch: u32,
+    name: Option<Arc<str>>,
+}
+
+impl Thread {
+    fn new(index: ThreadIndex) -> Self {
+        let id = ThreadId(NonZero::<u64>::MIN.saturating_add(index as u64));
+        with(|e| Self {
+            id,
+            epoch: e.epoch,
+            name: e.threads[index].given_name.clone(),
+        })
+    }
+
+    fn index(&self) -> ThreadIndex {
+        self.id.0.get() as usize - 1
+    }
+
+    pub fn id(&self) -> ThreadId {
+        self.id
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    #[track_caller]
+    pub fn unpark(&self) {
+        if with(|e| e.epoch) == self.epoch {
+            parking::unpark(self.index(), Some(Location::caller()));
+        }
+    }
+}
+
+pub fn current() -> Thread {
+    Thread::new(with(|e| e.current))
+}
+
+pub fn panicking() -> bool {
+    with(|e| e.me().panicking)
+}
+
+/// A constant, so that the grade does not depend on the machine.
+pub fn available_parallelism() -> io::Result<NonZero<usize>> {
+    Ok(const { NonZero::new(4).unwrap() })
+}
+
+#[track_caller]
+pub fn yield_now() {
+    idle::yield_now(Location::caller());
+}
+
+#[track_caller]
+pub fn sleep(duration: Duration) {
+    runtime::uses(Facility::Sleep, Location::caller());
+    idle::sleep(duration, Location::caller());
+}
+
+#[track_caller]
+pub fn sleep_ms(millis: u32) {
+    sleep(Duration::from_millis(millis.into()));
+}
+
+#[track_caller]
+pub fn park() {
+    runtime::uses(Facility::Park, Location::caller());
+    parking::park(None, Location::caller());
+}
+
+#[track_caller]
+pub fn park_timeout(timeout: Duration) {
+    runtime::uses(Facility::Park, Location::caller());
+    runtime::uses(Facility::ParkTimeout, Location::caller());
+    parking::park(Some(timeout), Location::caller());
+}
+
+#[track_caller]
+pub fn park_timeout_ms(millis: u32) {
+    park_timeout(Duration::from_millis(millis.into()));
+}

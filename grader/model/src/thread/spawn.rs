@@ -1,0 +1,222 @@
+//! Threads that an answer starts.
+
+use super::Thread;
+use crate::panic::{catch_unwind, resume_unwind};
+use crate::record::{Site, ThreadIndex};
+use crate::runtime::spawn::{self, Birth};
+use crate::runtime::with;
+use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, Location};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::thread::Result;
+use std::{fmt, io, mem};
+
+#[derive(Debug, Default)]
+#[must_use]
+pub struct Builder {
+    name: Option<String>,
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn name(self, name: String) -> Self {
+        Self { name: Some(name) }
+    }
+
+    pub fn stack_size(self, _bytes: usize) -> Self {
+        self
+    }
+
+    #[track_caller]
+    pub fn spawn<F, T>(self, body: F) -> io::Result<JoinHandle<T>>
+    where
+        F: FnOnce() -> T + Send + 'static,
+        T: Send + 'static,
+    {
+        // SAFETY: it borrows nothing.
+        unsafe { self.spawn_unchecked(body) }
+    }
+
+    #[track_caller]
+    pub fn spawn_scoped<'scope, 'env, F, T>(
+        self,
+        scope: &'scope Scope<'scope, 'env>,
+        body: F,
+    ) -> io::Result<ScopedJoinHandle<'scope, T>>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
+        let counting_panics = || {
+            catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+                scope.unseen_panics.fetch_add(1, Relaxed);
+                resume_unwind(payload)
+            })
+        };
+        // SAFETY: `scope` joins the thread before `'scope` ends.
+        let handle = unsafe { self.spawn_unchecked(counting_panics) }?;
+        scope
+            .threads
+            .lock()
+            .expect("never held in a panic")
+            .push(handle.thread.index());
+        Ok(ScopedJoinHandle {
+            handle,
+            unseen_panics: &scope.unseen_panics,
+        })
+    }
+
+    #[track_caller]
+    pub unsafe fn spawn_unchecked<F, T>(self, body: F) -> io::Result<JoinHandle<T>>
+    where
+        F: FnOnce() -> T + Send,
+        T: Send,
+    {
+        let result = Arc::new(Mutex::new(None));
+        let slot = Arc::clone(&result);
+        let body: Box<dyn FnOnce() + '_> = Box::new(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(body));
+            *slot.lock().expect("never held in a panic") = Some(outcome);
+        });
+        // SAFETY: the caller keeps what it borrows alive.
+        let body = unsafe { mem::transmute::<Box<dyn FnOnce() + '_>, Box<dyn FnOnce()>>(body) };
+        Ok(JoinHandle {
+            thread: self.start(body, Location::caller()),
+            result,
+        })
+    }
+
+    fn start(self, body: Box<dyn FnOnce()>, site: Site) -> Thread {
+        let index = spawn::spawn(
+            Birth {
+                role: "your thread",
+                twin: None,
+            },
+            body,
+            Some(site),
+        );
+        with(|e| e.threads[index].given_name = self.name.map(Arc::from));
+        Thread::new(index)
+    }
+}
+
+#[track_caller]
+pub fn spawn<F, T>(body: F) -> JoinHandle<T>
+where
+    F: FnOnce() -> T + Send + 'static,
+    T: Send + 'static,
+{
+    Builder::new()
+        .spawn(body)
+        .expect("the model's spawn cannot fail")
+}
+
+pub struct JoinHandle<T> {
+    thread: Thread,
+    result: Arc<Mutex<Option<Result<T>>>>,
+}
+
+// SAFETY: as for the real one; a handle comes only from a spawn, which asks for `T: Send`.
+unsafe impl<T> Send for JoinHandle<T> {}
+// SAFETY: `&self` does not reach the result.
+unsafe impl<T> Sync for JoinHandle<T> {}
+
+impl<T> JoinHandle<T> {
+    pub fn thread(&self) -> &Thread {
+        &self.thread
+    }
+
+    #[track_caller]
+    pub fn join(self) -> Result<T> {
+        spawn::join(self.thread.index(), Some(Location::caller()));
+        let result = self.result.lock().expect("never held in a panic").take();
+        result.expect("a finished thread has a result")
+    }
+
+    #[track_caller]
+    pub fn is_finished(&self) -> bool {
+        spawn::is_finished(self.thread.index(), Location::caller())
+    }
+}
+
+impl<T> fmt::Debug for JoinHandle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("JoinHandle").finish_non_exhaustive()
+    }
+}
+
+#[derive(Debug)]
+pub struct Scope<'scope, 'env: 'scope> {
+    threads: Mutex<Vec<ThreadIndex>>,
+    unseen_panics: AtomicUsize,
+    lifetimes: PhantomData<(&'scope mut &'scope (), &'env mut &'env ())>,
+}
+
+#[track_caller]
+pub fn scope<'env, F, T>(body: F) -> T
+where
+    F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T,
+{
+    let scope = Scope {
+        threads: Mutex::default(),
+        unseen_panics: AtomicUsize::new(0),
+        lifetimes: PhantomData,
+    };
+    let result = crate::panic::finish_before_unwinding(|| body(&scope));
+    let next = || scope.threads.lock().expect("never held in a panic").pop();
+    while let Some(thread) = next() {
+        spawn::join(thread, Some(Location::caller()));
+    }
+    match result {
+        Err(payload) => resume_unwind(payload),
+        Ok(_) if scope.unseen_panics.load(Relaxed) > 0 => panic!("a scoped thread panicked"),
+        Ok(value) => value,
+    }
+}
+
+impl<'scope> Scope<'scope, '_> {
+    #[track_caller]
+    pub fn spawn<F, T>(&'scope self, body: F) -> ScopedJoinHandle<'scope, T>
+    where
+        F: FnOnce() -> T + Send + 'scope,
+        T: Send + 'scope,
+    {
+        Builder::new()
+            .spawn_scoped(self, body)
+            .expect("the model's spawn cannot fail")
+    }
+}
+
+pub struct ScopedJoinHandle<'scope, T> {
+    handle: JoinHandle<T>,
+    unseen_panics: &'scope AtomicUsize,
+}
+
+impl<T> ScopedJoinHandle<'_, T> {
+    pub fn thread(&self) -> &Thread {
+        self.handle.thread()
+    }
+
+    #[track_caller]
+    pub fn join(self) -> Result<T> {
+        let result = self.handle.join();
+        self.unseen_panics
+            .fetch_sub(result.is_err().into(), Relaxed);
+        result
+    }
+
+    #[track_caller]
+    pub fn is_finished(&self) -> bool {
+        self.handle.is_finished()
+    }
+}
+
+impl<T> fmt::Debug for ScopedJoinHandle<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ScopedJoinHandle").finish_non_exhaustive()
+    }
+}
