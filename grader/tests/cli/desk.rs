@@ -8,12 +8,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::TempDir;
 
-pub struct Desk(TempDir);
+pub struct Desk {
+    /// One folder down, so that `..` is ours too.
+    here: PathBuf,
+    _root: TempDir,
+}
 
 impl Desk {
     /// With no course of its own, so that the built-in one is used.
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        let root = tempfile::tempdir().unwrap();
+        let here = root.path().join("desk");
+        fs::create_dir(&here).unwrap();
+        Self { here, _root: root }
     }
 
     /// A copy of the course, whose `course.toml` ends in `settings`.
@@ -42,7 +49,7 @@ impl Desk {
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
+        self.here.join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -65,7 +72,7 @@ impl Desk {
     pub fn command(&self, line: &str) -> Command {
         let mut command = grader();
         command
-            .current_dir(self.0.path())
+            .current_dir(&self.here)
             .args(line.split_whitespace());
         command
     }

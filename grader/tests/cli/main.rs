@@ -2,10 +2,14 @@
 
 #![allow(dead_code)] // Until every command has landed.
 
+mod answers;
+mod attempts;
 mod desk;
 mod explain;
 mod gradebook;
 mod intake;
 mod support;
+mod term;
 mod uploads;
 mod usage;
+mod whole_class;
