@@ -30,6 +30,8 @@ pub enum Command {
     Replay(commands::replay::Args),
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
+    /// Start a new assignment that already passes `verify`
+    New(commands::new::Args),
     /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
     Verify(commands::verify::Args),
     /// Break the right answers mechanically, and list the changes that no test notices
@@ -49,6 +51,7 @@ impl Command {
             Command::Watch(args) => commands::watch::run(args),
             Command::Replay(args) => commands::replay::run(args),
             Command::Explain(args) => commands::explain::run(args),
+            Command::New(args) => commands::new::run(args),
             Command::Verify(args) => commands::verify::run(args),
             Command::Mutate(args) => commands::mutate::run(args),
             Command::Completions(args) => commands::completions::run(args),

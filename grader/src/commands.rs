@@ -6,6 +6,7 @@ pub mod export;
 pub mod grade;
 pub mod merge;
 pub mod mutate;
+pub mod new;
 pub mod regrade;
 pub mod replay;
 pub mod verify;

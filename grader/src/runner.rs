@@ -12,6 +12,8 @@ mod limits;
 mod process;
 mod replaying;
 mod testing;
+#[cfg(test)]
+mod tests;
 mod toolchain;
 
 pub use building::needed_by;

@@ -4,6 +4,8 @@
 
 mod answers;
 mod attempts;
+mod authoring;
+mod bad_input;
 mod desk;
 mod explain;
 mod gradebook;
@@ -12,4 +14,5 @@ mod support;
 mod term;
 mod uploads;
 mod usage;
+mod watch;
 mod whole_class;

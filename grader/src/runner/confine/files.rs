@@ -1,6 +1,6 @@
 //! Landlock: which files a process may use, and whom it may signal.
 
-use super::{Policy, Role, checked};
+use super::{Policy, checked};
 use anyhow::Result;
 use landlock::{
     ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, Scope,
@@ -33,18 +33,12 @@ pub struct Rules(Option<OwnedFd>);
 impl Rules {
     pub fn new(policy: &Policy) -> Result<Self> {
         let (read, all) = (AccessFs::from_read(VERSION), AccessFs::from_all(VERSION));
-        // The watchdogs read how their tests are doing. Landlock itself hides what is private to
-        // a process outside: its memory, environment and open files.
-        let processes = (policy.role == Role::Tests).then_some("/proc");
         let rules = Ruleset::default()
             .handle_access(all)?
             .handle_access(AccessNet::from_all(VERSION))?
             .scope(Scope::from_all(VERSION))?
             .create()?
-            .add_rules(path_beneath_rules(
-                SYSTEM.into_iter().chain(processes),
-                read,
-            ))?
+            .add_rules(path_beneath_rules(SYSTEM, read))?
             .add_rules(path_beneath_rules(&policy.read, read))?
             .add_rules(path_beneath_rules(["/dev/null"], all))?
             .add_rules(path_beneath_rules(&policy.write, all))?;
