@@ -37,6 +37,7 @@ pub struct Gradebook {
     pub term: Term,
     ledger: Ledger,
     times: Times,
+    edited_sheet: Option<inputs::File>,
     /// By assignment.
     worksheets: BTreeMap<String, Worksheet>,
 }
@@ -68,6 +69,7 @@ impl Gradebook {
             ledger,
             term: inputs.term,
             times: inputs.times,
+            edited_sheet: inputs.edited_sheet,
             worksheets: inputs.worksheets,
         })
     }

@@ -15,6 +15,7 @@ mod layout;
 mod limits;
 mod moodle;
 mod names;
+mod ration;
 mod tree;
 
 use crate::course::Course;

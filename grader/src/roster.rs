@@ -157,9 +157,14 @@ impl Roster {
             // A spreadsheet drops leading zeros.
             let same_number =
                 |key: &String| key.trim_start_matches('0') == id.trim_start_matches('0');
+            let is_mailbox = |key: &String| {
+                key.split_once('@')
+                    .is_some_and(|(mailbox, _)| mailbox == id)
+            };
             only(&|_, entry| entry.keys[0] == id)
                 .or_else(|| only(&|_, entry| entry.keys.contains(&id)))
                 .or_else(|| only(&|_, entry| entry.keys.iter().any(same_number)))
+                .or_else(|| only(&|_, entry| entry.keys.iter().any(is_mailbox)))
         };
         let by_name = || {
             // A name decides only where it is all that is known. Canvas's is squeezed into one word.

@@ -36,10 +36,10 @@ pub struct InputArgs {
     pub moodle: Vec<String>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct File {
-    name: String,
-    bytes: Vec<u8>,
+    pub name: String,
+    pub bytes: Vec<u8>,
     /// Named on the command line, and not a gradebook's copy.
     is_given: bool,
 }
@@ -89,6 +89,8 @@ pub struct Inputs {
     pub term: Term,
     pub times: Times,
     pub worksheets: BTreeMap<String, Worksheet>,
+    /// The marking sheet as it was read, if somebody had typed into it.
+    pub edited_sheet: Option<File>,
     /// By their place in the gradebook.
     copies: BTreeMap<String, File>,
 }
@@ -155,13 +157,8 @@ impl Inputs {
                 .add(store.read(store::MARKS)?.unwrap_or_default());
         }
         term.marks.rename(&term.register);
-        for sheet in store
-            .map(edited_sheet)
-            .transpose()?
-            .flatten()
-            .iter()
-            .chain(&given.marks)
-        {
+        let edited = store.map(edited_sheet).transpose()?.flatten();
+        for sheet in edited.iter().chain(&given.marks) {
             term.marks
                 .add(Marks::parse(&sheet.name, &sheet.bytes, &term)?);
         }
@@ -174,6 +171,7 @@ impl Inputs {
             term,
             worksheets,
             copies,
+            edited_sheet: edited,
         })
     }
 
@@ -278,7 +276,7 @@ fn everybody(
 }
 
 /// The gradebook's own marking sheet, if somebody has typed into it: it is about to be written anew.
-fn edited_sheet(store: &Store) -> Result<Option<File>> {
+pub fn edited_sheet(store: &Store) -> Result<Option<File>> {
     let outputs: Outputs = store.read(store::OUTPUTS)?.unwrap_or_default();
     Ok(kept(store, MARKING_SHEET)?.filter(|sheet| !outputs.sheets.contains(&digest(&sheet.bytes))))
 }

@@ -1,9 +1,9 @@
 //! Makes every output of the gradebook from its records.
 
-use super::{Gradebook, store};
+use super::{Gradebook, inputs, store};
 use crate::exports::{self, Sheet};
 use crate::parallel;
-use crate::term::{Change, Row, Student, digest};
+use crate::term::{Change, Marks, Row, Student, digest};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -55,6 +55,13 @@ impl Gradebook {
     }
 
     pub fn publish(&mut self, is_whole_class: bool, jobs: usize) -> Result<Published> {
+        // Somebody may have gone on marking while the tests ran.
+        if let Some(sheet) = inputs::edited_sheet(&self.store)?
+            .filter(|sheet| Some(sheet) != self.edited_sheet.as_ref())
+        {
+            let marks = Marks::parse(&sheet.name, &sheet.bytes, &self.term)?;
+            self.term.marks.add(marks);
+        }
         let rows = self.rows(is_whole_class, jobs)?;
         self.term.marks.tie_to(&rows);
         self.store.write(store::MARKS, &self.term.marks)?;

@@ -2,6 +2,7 @@
 
 use super::limits::{self, Problem};
 use super::names;
+use super::ration::{Ration, Rationed};
 use super::tree::{self, File, LINK, Tree};
 use flate2::read::MultiGzDecoder;
 use std::fmt::Display;
@@ -65,7 +66,7 @@ fn damaged(is_students: bool, path: &str, cause: impl Display) -> Problem {
 
 #[derive(Clone)]
 pub struct Zipped {
-    archive: Arc<Mutex<ZipArchive<BufReader<fs::File>>>>,
+    archive: Arc<Mutex<ZipArchive<Rationed<BufReader<fs::File>>>>>,
     index: usize,
     is_students: bool,
 }
@@ -135,7 +136,16 @@ fn open_zip(path: &str, mut file: fs::File, budget: &mut Budget) -> Result<Tree,
     let damaged = |cause: zip::result::ZipError| damaged(is_students, path, cause);
     let claimed = zip64_entries(&mut file).map_err(|cause| Problem::unreadable(path, cause))?;
     budget.spend(path, 0, claimed)?;
-    let archive = ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
+    let ration = Ration::new(
+        "its list of entries",
+        if is_students {
+            limits::LISTING_BYTES
+        } else {
+            u64::MAX
+        },
+    );
+    let archive = ZipArchive::new(ration.of(BufReader::new(file))).map_err(damaged)?;
+    ration.set(u64::MAX);
     budget.spend(path, 0, archive.len().saturating_sub(claimed))?;
     if is_students && archive.has_duplicate_names() {
         return Err(Problem::Refused(format!(
@@ -189,21 +199,18 @@ pub fn open_tar(path: &str, reader: impl Read, budget: &mut Budget) -> Result<Tr
     let spool = Arc::new(Mutex::new(spool));
     let (mut tree, mut start) = (Tree::default(), 0);
     // The tar crate holds a long name in memory, so each header may read only so much.
-    let allowance = std::cell::Cell::new(0);
-    let mut archive = tar::Archive::new(Rationed {
-        reader,
-        allowance: &allowance,
-    });
+    let ration = Ration::new("a header", 0);
+    let mut archive = tar::Archive::new(ration.of(reader));
     let mut entries = archive.entries().map_err(damaged)?;
     loop {
-        allowance.set(HEADER_BYTES);
+        ration.set(limits::HEADER_BYTES);
         let Some(entry) = entries.next() else {
             return Ok(tree);
         };
         let mut entry = entry.map_err(damaged)?;
         let (size, kind) = (entry.size(), entry.header().entry_type());
         budget.spend(path, size, 1)?;
-        allowance.set(size + HEADER_BYTES);
+        ration.set(size + limits::HEADER_BYTES);
         let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
         let file_name = names::split(&name).1;
         let is_needed = names::work_stem(file_name).is_some()
@@ -233,25 +240,6 @@ pub fn open_tar(path: &str, reader: impl Read, budget: &mut Budget) -> Result<Tr
         if !kind.is_pax_global_extensions() {
             tree.add_entry(&name, file);
         }
-    }
-}
-
-const HEADER_BYTES: u64 = 16 << 10;
-
-/// A reader that fails once it has given its allowance.
-struct Rationed<'a, R> {
-    reader: R,
-    allowance: &'a std::cell::Cell<u64>,
-}
-
-impl<R: Read> Read for Rationed<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.reader.read(buffer)?;
-        let left = self.allowance.get().checked_sub(count as u64);
-        self.allowance.set(
-            left.ok_or_else(|| io::Error::other("a header is past the size limit of 16 KiB"))?,
-        );
-        Ok(count)
     }
 }
 

@@ -31,7 +31,7 @@ impl Candidate {
 }
 
 /// `folder` is the name of the folder that the tree is of.
-pub fn find(tree: &Tree, folder: &str, course: &Course) -> Vec<Candidate> {
+pub fn find(tree: &Tree, folder: &str, course: &Course) -> Result<Vec<Candidate>, Problem> {
     let workspaces = workspaces(tree, course);
     let is_the_courses = |path: &str| {
         let inner = workspaces
@@ -55,6 +55,13 @@ pub fn find(tree: &Tree, folder: &str, course: &Course) -> Vec<Candidate> {
         read: Cell::new(0),
     };
 
+    if search.files.len() > limits::SEARCHED_FILES {
+        return Err(Problem::too_many(
+            "the submission",
+            limits::SEARCHED_FILES,
+            ".rs files",
+        ));
+    }
     let src_folders = search.src_folders();
     let mut roots = Vec::new();
     for src in &src_folders {
@@ -95,7 +102,7 @@ pub fn find(tree: &Tree, folder: &str, course: &Course) -> Vec<Candidate> {
             is_placed: placed.is_some(),
         }
     };
-    roots.into_iter().map(candidate).collect()
+    Ok(roots.into_iter().map(candidate).collect())
 }
 
 /// The folders that hold `assignments/<name>/`.
@@ -105,7 +112,8 @@ fn workspaces<'a>(tree: &'a Tree, course: &Course) -> BTreeSet<&'a str> {
         let is_named = identify::by_name(course, inner.split_once('/')?.0).is_some();
         (is_named && (root.is_empty() || root.ends_with('/'))).then_some(root)
     };
-    tree.files().filter_map(|(path, _)| root(path)).collect()
+    let roots: BTreeSet<_> = tree.files().filter_map(|(path, _)| root(path)).collect();
+    roots.into_iter().take(limits::ARCHIVES).collect()
 }
 
 struct Search<'a> {

@@ -106,7 +106,10 @@ pub fn search(upload: Upload, request: &Request) -> Result<(Vec<Person>, Found)>
     found
         .problems
         .extend(archive::expand(&mut tree, is_handed_in));
-    found.candidates = candidates::find(&tree, &folder, request.course);
+    match candidates::find(&tree, &folder, request.course) {
+        Ok(candidates) => found.candidates = candidates,
+        Err(problem) => found.problems.push(problem),
+    }
     for (path, file) in &tree.0 {
         match file {
             File::Unreadable(problem) => found.problems.push(problem.clone()),

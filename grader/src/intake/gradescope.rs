@@ -4,6 +4,7 @@ use super::tree::Tree;
 use super::{Person, Submitted, Upload, limits};
 use crate::time;
 use anyhow::{Context, Result};
+use jiff::tz::TimeZone;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
@@ -74,7 +75,7 @@ pub fn uploads(children: &BTreeMap<&str, Tree>) -> Result<Option<Vec<Upload>>> {
             let created = entry
                 .created_at
                 .as_deref()
-                .and_then(|text| time::parse(text, None).ok());
+                .and_then(|text| time::parse(text, Some(&TimeZone::UTC)).ok());
             upload.submitted = created.map_or(Submitted::Unknown, Submitted::Platform);
         }
         upload

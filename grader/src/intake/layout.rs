@@ -85,18 +85,24 @@ fn single(name: &str, tree: Tree) -> Layout {
 
 /// An archive of one folder of work is named for its student; a folder of one is a class of one.
 fn classify_archive(stem: &str, tree: Tree, course: &Course) -> Result<Layout> {
-    let is_platforms = platform(stem, &tree)?.is_some();
-    let children = tree.children();
-    if !is_platforms
-        && let [(name, inner)] = work_in(&children)[..]
-        && (is_one_students(inner, course) || !name.ends_with('/'))
-        && names::archive_stem(name).is_none()
-    {
-        let mut upload = Upload::new(Person::with_id(stem), tree.clone());
-        upload.people[0].aliases.insert(id_of(name).to_owned());
-        return Ok(Layout::Single(Box::new(upload)));
+    if let Some(class) = platform(stem, &tree)? {
+        return Ok(Layout::Class(class));
     }
-    classify(stem, tree, course, 0)
+    let children = tree.children();
+    let [(name, inner)] = work_in(&children)[..] else {
+        return classify(stem, tree, course, 0);
+    };
+    if name.strip_suffix('/') == Some(stem) {
+        return classify(stem, inner.clone(), course, 0);
+    }
+    if !is_one_students(&tree, course)
+        && let Some(class) = wrapped_class(name, inner, course, 0)?
+    {
+        return Ok(Layout::Class(class));
+    }
+    let mut upload = Upload::new(Person::with_id(stem), tree.clone());
+    upload.people[0].aliases.insert(id_of(name).to_owned());
+    Ok(Layout::Single(Box::new(upload)))
 }
 
 fn platform(name: &str, tree: &Tree) -> Result<Option<Vec<Upload>>> {
@@ -160,9 +166,11 @@ fn wrapped_class(
             _ => return Ok(None),
         },
     };
-    let is_platforms = platform(id_of(name), &tree)?.is_some();
+    if let Some(class) = platform(id_of(name), &tree)? {
+        return Ok(Some(class));
+    }
     Ok(match classify(id_of(name), tree, course, depth + 1)? {
-        Layout::Class(class) if is_platforms || class.len() > 1 => Some(class),
+        Layout::Class(class) if class.len() > 1 => Some(class),
         _ => None,
     })
 }

@@ -8,11 +8,16 @@ pub const SOURCE_BYTES: u64 = 1 << 20;
 pub const SOURCE_FILES: usize = 200;
 /// The `.rs` files that are read in the search for one student's answers.
 pub const SEARCHED_BYTES: u64 = 8 << 20;
+pub const SEARCHED_FILES: usize = 2_000;
 pub const WRITTEN_BYTES: u64 = 64 << 10;
 /// All that one student's archives unpack to. A `target/` folder in a `.tar.gz` counts.
 pub const UNPACKED_BYTES: u64 = 1 << 30;
 /// Entries in one student's archives, `target/` included.
 pub const ENTRIES: usize = 100_000;
+/// A zip's list of entries, a tar's header for one entry, and an entry's path.
+pub const LISTING_BYTES: u64 = 32 << 20;
+pub const HEADER_BYTES: u64 = 16 << 10;
+pub const PATH_BYTES: usize = 1_000;
 /// Archives of one student, and archives within archives.
 pub const ARCHIVES: usize = 50;
 pub const ARCHIVE_DEPTH: usize = 4;

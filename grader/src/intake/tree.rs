@@ -1,7 +1,7 @@
 //! Files by path, wherever they lie. Listing a file does not read it.
 
 use super::archive::{Spooled, Zipped};
-use super::limits::Problem;
+use super::limits::{self, Problem};
 use super::names;
 use crate::decode;
 use std::collections::BTreeMap;
@@ -164,7 +164,7 @@ impl Tree {
             true => (steps.join("/") + "/", File::Folder),
             false => (steps.join("/"), file),
         };
-        if !steps.is_empty() && !names::is_litter(&path) {
+        if !steps.is_empty() && path.len() <= limits::PATH_BYTES && !names::is_litter(&path) {
             self.0.insert(path, file);
         }
     }

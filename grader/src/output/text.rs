@@ -177,15 +177,27 @@ fn class_summary(results: &Results) -> String {
     let percent = |submission: &SubmissionResult| {
         Some(f64::from(submission.score?) * 100.0 / f64::from(submission.max_score.max(1)))
     };
-    let percents: Vec<_> = results.submissions.iter().filter_map(percent).collect();
+    let is_handed_in = |submission: &&SubmissionResult| {
+        submission
+            .assignments
+            .iter()
+            .any(|result| result.status != AssignmentStatus::Missing)
+    };
+    let percents: Vec<_> = results
+        .submissions
+        .iter()
+        .filter(is_handed_in)
+        .filter_map(percent)
+        .collect();
     let mut text = format!(
         "\n{}",
         plural(results.submissions.len() as u64, "submission")
     );
     if !percents.is_empty() {
         text += &format!(
-            ", mean {:.0}%",
-            percents.iter().sum::<f64>() / percents.len() as f64
+            "; the mean is {:.0}%, of the {} handed in and scored",
+            percents.iter().sum::<f64>() / percents.len() as f64,
+            percents.len()
         );
     }
     let mut reasons: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -240,6 +252,9 @@ pub fn remarks(submission: &SubmissionResult) -> String {
 
 fn losses(result: &AssignmentResult) -> Vec<String> {
     let mut words: Vec<String> = match result.status {
+        AssignmentStatus::Graded if result.parts.iter().all(report::PartResult::is_unbuilt) => {
+            return vec!["no part builds".into()];
+        }
         AssignmentStatus::Graded => Vec::new(),
         AssignmentStatus::CompileError => return vec!["does not compile".into()],
         AssignmentStatus::Missing => return vec!["missing".into()],

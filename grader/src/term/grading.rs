@@ -209,11 +209,11 @@ impl<'a> Case<'a> {
                         .as_ref()
                         .map(|part| format!(" in {part}"))
                         .unwrap_or_default();
-                    format!("{} waived{part}", waiver.rule)
+                    format!("Waived {}{part}", waiver.rule)
                 }
                 Decision::Confirm(part) => {
                     appeals.confirmed.push(part.clone());
-                    format!("the failure of {part} on real threads is confirmed")
+                    format!("The failure of {part} on real threads is confirmed")
                 }
                 Decision::Extend(until) => {
                     due = due.max(Some(*until));
@@ -322,8 +322,8 @@ impl<'a> Case<'a> {
             }
             let points = mark.map(|mark| mark.points.min(most));
             let text = match points {
-                Some(points) => format!("question {question}: {points} of {most}"),
-                None => format!("question {question}: not marked yet, worth {most}"),
+                Some(points) => format!("Question {question}: {points} of {most}"),
+                None => format!("Question {question}: not marked yet, worth {most}"),
             };
             result.score = result.score.map(|score| score + points.unwrap_or(0));
             result.adjustments.push(Adjustment {
@@ -346,7 +346,7 @@ impl<'a> Case<'a> {
         for &entry in &self.overrides {
             match entry.decision {
                 Decision::Extend(until) => {
-                    let text = format!("extension until {}", self.term.policy.show(until));
+                    let text = format!("Extension until {}", self.term.policy.show(until));
                     apply(result, AdjustmentKind::Extension, 0, text, Some(entry));
                     continue;
                 }
@@ -356,7 +356,7 @@ impl<'a> Case<'a> {
                     result,
                     AdjustmentKind::Appeal,
                     points,
-                    "points adjusted".into(),
+                    "Points adjusted".into(),
                     Some(entry),
                 ),
                 Decision::Waive(_) | Decision::Confirm(_) => {}

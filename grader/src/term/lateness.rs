@@ -22,7 +22,7 @@ pub fn judge(submitted: Submitted, due: Timestamp, policy: &Policy) -> Lateness 
         |time: Timestamp, limit: Timestamp, grace| time.as_second() > limit.as_second() + grace;
     let doubtful = |why: String| {
         Lateness::Doubtful(format!(
-            "{why}; no late penalty was applied (give the time with --times)"
+            "{why}; no late penalty was applied (give the time with `--times`)"
         ))
     };
     let time = match submitted {

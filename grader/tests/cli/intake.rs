@@ -78,11 +78,15 @@ fn a_path_is_one_submission_or_a_class() {
         zip(&[("top/class/s6.rs", &code), ("top/class/s7/lib.rs", &code)]),
     );
     desk.write("s8/lib.rs", &code);
+    desk.write("s9.zip", zip(&[("inner.zip", zip(&[("lib.rs", &code)]))]));
+    desk.write("late.zip", zip(&[("late/s10/lib.rs", &code)]));
     for (paths, expected) in [
         ("s1.rs", "s1"),
         ("s2", "s2"),
         ("s3", "s3"),
         ("s4.zip", "s4"),
+        ("s9.zip", "s9"),
+        ("late.zip", "s10"),
         ("small", "s5"),
         ("class.zip", "s6 s7"),
         ("s2/src/lib.rs s8/lib.rs s1.rs", "s1 s2/src/lib s8/lib"),
@@ -162,6 +166,7 @@ fn what_is_past_a_limit_or_damaged_is_refused_by_name() {
         ("deep.zip", nested),
         ("large.zip", zip(&[("src/lib.rs", " ".repeat(2 << 20))])),
         ("many.zip", zip(&modules)),
+        ("name.tar.gz", tar_gz(&[(&"n".repeat(20_000), "")])),
         ("whole.rs", code.clone().into()),
     ];
     lay_out(&desk.path("class"), &files);
@@ -174,6 +179,7 @@ fn what_is_past_a_limit_or_damaged_is_refused_by_name() {
         ("broken", "cannot unpack broken.zip"),
         ("deep", "limit of 4 archives within archives"),
         ("large", "src/lib.rs is past the size limit of 1 MiB"),
+        ("name", "a header is past the size limit"),
         ("many", "limit of 200 .rs files"),
     ] {
         let result = desk.result("out", id);
