@@ -166,6 +166,16 @@ pub struct CheckResult {
     pub coverage: Option<Coverage>,
 }
 
+impl CheckResult {
+    /// Orders failures by how easy they are to follow. One with no schedule comes last.
+    pub fn difficulty(&self) -> impl Ord + use<> {
+        (
+            self.trace.is_none(),
+            self.trace.as_ref().map(Trace::difficulty),
+        )
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CheckStatus {
@@ -196,6 +206,9 @@ pub struct ScoredFinding {
     pub related: Vec<(Location, String)>,
     pub hint: String,
     pub witnesses: Vec<Witness>,
+    /// What goes wrong at the end of the schedule.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effect: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -12,7 +12,7 @@ mod summary;
 mod words;
 
 pub use diagnostic::{failed_check, finding, replay_command, verdict};
-pub use schedule::{trace, whole_trace};
+pub use schedule::trace;
 pub use scores::scores;
 pub use summary::{assignment, diagnostics, finding_cost};
 pub use words::{coverage, plain, plain_lines, plural, wrap};

@@ -53,6 +53,15 @@ pub struct Standing {
 }
 
 impl Trace {
+    /// Orders schedules by how easy they are to follow: the fewest surprises, then the fewest steps.
+    pub fn difficulty(&self) -> (usize, usize) {
+        let culprits = self
+            .steps
+            .iter()
+            .filter(|step| step.kind == StepKind::Culprit);
+        (culprits.count().max(1), self.steps.len())
+    }
+
     /// The last step to look at, or else the first thread that stands in the student's code.
     pub fn place_of_failure(&self) -> Option<(&Location, &str)> {
         let mut culprits = self

@@ -86,6 +86,15 @@ impl Verdict {
         })
     }
 
+    /// What went wrong, and where if the student's own run would not show it.
+    pub(crate) fn failure(&self) -> String {
+        match (self.hidden, self.engine) {
+            (true, _) => format!("in a hidden test, {}", self.message),
+            (false, Engine::Threads) => format!("on real threads, {}", self.message),
+            _ => self.message.clone(),
+        }
+    }
+
     /// A hidden test's token would name it, and is of no use to a student.
     pub(crate) fn public_replay(&self) -> Option<String> {
         self.replay.clone().filter(|_| !self.hidden)

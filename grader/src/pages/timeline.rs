@@ -9,7 +9,7 @@ const MAX_COLUMNS: usize = 6;
 
 /// `place` gives a location's name, and the id of its line on the page.
 pub fn timeline(trace: &Trace, place: impl Fn(&Location) -> Value) -> Value {
-    let folded = trace.fold(MAX_ROWS);
+    let folded = trace.fold(MAX_ROWS, None);
     let name = |thread: usize| {
         trace
             .threads

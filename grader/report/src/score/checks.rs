@@ -3,7 +3,7 @@
 use super::Scorer;
 use crate::{
     Check, CheckResult, CheckStatus, Coverage, Engine, Outcome, Part, Rule, STRESS_CHECK,
-    SourceReport, UnbuiltPart, Verdict,
+    SourceReport, Trace, UnbuiltPart, Verdict,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -113,7 +113,7 @@ impl Scorer<'_> {
         let mut run = PartRun::uniform(part, State::Tested, CheckStatus::Skipped, "");
         for (check, slot) in part.checks.iter().zip(&mut run.checks) {
             if check.name == STRESS_CHECK && others_fail {
-                slot.0.message = "runs once the part's other checks pass".into();
+                slot.0.message = "it runs once the other checks pass".into();
                 continue;
             }
             match judge(check, &of_check(check), others_fail) {
@@ -166,19 +166,16 @@ fn fails_on_threads(verdict: &Verdict) -> bool {
     verdict.engine == Engine::Threads && verdict.outcome == Outcome::Failed
 }
 
-/// Public before hidden, the search before the others, short before long. The rest makes the
+/// Public before hidden, the search before the others, simple before hard. The rest makes the
 /// order total, so that the result does not depend on which test ended first.
 pub(super) fn order_of_showing(verdict: &Verdict) -> impl Ord + '_ {
-    let steps = verdict
-        .trace
-        .as_ref()
-        .map_or(usize::MAX, |trace| trace.steps.len());
+    let steps = verdict.trace.as_ref().map(Trace::difficulty);
     let passed = verdict.outcome != Outcome::Failed;
     (
         passed,
         verdict.hidden,
         verdict.engine,
-        steps,
+        (steps.is_none(), steps),
         &verdict.check,
         &verdict.replay,
         &verdict.message,
@@ -227,17 +224,12 @@ fn judge<'v>(
 
 impl CheckResult {
     pub(crate) fn failed(check: &Check, verdict: &Verdict) -> Self {
-        let message = match (verdict.hidden, verdict.engine) {
-            (true, _) => format!("in a hidden test, {}", verdict.message),
-            (false, Engine::Threads) => format!("on real threads, {}", verdict.message),
-            _ => verdict.message.clone(),
-        };
         Self {
             hint: Some(check.hint.clone()),
             trace: verdict.trace.clone(),
             replay: verdict.public_replay(),
             coverage: verdict.coverage,
-            ..result(check, CheckStatus::Failed, &message)
+            ..result(check, CheckStatus::Failed, &verdict.failure())
         }
     }
 }

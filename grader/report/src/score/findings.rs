@@ -3,7 +3,9 @@
 use super::checks::{PartRun, State, order_of_showing};
 use super::mistakes::{self, Mistake};
 use super::{Appeals, Scorer, ranking};
-use crate::{Assignment, Finding, Rubric, Rule, ScoredFinding, Severity, SourceReport, Verdict};
+use crate::{
+    Assignment, Finding, Outcome, Rubric, Rule, ScoredFinding, Severity, SourceReport, Verdict,
+};
 use std::collections::BTreeSet;
 use std::ptr;
 
@@ -55,6 +57,7 @@ pub fn unscored(finding: &Finding, severity: Severity) -> ScoredFinding {
         related: finding.related.clone(),
         hint: finding.rule.hint().to_owned(),
         witnesses: vec![finding.witness],
+        effect: None,
         trace: None,
         replay: None,
     }
@@ -172,6 +175,9 @@ impl Scorer<'_> {
             deduction: Some((u64::from(at_stake) * u64::from(percent) / 100) as u32),
             waived,
             witnesses: mistake.witnesses.iter().copied().collect(),
+            effect: schedule
+                .filter(|verdict| verdict.outcome == Outcome::Failed)
+                .map(|verdict| verdict.failure()),
             trace: schedule.and_then(|verdict| verdict.trace.clone()),
             replay: schedule.and_then(|verdict| verdict.public_replay()),
             part: part.clone(),

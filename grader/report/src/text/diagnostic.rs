@@ -1,7 +1,7 @@
 //! One diagnostic: what is wrong and where, the schedule that shows it, the cost and a hint.
 
 use super::style::{BOLD, FRAME, paint};
-use super::words::{self, clip, list, plain, plain_lines, plural, wrap};
+use super::words::{self, clip, plain, plain_lines, plural, wrap};
 use super::{WIDTH, schedule, snippet};
 use crate::{
     Assignment, CheckResult, Engine, Outcome, Rule, ScoredFinding, Severity, SourceReport, Sources,
@@ -94,7 +94,7 @@ pub fn verdict(
         let mut details = Vec::new();
         let mut cost = cost(&finding);
         if let Some(check) = failed.filter(|_| index == 0 && explained) {
-            details.push(("result", verdict.message.clone()));
+            finding.effect = Some(verdict.failure());
             details.extend(promise.clone());
             cost += &format!(", and {} for the check `{}`", check.points, check.name);
         }
@@ -128,9 +128,14 @@ pub(super) fn finding_with(finding: &ScoredFinding, details: &[Note], sources: &
         ("explain", format!("grader explain {rule}")),
         replay(finding.replay.as_deref()),
     ];
+    let effect = finding
+        .effect
+        .clone()
+        .filter(|effect| *effect != finding.message);
+    let opening = effect.map(|effect| ("result", effect)).into_iter();
     snippet::head(level, rule, &finding.message, &marks, sources)
-        + &schedule_of(finding.trace.as_ref())
-        + &notes(details.iter().cloned().chain(closing))
+        + &schedule_of(finding.trace.as_ref(), Some(finding.rule))
+        + &notes(opening.chain(details.iter().cloned()).chain(closing))
 }
 
 pub(super) fn failed_check_with(
@@ -163,7 +168,10 @@ pub(super) fn failed_check_with(
         headline,
         &marks,
         sources,
-    ) + &schedule_of(check.trace.as_ref())
+    ) + &check
+        .trace
+        .as_ref()
+        .map_or(String::new(), |trace| schedule_of(Some(trace), check.cause))
         + &notes(
             opening
                 .into_iter()
@@ -197,16 +205,6 @@ pub(super) fn cost(finding: &ScoredFinding) -> String {
     }
 }
 
-/// "`a`, `b` and `c`".
-pub(super) fn names<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    list(
-        &names
-            .into_iter()
-            .map(|name| format!("`{name}`"))
-            .collect::<Vec<_>>(),
-    )
-}
-
 /// The command that runs a schedule again, safe to paste into a shell.
 pub fn replay_command(token: &str) -> String {
     let needs_no_quotes = |c: char| c.is_ascii_alphanumeric() || "/-_.:,=+@".contains(c);
@@ -220,10 +218,11 @@ fn replay(token: Option<&str>) -> Note {
     ("replay", token.map(replay_command).unwrap_or_default())
 }
 
-fn schedule_of(trace: Option<&Trace>) -> String {
-    trace
-        .map(|trace| format!("\n{}\n", schedule::trace(trace)))
-        .unwrap_or_default()
+fn schedule_of(trace: Option<&Trace>, rule: Option<Rule>) -> String {
+    match trace {
+        Some(trace) => format!("\n{}\n", schedule::trace_for(trace, rule)),
+        None => "\n".into(),
+    }
 }
 
 /// Lines such as `= hint: ...`. An empty note is left out.

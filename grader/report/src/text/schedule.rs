@@ -5,7 +5,7 @@ mod table;
 use super::WIDTH;
 use super::style::{BOLD, FAINT, paint};
 use super::words::{clip, list, pad, plain, plural, width, wrap};
-use crate::{Folded, Location, Standing, Trace};
+use crate::{Folded, Location, Rule, Standing, Trace};
 use table::Table;
 
 const SCREEN_ROWS: usize = 20;
@@ -17,12 +17,12 @@ const MAX_STANDINGS: usize = 8;
 
 /// The schedule, shortened to fit a screen, and where each thread stands.
 pub fn trace(trace: &Trace) -> String {
-    render(trace, trace.fold(SCREEN_ROWS))
+    trace_for(trace, None)
 }
 
-/// Every step of the schedule.
-pub fn whole_trace(trace: &Trace) -> String {
-    render(trace, trace.fold(usize::MAX))
+/// [`trace`], keeping the steps that the rule is about.
+pub(super) fn trace_for(trace: &Trace, rule: Option<Rule>) -> String {
+    render(trace, trace.fold(SCREEN_ROWS, rule))
 }
 
 fn render(trace: &Trace, folded: Folded) -> String {

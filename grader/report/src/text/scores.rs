@@ -2,8 +2,10 @@
 
 use super::diagnostic::notes;
 use super::style::{BAD, BOLD, FAINT, GOOD, WARY, paint};
-use super::words::{self, clip, pad, plain, width};
-use crate::{AssignmentResult, AssignmentStatus, CheckStatus, Coverage, PartResult, STRESS_CHECK};
+use super::words::{clip, pad, plain, plural, width};
+use crate::{AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult};
+
+const MAX_LINE: usize = 160;
 
 /// The points of each part, the checks that earned none, and how far the searches went.
 pub fn scores(result: &AssignmentResult) -> String {
@@ -40,84 +42,110 @@ pub fn scores(result: &AssignmentResult) -> String {
 }
 
 fn part_lines(result: &AssignmentResult, part: &PartResult, column: usize) -> String {
-    let points = paint(
-        style_of(part.score, part.max_score),
-        format!("{:>3}/{:<3}", part.score, part.max_score),
-    );
+    let points = format!("{:>3}/{:<3}", part.score, part.max_score);
+    let points = paint(style_of(part.score, part.max_score), points);
     let head = format!("  {} {points}", pad(&plain(&part.name), column));
-    let count = |status| {
+    let with = |status| {
         part.checks
             .iter()
-            .filter(|check| check.status == status)
-            .count()
+            .filter(move |check| check.status == status)
     };
-    if count(CheckStatus::NotImplemented) == part.checks.len() {
-        return format!("{head} not written yet\n");
+    if let Some(check) = with(CheckStatus::NotImplemented).next() {
+        let what = if check.message.is_empty() {
+            "not written yet"
+        } else {
+            &check.message
+        };
+        return format!("{head} {}\n", clip(&plain(what), MAX_LINE));
     }
     if part.is_unbuilt() {
         return format!("{head} its tests do not build\n");
     }
-    let passed = count(CheckStatus::Passed);
-    let searched = searched(part).filter(|_| passed == part.checks.len());
-    let searched =
-        searched.map(|coverage| paint(FAINT, format!(" ({})", words::coverage(&coverage))));
+    let passed: Vec<_> = with(CheckStatus::Passed).collect();
     let mut text = format!(
-        "{head} {passed} of {} checks pass{}\n",
+        "{head} {} of {} checks pass{}\n",
+        passed.len(),
         part.checks.len(),
-        searched.unwrap_or_default()
+        searches(&passed)
     );
-    let mut line = |points: String, what: String| {
+    for (points, why) in ledger(result, part) {
         text += &format!(
-            "  {} {points:>3}     {}\n",
-            " ".repeat(column),
-            clip(&plain(&what), 160)
-        )
-    };
-    for check in &part.checks {
-        let lost = format!("-{}", check.max_score);
-        match (check.status, check.cause) {
-            (CheckStatus::Passed, _) if check.message.is_empty() => {}
-            (CheckStatus::Passed, _) => line(
-                String::new(),
-                format!("{} passes, but {}", check.name, check.message),
-            ),
-            (CheckStatus::Failed, Some(rule)) => {
-                line(lost, format!("{} fails, because of {rule}", check.name))
-            }
-            (CheckStatus::Failed, None) => line(lost, format!("{} fails", check.name)),
-            _ => line(
-                lost,
-                format!("{} is skipped: {}", check.name, check.message),
-            ),
-        }
-    }
-    for finding in result
-        .findings
-        .iter()
-        .filter(|finding| finding.part.as_ref() == Some(&part.name))
-    {
-        if let Some(points @ 1..) = finding.deduction {
-            line(
-                format!("-{points}"),
-                format!(
-                    "{} is broken at {}:{}",
-                    finding.rule, finding.at.file, finding.at.line
-                ),
-            );
-        }
+            "  {:column$} {points:>+3}     {}\n",
+            "",
+            clip(&plain(&why), MAX_LINE)
+        );
     }
     text
 }
 
-/// The weakest claim among the part's searches. The stress check samples, and claims nothing.
-fn searched(part: &PartResult) -> Option<Coverage> {
-    let searches = part
-        .checks
+/// What takes the part from its maximum to its score.
+fn ledger(result: &AssignmentResult, part: &PartResult) -> Vec<(i64, String)> {
+    let mut ledger = Vec::new();
+    for check in &part.checks {
+        let why = match (check.status, check.cause) {
+            (CheckStatus::Passed, _) => continue,
+            (CheckStatus::Failed, Some(rule)) => format!("fails, because of {rule}"),
+            (CheckStatus::Failed, None) => "fails".into(),
+            _ => format!("is skipped: {}", check.message),
+        };
+        ledger.push((-i64::from(check.max_score), format!("{} {why}", check.name)));
+    }
+    for finding in &result.findings {
+        if let (Some(points @ 1..), true) =
+            (finding.deduction, finding.part.as_ref() == Some(&part.name))
+        {
+            let at = &finding.at;
+            let why = format!("{} is broken at {}:{}", finding.rule, at.file, at.line);
+            ledger.push((-i64::from(points), why));
+        }
+    }
+    let left = i64::from(part.max_score) + ledger.iter().map(|(points, _)| points).sum::<i64>();
+    if left < 0 {
+        ledger.push((-left, "a part never goes below 0".into()));
+    }
+    ledger
+}
+
+/// How far the passing checks were searched: " (3 exhaustive, 1 sampled) in 900 schedules".
+fn searches(passed: &[&CheckResult]) -> String {
+    let extents: Vec<_> = passed.iter().filter_map(|check| extent(check)).collect();
+    let counted = |name: &&str| {
+        let count = extents.iter().filter(|extent| *extent == name).count();
+        (count > 0).then(|| format!("{count} {name}"))
+    };
+    let counts: Vec<_> = ["exhaustive", "bounded", "sampled", "cut short"]
         .iter()
-        .filter(|check| check.name != STRESS_CHECK);
-    searches
-        .filter_map(|check| check.coverage)
-        .reduce(Coverage::and)
+        .filter_map(counted)
+        .collect();
+    if counts.is_empty() {
+        return String::new();
+    }
+    let schedules: u64 = passed
+        .iter()
+        .filter_map(|check| Some(check.coverage?.schedules))
+        .sum();
+    paint(
+        FAINT,
+        format!(
+            " ({}) in {}",
+            counts.join(", "),
+            plural(schedules, "schedule")
+        ),
+    )
+}
+
+fn extent(passed: &CheckResult) -> Option<&'static str> {
+    // A pass has a message only to say which of our limits it met.
+    if !passed.message.is_empty() {
+        return Some("cut short");
+    }
+    passed.coverage.map(
+        |coverage| match (coverage.exhaustive, coverage.preemptions) {
+            (true, _) => "exhaustive",
+            (false, Some(_)) => "bounded",
+            (false, None) => "sampled",
+        },
+    )
 }
 
 fn style_of(score: u32, max_score: u32) -> anstyle::Style {

@@ -1,6 +1,6 @@
 //! A whole assignment: each thing that is wrong, once, and then the points.
 
-use super::diagnostic::{self, message, names, notes};
+use super::diagnostic::{self, message, notes};
 use super::scores;
 use super::words::{self, clip, plain_lines, plural};
 use crate::{
@@ -104,6 +104,11 @@ pub fn finding_cost(result: &AssignmentResult, index: usize) -> String {
         && !result.findings[..index].iter().any(same_charge)
     {
         text += &format!(", and {} for {}", points_of(&failed), checks_named(&failed));
+        if part.is_some_and(|part| {
+            points_of(&failed) + finding.deduction.unwrap_or(0) > part.max_score
+        }) {
+            text += " (a part stops at 0)";
+        }
     }
     text
 }
@@ -127,13 +132,8 @@ fn unexplained(part: &PartResult, sources: &Sources) -> Option<String> {
         );
         return Some(text + &notes([("cost", cost)]));
     }
-    let steps = |check: &CheckResult| {
-        check
-            .trace
-            .as_ref()
-            .map_or(usize::MAX, |trace| trace.steps.len())
-    };
-    let simplest = failed.remove((0..failed.len()).min_by_key(|index| steps(failed[*index]))?);
+    let simplest = (0..failed.len()).min_by_key(|index| failed[*index].difficulty())?;
+    let simplest = failed.remove(simplest);
     let mut cost = format!("{} of `{}`", plural(simplest.max_score, "point"), part.name);
     if !failed.is_empty() {
         cost += &format!(", and {} for {}", points_of(&failed), checks_named(&failed));
@@ -150,10 +150,10 @@ fn points_of(checks: &[&CheckResult]) -> u32 {
     checks.iter().map(|check| check.max_score).sum()
 }
 
+/// The table of points names them all.
 fn checks_named(checks: &[&CheckResult]) -> String {
-    let noun = if checks.len() == 1 { "check" } else { "checks" };
-    format!(
-        "the failed {noun} {}",
-        names(checks.iter().map(|check| check.name.as_str()))
-    )
+    match checks {
+        [check] => format!("the failed check `{}`", check.name),
+        _ => format!("{} failed checks", checks.len()),
+    }
 }

@@ -66,7 +66,7 @@ pub fn coverage(coverage: &Coverage) -> String {
             "{schedules}, all with up to {}",
             plural(bound, "preemption")
         ),
-        (false, None) => format!("{schedules}, not exhaustive"),
+        (false, None) => format!("{schedules}, sampled"),
     }
 }
 

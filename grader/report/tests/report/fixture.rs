@@ -127,7 +127,7 @@ pub fn schedule() -> Trace {
             step(1, StepKind::Routine, "locks", 12),
             step(1, StepKind::Action, "waits", 5),
             step(1, StepKind::Culprit, "wakes for no reason", 5),
-            step(1, StepKind::Return, "pass() returns", 0),
+            step(1, StepKind::Return, "returns", 0),
             step(0, StepKind::Note, "sees the car go by", 0),
         ],
         standing: vec![

@@ -183,3 +183,29 @@ fn any_place_can_be_shown() {
         );
     }
 }
+
+#[test]
+fn locks_stay_in_a_schedule_that_is_about_them() {
+    let shows_locks = |rule| {
+        let finding = ScoredFinding {
+            trace: Some(crowd(4, 16)),
+            ..unscored(&in_schedule(rule, 5), Severity::Error)
+        };
+        unstyled(text::finding(&finding, &sources())).contains("| locks")
+    };
+    assert!(shows_locks(Rule::LockOrder) && !shows_locks(Rule::MissingNotify));
+}
+
+#[test]
+fn the_points_add_up_and_each_search_says_how_far_it_went() {
+    let mut run = Run::right().fails("sign/shows", &[in_schedule(Rule::BusyWait, 21)]);
+    run.add("gate/frees", Engine::Loom, Outcome::Passed).message =
+        "the search was cut short".into();
+    run.add("toll/stress", Engine::Stress, Outcome::Passed)
+        .coverage = Some(Coverage {
+        schedules: 5,
+        exhaustive: false,
+        preemptions: None,
+    });
+    assert_snapshot!(unstyled(text::scores(&run.score())));
+}

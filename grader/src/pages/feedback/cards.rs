@@ -25,6 +25,7 @@ impl Section<'_> {
                 place => self.place(&finding.at),
                 excerpt => self.excerpt(&marks),
                 timeline => finding.trace.as_ref().map(|trace| self.timeline(trace)),
+                effect => finding.effect.as_deref(),
                 cost => text::finding_cost(self.work.result, index),
                 hint => &finding.hint,
                 replay => finding.replay.as_deref().map(text::replay_command),
@@ -59,15 +60,7 @@ impl Section<'_> {
             .iter()
             .filter(|check| check.status == CheckStatus::Failed);
         let mut failed: Vec<_> = failed.filter(|check| !is_shown(check)).collect();
-        failed.sort_by_key(|check| {
-            (
-                check.cause.is_some(),
-                check
-                    .trace
-                    .as_ref()
-                    .map_or(usize::MAX, |trace| trace.steps.len()),
-            )
-        });
+        failed.sort_by_key(|check| (check.cause.is_some(), check.difficulty()));
         let card = |(index, check): (usize, &CheckResult)| {
             let (headline, detail) = check
                 .message

@@ -23,7 +23,7 @@ impl<'a> Table<'a> {
         let steps = || {
             rows.iter().filter_map(|row| {
                 if let Row::Step(step) = row {
-                    Some(*step)
+                    Some(step)
                 } else {
                     None
                 }
