@@ -5,6 +5,7 @@
 //! they are shown.
 
 mod advice;
+#[cfg(feature = "cargo-test")]
 mod cargo;
 mod channel;
 mod child;
@@ -40,7 +41,10 @@ pub fn main(suite: Suite) -> ExitCode {
             Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
             Request::Replay { token } => replay::run(suite, &token),
         }),
+        #[cfg(feature = "cargo-test")]
         _ => return cargo::run(suite),
+        #[cfg(not(feature = "cargo-test"))]
+        _ => Err("this binary takes one request from the grader".to_owned()),
     };
     done.map_or_else(
         |message| {

@@ -55,15 +55,22 @@ impl Workspace {
         let mut files =
             all.filter(|path| path.starts_with("grader/") && !path.starts_with("grader/src/"));
 
+        // The source witness runs in the grader. Cargo reads its manifest, and builds none of it.
+        let mut built = files.filter(|path| !path.starts_with("grader/source/"));
+
         let mut dependencies = Table::new();
-        for (path, _) in files.iter() {
+        for (path, _) in built.iter() {
             if let Some(folder) = path.strip_suffix("/Cargo.toml") {
                 let manifest: Table = parse(all, path)?;
                 let name = manifest
                     .get("package")
                     .and_then(|it| it.get("name")?.as_str());
                 let name = name.with_context(|| format!("{path} names no package"))?;
-                dependencies.insert(name.to_owned(), toml! { path = folder }.into());
+                let dependency = toml! {
+                    path = folder
+                    default-features = false
+                };
+                dependencies.insert(name.to_owned(), dependency.into());
             }
         }
         for name in OFFERED {
@@ -73,9 +80,10 @@ impl Workspace {
         // Only the pins that the engine reaches are hashed, so a new assignment changes nothing.
         let pins = reached(&parse(all, "Cargo.lock")?, dependencies.keys());
         let manifest = manifest(parse(all, "Cargo.toml")?, dependencies)?;
+        built.insert("Cargo.toml", &manifest.to_string());
         files.insert("Cargo.toml", &manifest.to_string());
         files.insert("src/lib.rs", "");
-        let hash = keys::hash(pins.into_iter().chain([keys::of_files(&files)]));
+        let hash = keys::hash(pins.into_iter().chain([keys::of_files(&built)]));
         files.insert("Cargo.lock", all.text("Cargo.lock")?.unwrap_or_default());
         Ok(Self { files, hash })
     }
