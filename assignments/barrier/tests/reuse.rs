@@ -1,0 +1,37 @@
+use crate::meeting::{self, Meeting};
+use crate::one_round::new;
+use harness::{Part, call, workload};
+
+pub fn add(part: &mut Part) {
+    part.check("blocks-in-every-round")
+        .search(|| meeting::waits_for_the_last(&new(2), 2, 2))
+        .search(|| meeting::waits_for_the_last(&new(2), 2, 3))
+        .search(|| meeting::waits_for_the_last(&new(3), 3, 2))
+        .sample(20, || meeting::waits_for_the_last(&new(4), 4, 4));
+    part.check("fast-thread-comes-back")
+        .search(|| meeting::keeps_in_step(&new(2), 2, 2))
+        .search(|| meeting::keeps_in_step(&new(2), 2, 3))
+        .sample(150, || meeting::keeps_in_step(&new(3), 3, 4))
+        .sample(60, || meeting::keeps_in_step(&new(4), 4, 4))
+        .loom(|| meeting::keeps_in_step(&new(2), 2, 2));
+    part.check("leader-in-every-round")
+        .search(|| meeting::one_leader(&new(1), 1, 4))
+        .search(|| meeting::one_leader(&new(2), 2, 3))
+        .search(|| meeting::one_leader(&new(3), 3, 2))
+        .sample(40, || meeting::one_leader(&new(4), 4, 5));
+    part.check("writes-are-visible")
+        .search(|| writes_are_visible(&new(2), 2, 3))
+        .sample(60, || writes_are_visible(&new(3), 3, 3))
+        .loom(|| writes_are_visible(&new(2), 2, 2));
+    part.check("stress")
+        .sample(1, || meeting::one_leader(&new(3), 3, 300));
+    part.stress(workload!([Barrier], |random| {
+        let threads = random.between(5, 9);
+        let barrier = call!(Barrier::new(threads));
+        writes_are_visible(&barrier, threads, random.between(6, 10));
+    }));
+}
+
+fn writes_are_visible(barrier: &dyn Meeting, threads: usize, rounds: usize) {
+    meeting::writes_are_visible(&vec![barrier; rounds], threads);
+}

@@ -1,0 +1,175 @@
+//! What the three buffers have in common, and the scenarios in which threads run freely.
+
+// Any part may be left out of a build.
+#![allow(dead_code)]
+
+use harness::{Item, Random, at_rest, ensure, expect_all_items_dropped, join_all, scope};
+
+/// A buffer of numbered items.
+pub trait Buffer: Sync {
+    fn put(&self, id: usize);
+    /// Calls `consume` for 1, and `consume_two` for 2.
+    fn take(&self, wanted: usize) -> Vec<usize>;
+    fn count(&self) -> usize;
+}
+
+/// Makes a buffer of `Item` a [`Buffer`]. Name `consume` too, if it has one.
+macro_rules! is_a_buffer {
+    ($buffer:ty $(, $consume:ident)?) => {
+        impl $crate::buffer::Buffer for $buffer {
+            fn put(&self, id: usize) {
+                let buffer = self;
+                harness::call!(buffer.produce(harness::Item::new(id)));
+            }
+
+            fn take(&self, wanted: usize) -> Vec<usize> {
+                let buffer = self;
+                $(if wanted == 1 {
+                    return vec![harness::Item::take(harness::call!(buffer.$consume()))];
+                })?
+                assert_eq!(wanted, 2, "this buffer has no such call");
+                $crate::buffer::ids(harness::call!(buffer.consume_two()))
+            }
+
+            fn count(&self) -> usize {
+                let buffer = self;
+                harness::ask!(buffer.len())
+            }
+        }
+    };
+}
+pub(crate) use is_a_buffer;
+
+pub fn ids((older, newer): (Item, Item)) -> Vec<usize> {
+    vec![older.take(), newer.take()]
+}
+
+pub fn expect_len(buffer: &dyn Buffer, expected: usize) {
+    let len = buffer.count();
+    ensure!(
+        len == expected,
+        "`len` gives {len}, and should give {expected}"
+    );
+}
+
+/// One thread keeps the buffer `depth` deep, or deeper and deeper, and takes by the `pattern`.
+pub fn keeps_order(buffer: &dyn Buffer, depth: usize, pattern: &[usize]) {
+    let (mut put, mut taken) = (0, 0);
+    for lap in 1..=6 {
+        while put < taken + (depth * lap / 2).max(pattern.iter().sum()) {
+            put += 1;
+            buffer.put(put);
+        }
+        for &wanted in pattern {
+            expect_oldest(buffer, wanted, &mut taken);
+        }
+    }
+    while taken + 2 <= put {
+        expect_oldest(buffer, 2, &mut taken);
+    }
+}
+
+fn expect_oldest(buffer: &dyn Buffer, wanted: usize, taken: &mut usize) {
+    let ids = buffer.take(wanted);
+    let oldest = &[*taken + 1, *taken + 2][..wanted];
+    ensure!(
+        ids == oldest,
+        "a call gives the items {ids:?}, and the oldest are {oldest:?}"
+    );
+    *taken += wanted;
+}
+
+/// Each consumer makes the calls of its list, and the producers share the items that they need.
+pub fn each_item_once(buffer: &dyn Buffer, producers: usize, consumers: &[&[usize]]) {
+    let total: usize = consumers.concat().iter().sum();
+    let taken = scope(|s| {
+        let mut threads = Vec::new();
+        for alike in consumers.chunk_by(|one, other| one == other) {
+            threads.extend(s.twins("consumer", alike.len(), move |_| {
+                let mut ids = Vec::new();
+                for &wanted in alike[0] {
+                    ids.extend(buffer.take(wanted));
+                }
+                ids
+            }));
+        }
+        assert!(total.is_multiple_of(producers), "the producers are twins");
+        s.twins("producer", producers, |first| {
+            for id in (first..=total).step_by(producers) {
+                buffer.put(id);
+            }
+        });
+        join_all(threads).concat()
+    });
+    for id in 1..=total {
+        ensure!(taken.contains(&id), "item {id} never comes out");
+    }
+}
+
+pub fn never_blocks(buffer: &dyn Buffer, items: usize) {
+    scope(|s| {
+        let producer = s.spawn("producer", || (1..=items).for_each(|id| buffer.put(id)));
+        at_rest();
+        producer.expect_through("an unbounded buffer always has room");
+    });
+}
+
+/// Fills the buffer, and takes by the `pattern`.
+pub fn counts(buffer: &dyn Buffer, items: usize, pattern: &[usize]) {
+    for id in 1..=items {
+        expect_len(buffer, id - 1);
+        buffer.put(id);
+    }
+    let mut left = items;
+    for &wanted in pattern {
+        expect_len(buffer, left);
+        buffer.take(wanted);
+        left -= wanted;
+    }
+    expect_len(buffer, left);
+}
+
+/// Nobody can see a pair half taken.
+pub fn counts_while_others_work(buffer: &dyn Buffer) {
+    (1..=2).for_each(|id| buffer.put(id));
+    scope(|s| {
+        s.spawn("consumer", || buffer.take(2));
+        let len = buffer.count();
+        ensure!(
+            len == 0 || len == 2,
+            "`len` gives {len} while another thread takes both of two items"
+        );
+    });
+    scope(|s| {
+        s.twins("producer", 2, |number| {
+            buffer.put(2 + number);
+            let len = buffer.count();
+            ensure!(
+                len == 1 || len == 2,
+                "two threads each produce an item, and then `len` gives {len}"
+            );
+        });
+    });
+    expect_len(buffer, 2);
+}
+
+pub fn drops_its_items(buffer: Box<dyn Buffer>) {
+    (1..=4).for_each(|id| buffer.put(id));
+    buffer.take(2);
+    buffer.put(5);
+    drop(buffer);
+    expect_all_items_dropped();
+}
+
+/// Each consumer's calls are for `least` items or for two.
+pub fn crowd(buffer: &dyn Buffer, least: usize, random: &mut Random) {
+    let producers = random.between(3, 5);
+    let mut lists = Vec::new();
+    for _ in 0..random.between(4, 7) {
+        let pattern = [random.between(least, 2), random.between(least, 2)];
+        lists.push(pattern.repeat(producers));
+    }
+    let lists: Vec<_> = lists.iter().map(Vec::as_slice).collect();
+    each_item_once(buffer, producers, &lists);
+    expect_len(buffer, 0);
+}

@@ -1,0 +1,24 @@
+use crate::buffer::{self, is_a_buffer};
+use crate::mixed::add_shared_checks;
+use crate::script::Focus::SingleCondvar;
+use crate::script::play;
+use harness::{Item, Part, call, workload};
+use twin::OneCondvarBuffer;
+
+is_a_buffer!(twin::OneCondvarBuffer<Item>, consume);
+is_a_buffer!(real::OneCondvarBuffer<Item>, consume);
+
+pub fn new() -> OneCondvarBuffer<Item> {
+    call!(OneCondvarBuffer::new())
+}
+
+pub fn add(part: &mut Part) {
+    add_shared_checks!(part, new);
+    part.check("single-condvar")
+        .search(|| play(&new(), "12.", SingleCondvar))
+        .search(|| play(&new(), "p2.p.1.p.2.p.", SingleCondvar))
+        .sample(20, || play(&new(), "1122.pp.pp.21.ppppp.", SingleCondvar));
+    part.stress(workload!([OneCondvarBuffer], |random| {
+        buffer::crowd(&call!(OneCondvarBuffer::<Item>::new()), 1, random);
+    }));
+}

@@ -1,0 +1,26 @@
+use crate::buffer::{self, is_a_buffer};
+use crate::mixed::add_shared_checks;
+use crate::script::Focus::SeparateCondvars;
+use crate::script::play;
+use harness::{Item, Part, call, workload};
+use twin::TwoCondvarBuffer;
+
+is_a_buffer!(twin::TwoCondvarBuffer<Item>, consume);
+is_a_buffer!(real::TwoCondvarBuffer<Item>, consume);
+
+pub fn new() -> TwoCondvarBuffer<Item> {
+    call!(TwoCondvarBuffer::new())
+}
+
+pub fn add(part: &mut Part) {
+    add_shared_checks!(part, new);
+    part.check("separate-condvars")
+        .search(|| play(&new(), "12.", SeparateCondvars))
+        .search(|| play(&new(), "p2.p.1.p.2.p.", SeparateCondvars))
+        .sample(20, || {
+            play(&new(), "1122.pp.pp.21.ppppp.", SeparateCondvars)
+        });
+    part.stress(workload!([TwoCondvarBuffer], |random| {
+        buffer::crowd(&call!(TwoCondvarBuffer::<Item>::new()), 1, random);
+    }));
+}
