@@ -1,0 +1,213 @@
+use crate::lock::{self, Lock};
+use harness::{Gate, Log, Part, ask, at_rest, call, ensure, scope, workload};
+use twin::LockError::{self, AlreadyHeld, NotOwner};
+use twin::QueueMutex;
+
+macro_rules! locks_by_hand {
+    ($mutex:ty) => {
+        impl Lock for $mutex {
+            fn hold(&self, critical: &mut dyn FnMut()) {
+                let mutex = self;
+                if let Err(error) = ask!(mutex.lock()) {
+                    harness::fail(format!(
+                        "`lock` gives `{error:?}` to a thread that does not hold the mutex"
+                    ));
+                }
+                critical();
+                if let Err(error) = ask!(mutex.unlock()) {
+                    harness::fail(format!(
+                        "`unlock` gives `{error:?}` to a thread whose `lock` succeeded"
+                    ));
+                }
+            }
+        }
+    };
+}
+
+locks_by_hand!(twin::QueueMutex);
+locks_by_hand!(real::QueueMutex);
+
+pub fn new() -> QueueMutex {
+    call!(QueueMutex::new())
+}
+
+pub fn add(part: &mut Part) {
+    part.check("one-holder")
+        .search(|| lock::one_holder(&new(), 2, 1))
+        .search(|| lock::one_holder_after_a_wakeup(&new(), 1))
+        .search(|| lock::waits_again(&new()))
+        .search(|| lock::locks_are_separate(&new(), &new()))
+        .sample(200, || lock::one_holder(&new(), 3, 2))
+        .loom(|| lock::one_holder(&new(), 2, 1));
+    part.check("writes-are-visible")
+        .search(|| lock::writes_are_visible(&new(), 2, 1))
+        .sample(100, || lock::writes_are_visible(&new(), 3, 2))
+        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+    part.check("waiter-parks")
+        .search(|| waiters_park(1))
+        .search(|| waiters_park(3));
+    part.check("no-lost-wakeup")
+        .search(|| lock::wakes_everyone(&new(), 1, 0))
+        .search(|| lock::wakes_everyone(&new(), 0, 1))
+        .search(|| lock::wakes_after_a_near_miss(&new()))
+        .search(|| lock::wakes_everyone(&new(), 1, 1))
+        .search(|| lock::wakes_everyone(&new(), 0, 2))
+        .loom(|| lock::wakes_everyone(&new(), 0, 1));
+    part.check("stray-unpark")
+        .search(|| ignores_stray_unparks(1))
+        .search(|| ignores_stray_unparks(2));
+    part.check("hands-off-in-order")
+        .search(|| arrival_order(1))
+        .search(|| arrival_order(2))
+        .sample(60, || arrival_order(4));
+    part.check("already-held")
+        .search(|| refuses_the_holder(0))
+        .search(|| refuses_the_holder(1));
+    part.check("not-owner")
+        .search(refuses_to_unlock_a_free_mutex)
+        .search(refuses_a_stranger)
+        .search(refuses_the_last_holder);
+    part.stress(workload!([QueueMutex], |random| lock::crowd(
+        &call!(QueueMutex::new()),
+        random
+    )));
+}
+
+/// After each hand-off, those still in line are asleep.
+pub fn waiters_park(count: usize) {
+    let mutex = &new();
+    let gates: Vec<_> = (0..count).map(|_| Gate::default()).collect();
+    scope(|s| {
+        let mut waiters = Vec::new();
+        mutex.hold(&mut || {
+            for gate in &gates {
+                waiters.push(s.spawn("waiter", move || mutex.hold(&mut || gate.pass())));
+                at_rest();
+                waiters[waiters.len() - 1].expect_asleep("the mutex is held");
+            }
+        });
+        at_rest();
+        if waiters.iter().all(|waiter| waiter.is_blocked()) {
+            waiters[0].expect_through("the mutex was unlocked");
+        }
+        for waiter in waiters.iter().filter(|waiter| waiter.is_blocked()) {
+            waiter.expect_asleep("another waiter has the mutex");
+        }
+        harness::pass();
+    });
+}
+
+/// The first waiter is unparked before it parks, and again and again while it sleeps.
+fn ignores_stray_unparks(waiters: usize) {
+    let (mutex, log) = (&new(), &Log::default());
+    scope(|s| {
+        mutex.hold(&mut || {
+            let first = s.spawn("waiter", || mutex.hold(&mut || log.push(1)));
+            first.unpark();
+            at_rest();
+            first.expect_blocked("the mutex is held, and the `unpark` was a stray one");
+            for number in 2..=waiters {
+                s.spawn("waiter", move || mutex.hold(&mut || log.push(number)));
+                at_rest();
+            }
+            for _ in 0..3 {
+                first.unpark();
+                at_rest();
+                first.expect_blocked("the mutex is held, and the `unpark` was a stray one");
+            }
+        });
+    });
+    expect_in_order(log);
+    mutex.pass();
+}
+
+/// The waiters line up one by one. The holder then unlocks and comes straight back.
+pub fn arrival_order(waiters: usize) {
+    let (mutex, log) = (&new(), &Log::default());
+    scope(|s| {
+        mutex.hold(&mut || {
+            for number in 1..=waiters {
+                s.spawn("waiter", move || mutex.hold(&mut || log.push(number)));
+                at_rest();
+            }
+        });
+        mutex.hold(&mut || log.push(waiters + 1));
+    });
+    expect_in_order(log);
+}
+
+fn expect_in_order(log: &Log) {
+    let order = log.to_vec();
+    ensure!(
+        order.is_sorted(),
+        "numbered as they came, the threads get the mutex in the order {order:?}"
+    );
+}
+
+fn expect_refusal(result: Result<(), LockError>, expected: LockError, what: &str) {
+    ensure!(
+        result == Err(expected),
+        "{what} gives `{result:?}`, and should give `Err({expected:?})`"
+    );
+}
+
+/// Each holder locks again: the first with a waiter asleep, and that one after the hand-off.
+fn refuses_the_holder(waiters: usize) {
+    let mutex = new();
+    let lock_again = || expect_refusal(ask!(mutex.lock()), AlreadyHeld, "`lock` by the holder");
+    scope(|s| {
+        mutex.hold(&mut || {
+            lock_again();
+            let waiters = s.twins("waiter", waiters, |_| mutex.hold(&mut || lock_again()));
+            at_rest();
+            lock_again();
+            at_rest();
+            for waiter in &waiters {
+                waiter.expect_blocked("the mutex is still held");
+            }
+        });
+    });
+    scope(|s| drop(s.spawn("newcomer", || mutex.pass())));
+}
+
+fn expect_not_owner(mutex: &QueueMutex, what: &str) {
+    expect_refusal(ask!(mutex.unlock()), NotOwner, what);
+}
+
+fn refuses_to_unlock_a_free_mutex() {
+    let mutex = new();
+    expect_not_owner(&mutex, "`unlock` of a new mutex");
+    mutex.pass();
+    expect_not_owner(&mutex, "a second `unlock`");
+    lock::one_holder(&mutex, 2, 1);
+}
+
+/// The stranger holds another mutex, and tries both before and after a waiter has lined up.
+fn refuses_a_stranger() {
+    let (mutex, other) = (new(), new());
+    let meddle = || {
+        other.hold(&mut || expect_not_owner(&mutex, "`unlock` of another thread's mutex"));
+    };
+    scope(|s| {
+        mutex.hold(&mut || {
+            s.spawn("stranger", meddle).join();
+            let waiter = s.spawn("waiter", || mutex.pass());
+            at_rest();
+            s.spawn("stranger", meddle).join();
+            at_rest();
+            waiter.expect_blocked("the mutex is still held");
+        });
+    });
+}
+
+/// The mutex is the waiter's from the moment of the hand-off, before that thread has run.
+fn refuses_the_last_holder() {
+    let mutex = new();
+    scope(|s| {
+        mutex.hold(&mut || {
+            s.spawn("waiter", || mutex.pass());
+            at_rest();
+        });
+        expect_not_owner(&mutex, "a second `unlock`, just after a hand-off,");
+    });
+}

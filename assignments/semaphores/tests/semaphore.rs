@@ -1,0 +1,251 @@
+use harness::{
+    Counter, Data, Part, ask, at_rest, call, ensure, expect_done, join_all, note, scope, workload,
+};
+use twin::Semaphore;
+
+/// Where the tests call `acquire`.
+#[allow(dead_code, reason = "`condvar` may be left out of a build")]
+pub const FILE: &str = file!();
+
+/// A semaphore on the model or on real threads.
+pub trait Permits: Sync {
+    fn take(&self);
+    fn give(&self);
+}
+
+macro_rules! has_permits {
+    ($semaphore:ty) => {
+        impl Permits for $semaphore {
+            fn take(&self) {
+                let semaphore = self;
+                call!(semaphore.acquire());
+            }
+
+            fn give(&self) {
+                let semaphore = self;
+                call!(semaphore.release());
+            }
+        }
+    };
+}
+
+has_permits!(twin::Semaphore);
+has_permits!(real::Semaphore);
+
+pub fn new(permits: usize) -> Semaphore {
+    call!(Semaphore::new(permits))
+}
+
+pub fn add(part: &mut Part) {
+    part.check("one-holder-per-permit")
+        .search(|| shares_permits(&new(1), 1, 2, 1))
+        .search(|| shares_permits(&new(1), 1, 2, 2))
+        .search(|| shares_permits(&new(1), 1, 3, 1))
+        .search(|| shares_permits(&new(2), 2, 3, 1))
+        .search(writes_are_visible)
+        .loom(|| shares_permits(&new(1), 1, 2, 1));
+    part.check("blocks-while-empty")
+        .search(|| wakes_one_per_release(0, 1))
+        .search(|| wakes_all_for_a_burst(2, 0))
+        .search(blocks_again_when_robbed)
+        .search(|| wakes_one_per_release(2, 3))
+        .search(|| wakes_all_for_a_burst(3, 0))
+        .search(|| wakes_all_for_a_burst(2, 1))
+        .search(|| wakes_all_for_a_burst(1, 2))
+        .loom(|| wakes_all_for_a_burst(0, 2));
+    part.check("release-is-remembered")
+        .search(|| remembers(0, 1))
+        .search(|| remembers(1, 3))
+        .search(remembers_beside_a_sleeper)
+        .search(released_by_others)
+        .sample(1, || remembers(300, 300));
+    part.check("try-acquire")
+        .search(try_sees_the_truth)
+        .search(|| tries_race(1, 2))
+        .search(|| tries_race(2, 3))
+        .search(try_races_with_a_sleeper);
+    part.stress(workload!([Semaphore], |random| {
+        let (permits, threads) = (random.between(1, 3), random.between(5, 9));
+        let semaphore = call!(Semaphore::new(permits));
+        shares_permits(&semaphore, permits, threads, random.between(5, 9));
+    }));
+}
+
+pub fn shares_permits(semaphore: &dyn Permits, permits: usize, threads: usize, turns: usize) {
+    let holders = Counter::default();
+    scope(|s| {
+        s.twins("thread", threads, |_| {
+            for _ in 0..turns {
+                semaphore.take();
+                let count = holders.add(1);
+                note!("has a permit");
+                ensure!(
+                    count <= permits,
+                    "{count} threads have a permit, and the semaphore was made with {permits}"
+                );
+                holders.subtract(1);
+                semaphore.give();
+            }
+        });
+    });
+}
+
+fn writes_are_visible() {
+    let (semaphore, data) = (new(0), Data::new(0));
+    scope(|s| {
+        s.spawn("taker", || {
+            semaphore.take();
+            data.increment();
+        });
+        data.increment();
+        semaphore.give();
+    });
+}
+
+/// Exactly so many calls of `acquire` get through.
+fn expect_permits(semaphore: &Semaphore, permits: usize) {
+    scope(|s| {
+        let taker = s.spawn("taker", || (0..permits).for_each(|_| semaphore.take()));
+        at_rest();
+        taker.expect_through(&format!("the number of permits left for it is {permits}"));
+        let late = s.spawn("taker", || semaphore.take());
+        at_rest();
+        late.expect_asleep("every permit has been taken");
+        semaphore.give();
+    });
+}
+
+/// The first permits are taken, and then the sleepers get theirs one at a time.
+pub fn wakes_one_per_release(permits: usize, waiters: usize) {
+    let semaphore = new(permits);
+    (0..permits).for_each(|_| semaphore.take());
+    scope(|s| {
+        let waiters = s.twins("waiter", waiters, |_| semaphore.take());
+        at_rest();
+        expect_done(&waiters, 0, "there is no permit");
+        for released in 1..=waiters.len() {
+            semaphore.give();
+            at_rest();
+            let because = format!("the number of permits released is {released}");
+            expect_done(&waiters, released, &because);
+        }
+    });
+}
+
+/// The permits come all at once, so the later ones may find the count above zero.
+pub fn wakes_all_for_a_burst(asleep: usize, racing: usize) {
+    let semaphore = new(0);
+    scope(|s| {
+        s.twins("waiter", asleep, |_| semaphore.take());
+        at_rest();
+        s.twins("waiter", racing, |_| semaphore.take());
+        (0..asleep + racing).for_each(|_| semaphore.give());
+    });
+}
+
+/// A newcomer may take the permit that a sleeper was woken for. One of the two must then sleep.
+fn blocks_again_when_robbed() {
+    let semaphore = new(0);
+    scope(|s| {
+        let mut waiters = vec![s.spawn("waiter", || semaphore.take())];
+        at_rest();
+        waiters.push(s.spawn("waiter", || semaphore.take()));
+        semaphore.give();
+        at_rest();
+        expect_done(&waiters, 1, "one permit was released");
+        semaphore.give();
+    });
+}
+
+pub fn remembers(permits: usize, releases: usize) {
+    let semaphore = new(permits);
+    (0..releases).for_each(|_| semaphore.give());
+    expect_permits(&semaphore, permits + releases);
+}
+
+/// One of the permits is the sleeper's, and the other two must be kept.
+fn remembers_beside_a_sleeper() {
+    let semaphore = new(0);
+    scope(|s| {
+        s.spawn("waiter", || semaphore.take());
+        at_rest();
+        (0..3).for_each(|_| semaphore.give());
+    });
+    expect_permits(&semaphore, 2);
+}
+
+fn released_by_others() {
+    let (semaphore, other) = (new(1), new(0));
+    semaphore.take();
+    scope(|s| {
+        s.twins("releaser", 2, |_| semaphore.give());
+        other.give();
+    });
+    expect_permits(&semaphore, 2);
+}
+
+fn expect_try(semaphore: &Semaphore, expected: bool) {
+    scope(|s| {
+        let trier = s.spawn("trier", || ask!(semaphore.try_acquire()));
+        at_rest();
+        trier.expect_through("`try_acquire` must never wait for a permit");
+        match trier.join() {
+            true => ensure!(expected, "`try_acquire` succeeds with no permit left"),
+            false => ensure!(
+                !expected,
+                "`try_acquire` fails although there is a permit that nobody else wants"
+            ),
+        }
+    });
+}
+
+fn try_sees_the_truth() {
+    let semaphore = new(2);
+    for expected in [true, true, false, false] {
+        expect_try(&semaphore, expected);
+    }
+    semaphore.give();
+    semaphore.give();
+    expect_try(&semaphore, true);
+    expect_permits(&semaphore, 1);
+}
+
+/// A try that meets another may fail, if it then changes nothing.
+pub fn tries_race(permits: usize, triers: usize) {
+    let semaphore = new(permits);
+    let results = scope(|s| {
+        let triers = s.twins("trier", triers, |_| ask!(semaphore.try_acquire()));
+        at_rest();
+        for trier in &triers {
+            trier.expect_through("`try_acquire` must never wait for a permit");
+        }
+        join_all(triers)
+    });
+    let taken = results.iter().filter(|&&took| took).count();
+    ensure!(
+        taken <= permits,
+        "{taken} calls of `try_acquire` succeed, and the semaphore was made with {permits}"
+    );
+    expect_permits(&semaphore, permits - taken);
+}
+
+/// The permit goes to the sleeper or to the trier, and never to both or neither.
+fn try_races_with_a_sleeper() {
+    let semaphore = new(0);
+    scope(|s| {
+        let waiter = s.spawn("waiter", || semaphore.take());
+        at_rest();
+        expect_try(&semaphore, false);
+        let trier = s.spawn("trier", || ask!(semaphore.try_acquire()));
+        semaphore.give();
+        at_rest();
+        trier.expect_through("`try_acquire` must never wait for a permit");
+        if trier.join() {
+            waiter.expect_asleep("`try_acquire` took the only permit");
+            semaphore.give();
+        }
+    });
+    expect_try(&semaphore, false);
+    semaphore.give();
+    expect_try(&semaphore, true);
+}
