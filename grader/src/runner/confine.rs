@@ -51,6 +51,9 @@ pub fn apply(command: &mut Command, policy: &Policy, group: &Group) -> Result<()
     use std::os::unix::process::CommandExt;
 
     let (role, limits, id) = (policy.role, policy.limits, group.id());
+    if role == Role::Tests {
+        resources::ensure_room(&limits)?;
+    }
     let files = files::Rules::new(policy)?;
     let syscalls = syscalls::Filter::new(role, id)?;
     let confine = move || {

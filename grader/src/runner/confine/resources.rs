@@ -40,6 +40,26 @@ pub fn limit(limits: &Limits) -> io::Result<()> {
     Ok(())
 }
 
+/// Fails if the grader itself has less memory to give than a test is promised. A right answer
+/// would run out of it, and seem to have crashed.
+#[cfg(target_os = "linux")]
+pub fn ensure_room(limits: &Limits) -> anyhow::Result<()> {
+    for (resource, option) in [(libc::RLIMIT_DATA, "-d"), (libc::RLIMIT_AS, "-v")] {
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
+        // SAFETY: the call gets a pointer to a whole `rlimit`.
+        checked(unsafe { libc::getrlimit(resource, &mut limit) })?;
+        anyhow::ensure!(
+            limit.rlim_max >= limits.memory as libc::rlim_t,
+            "`ulimit {option}` allows less than the {} MiB that a test may use",
+            limits.memory / MIB
+        );
+    }
+    Ok(())
+}
+
 /// Limits the processes and threads of this process's user.
 #[cfg(target_os = "linux")]
 pub fn limit_tasks(most: u64) -> io::Result<()> {
