@@ -3,7 +3,10 @@
 // Any part may be left out of a build.
 #![allow(dead_code)]
 
-use harness::{Data, Log, Random, Room, at_rest, ensure, join_all, panic_here, panics, scope};
+use harness::{
+    Data, Log, Random, Room, at_rest, at_rest_after_spinning, ensure, join_all, panic_here, panics,
+    scope,
+};
 
 pub trait Lock: Sync {
     /// Runs `critical` while holding the lock.
@@ -40,11 +43,11 @@ pub fn one_holder(lock: &dyn Lock, threads: usize, turns: usize) {
 }
 
 /// A waiter must outlast a holder who takes very long.
-pub fn waits_for_the_holder(lock: &dyn Lock) {
+pub fn waits_for_the_holder(lock: &dyn Lock, looks: u32) {
     scope(|s| {
         lock.hold(&mut || {
             let waiter = s.spawn("waiter", || lock.hold(&mut || {}));
-            at_rest();
+            at_rest_after_spinning(looks);
             waiter.expect_blocked("the lock is held");
         });
     });

@@ -12,7 +12,8 @@ pub fn new() -> TicketLock {
 pub fn add(part: &mut Part) {
     part.check("one-holder")
         .search(|| lock::one_holder(&new(), 2, 1))
-        .search(|| lock::waits_for_the_holder(&new()))
+        .search(|| lock::waits_for_the_holder(&new(), 0))
+        .sample(1, || lock::waits_for_the_holder(&new(), 110_000))
         .search(|| lock::one_holder(&new(), 2, 2))
         .search(|| lock::one_holder(&new(), 3, 1))
         .sample(30, || lock::locks_are_separate(&new(), &new()))

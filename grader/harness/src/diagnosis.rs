@@ -162,7 +162,7 @@ impl Inquiry<'_> {
     /// A failure that a short search still finds.
     fn search_again(&mut self) -> Option<Run> {
         let plan = match self.plan {
-            Plan::Search { work } => Plan::Search {
+            Plan::Search { work } | Plan::Walk { work } => Plan::Search {
                 work: work.min(EXPERIMENT_WORK),
             },
             Plan::Loom { .. } => Plan::Search {
@@ -205,6 +205,12 @@ impl Inquiry<'_> {
             .iter()
             .enumerate()
             .rfind(|(_, event)| event.thread == later && event.site.is_some())?;
+        let call = call_around(&self.run.events, index).name;
+        // Data that the answer never had in hand can race only because its lock let two in.
+        let in_hand = name == crate::scenario::ITEM || self.run.standings[later].call.is_some();
+        if self.kind != Kind::Monitor || !in_hand {
+            return None;
+        }
         let message = format!("two threads use {name}, and no lock orders them");
         let cause = Cause::new(
             Rule::UnlockedAccess,
@@ -212,7 +218,7 @@ impl Inquiry<'_> {
             message,
             "the last thing that the second thread did before",
         );
-        Some(cause.within(call_around(&self.run.events, index).name))
+        Some(cause.within(call))
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
 use crate::{place, story};
-use model::engine::{End, Exploration, Explorer, Run, Settings};
+use model::engine::{End, Exploration, Explorer, Plan, Run, Settings};
 use model::record::{Facility, Failure, Site};
 use report::{Coverage, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
 use serde::{Deserialize, Serialize};
@@ -107,13 +107,18 @@ impl Suite {
     pub(crate) fn judge(&self, test: &Test) -> Judgement {
         let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
         let verdict = &mut judgement.verdict;
+        let is_searched = test
+            .cases
+            .iter()
+            .any(|case| matches!(case.plan, Plan::Search { .. }));
         for (index, case) in test.cases.iter().enumerate() {
             let mut explorer = self.explorer(test, case);
             let found = explorer.explore(case.plan);
             judgement
                 .broadcasts
                 .extend(found.broadcasts.iter().filter_map(|site| place::of(site)));
-            note_coverage(verdict, &found);
+            let is_extra = matches!(case.plan, Plan::Sample { .. }) && (test.hidden || is_searched);
+            note_coverage(verdict, &found, is_extra);
             let forbidden = found
                 .uses
                 .iter()
@@ -145,10 +150,11 @@ impl Suite {
     }
 }
 
-fn note_coverage(verdict: &mut Verdict, found: &Exploration) {
+/// Samples of a larger scenario, on top of a search, take nothing from what the search proved.
+fn note_coverage(verdict: &mut Verdict, found: &Exploration, is_extra: bool) {
     let coverage = Coverage {
         schedules: found.schedules,
-        exhaustive: found.exhaustive,
+        exhaustive: found.exhaustive || is_extra,
         preemptions: found.preemptions,
     };
     verdict.coverage = Some(

@@ -18,6 +18,7 @@ pub use bookkeeping::{Counter, Data, Gate, Log, Room};
 pub use call::{Argument, Call, Shown, Unshown};
 pub use call::{panic_here, panics};
 pub use history::History;
+pub(crate) use item::ITEM;
 pub use item::{Item, expect_all_items_dropped};
 pub use random::Random;
 pub use rest::{at_rest, at_rest_after_spinning, expect_done};

@@ -53,7 +53,10 @@ impl Inquiry<'_> {
         let mut suspects = suspects.into_iter().take(MAX_EXPERIMENTS);
         let cured = suspects.find(|&(first, _)| {
             self.with(
-                |experiment| experiment.fuse_after = Some(first),
+                // An ordering may be too weak as well, which is not the question here.
+                |experiment| {
+                    (experiment.fuse_after, experiment.strengthen_all) = (Some(first), true)
+                },
                 |this| this.search_again().is_none(),
             )
         });
@@ -79,6 +82,16 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
         event.thread != first.thread && touch(event).is_some_and(|(same, _)| same == object)
     };
     if !events[index..second].iter().any(intrudes) {
+        return None;
+    }
+    // A read-modify-write whose result sends the thread round again is a sound one.
+    let on_object = |&other: &usize| matches!(events[other].action, Action::Atomic(access) if access.word == object);
+    let tries_again = call.events.iter().any(|other| {
+        *other > second
+            && on_object(other)
+            && [first.site, events[second].site].contains(&events[*other].site)
+    });
+    if (opening, closing) == (Touch::Load, Touch::Modify) && tries_again {
         return None;
     }
     let (first, second) = (first.site?, events[second].site?);

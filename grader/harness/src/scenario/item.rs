@@ -5,6 +5,9 @@ use model::probe::{self, RaceDetector};
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
+/// Its name in a race.
+pub const ITEM: &str = "an item";
+
 /// A numbered thing that is `Send` and nothing else: not `Sync`, `Clone`, `Debug` or `Default`.
 ///
 /// On the model it notices being dropped twice, and being handed over with nothing to order that.
@@ -44,7 +47,7 @@ impl Item {
             not_sync: PhantomData,
         };
         if probe::is_active() {
-            item.contents.access("an item", true, false);
+            item.contents.access(ITEM, true, false);
             item.entry = LEDGER.with_borrow_mut(|ledger| {
                 ledger.items.push((id, false));
                 Some((ledger.schedule, ledger.items.len() - 1))
@@ -56,7 +59,7 @@ impl Item {
     /// Reads its number and drops it, as a consumer would. The schedule shows that it got it.
     pub fn take(self) -> usize {
         if probe::is_active() {
-            self.contents.access("an item", false, false);
+            self.contents.access(ITEM, false, false);
             crate::note!("has item {}", self.id);
         }
         self.id

@@ -11,7 +11,7 @@ use std::mem;
 
 /// Misbehaviours in one schedule of the depth-first search. Samples have many more.
 const FAULTS: u32 = 1;
-const STORMS: u64 = 12;
+const STORMS: u64 = 16;
 /// The operations to spend on each try at a simpler failure.
 const SIMPLIFYING_WORK: u64 = 60_000;
 
@@ -21,6 +21,11 @@ pub enum Plan {
     /// All, if `work` operations are enough. If not: those with few preemptions, then samples.
     Search {
         /// The budget of the whole search. The other two share as much again.
+        work: u64,
+    },
+    /// All, or as many as `work` operations allow, and nothing else.
+    Walk {
+        /// The budget.
         work: u64,
     },
     /// Those that loom picks.
@@ -165,18 +170,25 @@ impl Explorer {
     fn attempt(&mut self, plan: Plan) -> Result<(), Stop> {
         match plan {
             Plan::Search { work } => self.search(work),
+            Plan::Walk { work } => self.exhaust(work),
             Plan::Loom { schedules } => self.ask_loom(schedules),
             Plan::Sample { schedules } => self.sample(schedules, u64::MAX),
         }
     }
 
-    fn search(&mut self, work: u64) -> Result<(), Stop> {
+    fn exhaust(&mut self, mut work: u64) -> Result<(), Stop> {
         let sleep_sets = !self.machine.settings.unreduced;
-        let exhaustive = self.walk(DepthFirst::unbounded(FAULTS, sleep_sets), &mut { work })?;
+        let finished = self.walk(DepthFirst::unbounded(FAULTS, sleep_sets), &mut work)?;
+        self.found.exhaustive = finished && self.found.cut_short.is_none();
+        Ok(())
+    }
+
+    fn search(&mut self, work: u64) -> Result<(), Stop> {
+        self.exhaust(work)?;
         for seed in 0..STORMS {
-            self.try_seed(seed, Weather::STORM)?;
+            self.try_seed(seed, [Weather::STORM, Weather::DELUGE][seed as usize % 2])?;
         }
-        if !exhaustive {
+        if !self.found.exhaustive {
             let mut work_left = work / 2;
             let mut bound = 0;
             while bound < 4 && self.walk(DepthFirst::bounded(bound, FAULTS), &mut work_left)? {
@@ -185,7 +197,6 @@ impl Explorer {
             }
             self.sample(u64::MAX, work / 2)?;
         }
-        self.found.exhaustive = exhaustive && self.found.cut_short.is_none();
         Ok(())
     }
 
@@ -227,20 +238,28 @@ impl Explorer {
         // loom cannot stop to probe a loop, so a few samples meet the loops first.
         self.sample(6, u64::MAX)?;
         let (mut count, mut failed, mut limit) = (0, None, None);
-        let mut visit = |run: Run| {
-            count += 1;
-            match run.end {
-                End::Passed => {}
-                End::Failed(_) => failed = Some(run),
-                End::Limit(reason) => limit = Some(reason),
+        for bound in 1..=2 {
+            let mut go_on = true;
+            let mut visit = |run: Run| {
+                count += 1;
+                match run.end {
+                    End::Passed => {}
+                    End::Failed(_) => failed = Some(run),
+                    End::Limit(reason) => limit = Some(reason),
+                }
+                go_on = failed.is_none() && limit.is_none() && count < schedules;
+                go_on
+            };
+            if !loom_driver::explore(&mut self.machine, bound, &mut visit) {
+                limit = Some("loom could not repeat a schedule");
+                break;
             }
-            failed.is_none() && limit.is_none() && count < schedules
-        };
-        let finished =
-            (1..=2).all(|bound| loom_driver::explore(&mut self.machine, bound, &mut visit));
+            if !go_on {
+                break;
+            }
+        }
         self.found.schedules += count;
-        self.found.cut_short =
-            limit.or((!finished).then_some("loom was stopped before its last schedule"));
+        self.found.cut_short = limit;
         failed.map_or(Ok(()), |run| Err(Stop::Failed(Box::new(run))))
     }
 
@@ -312,7 +331,7 @@ impl Explorer {
             .map(|simpler| self.replay(&simpler.schedule))
             .filter(failing);
         self.found.failure = simpler.or(Some(replayed));
-        self.found.cut_short = None;
+        (self.found.cut_short, self.found.exhaustive) = (None, false);
         true
     }
 
@@ -349,7 +368,7 @@ impl Explorer {
 impl Plan {
     fn samples_instead(self) -> u64 {
         match self {
-            Self::Search { .. } => 1_000,
+            Self::Search { .. } | Self::Walk { .. } => 1_000,
             Self::Loom { schedules } | Self::Sample { schedules } => schedules,
         }
     }

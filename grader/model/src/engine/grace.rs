@@ -8,8 +8,8 @@ use crate::runtime::spin::Hold;
 /// Lasts until somebody makes news, or every spinner has had its laps.
 pub struct Grace {
     news: u64,
-    /// For each thread: its laps so far, and how much it had idled at the start.
-    threads: Vec<(u32, u64)>,
+    /// Each thread's laps so far.
+    laps: Vec<u32>,
     next: ThreadIndex,
 }
 
@@ -20,36 +20,32 @@ impl Grace {
             .any(|index| e.is_unblocked(index))
             .then(|| Self {
                 news: e.news,
-                threads: e
-                    .threads
-                    .iter()
-                    .map(|thread| (0, thread.spin.idle))
-                    .collect(),
+                laps: vec![0; e.threads.len()],
                 next: 0,
             })
     }
 
     /// Whether a spinner has got out of its loop.
     pub fn is_broken(&self, e: &Execution) -> bool {
-        e.news != self.news || e.threads.len() != self.threads.len()
+        e.news != self.news || e.threads.len() != self.laps.len()
     }
 
     /// The thread to run next, in rotation. A lap is finished before another is granted.
     pub fn next_thread(&mut self, e: &Execution, patience: Patience) -> Option<ThreadIndex> {
-        let count = self.threads.len();
+        let count = self.laps.len();
         let mut rotation = (0..count).map(|offset| (self.next + offset) % count);
         let has_laps_left = |&index: &ThreadIndex| {
-            let ((laps, idle_before), log) = (self.threads[index], &e.threads[index].spin);
+            let (laps, log) = (self.laps[index], &e.threads[index].spin);
             let quiet = matches!(log.hold, Some(Hold::Quiet(_)));
             e.is_unblocked(index)
                 && laps < patience.grace_laps(quiet) + e.extra_laps
-                && log.idle - idle_before <= patience.run_out_limits().1
+                && !log.is_worn_out(patience)
         };
         let index = rotation
             .clone()
             .find(|&index| e.can_move(index))
             .or_else(|| rotation.find(has_laps_left))?;
-        self.threads[index].0 += u32::from(!e.can_move(index));
+        self.laps[index] += u32::from(!e.can_move(index));
         self.next = index + 1;
         Some(index)
     }

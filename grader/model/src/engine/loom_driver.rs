@@ -25,7 +25,7 @@ const MIRRORS: usize = 10;
 const COINS: usize = 10;
 const MAX_TURNS: u32 = 400;
 
-/// Runs schedules until `visit` returns false. Returns whether loom finished.
+/// Runs schedules until `visit` returns false. Returns false if loom broke down first.
 pub fn explore(
     machine: &mut Machine,
     max_preemptions: usize,
@@ -50,7 +50,9 @@ pub fn explore(
     };
     // SAFETY: loom asks for `'static`, but keeps nothing once `check` has returned.
     let show = Local(unsafe { std::mem::transmute::<&Show<'_>, &'static Show<'static>>(&show) });
+    let stopped = &show.get().stopped;
     panic::catch_unwind(AssertUnwindSafe(|| builder.check(move || open(show.get())))).is_ok()
+        || stopped.get()
 }
 
 /// Passes a value to loom's threads, which all share this OS thread.
@@ -194,10 +196,11 @@ impl Stage {
         }
         self.offer.set(offer);
         match offer {
-            Some(_) => (self.puppeteers.borrow().len()..threads)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|_| self.hire()),
+            Some(_) => {
+                while self.puppeteers.borrow().len() < threads {
+                    self.hire();
+                }
+            }
             None => self
                 .show
                 .stopped

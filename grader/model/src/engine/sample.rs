@@ -12,7 +12,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 /// How often the model misbehaves: the chance at each occasion, and the most in one schedule.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Weather {
     percent: u32,
     max_faults: u32,
@@ -27,9 +27,13 @@ impl Weather {
         percent: 12,
         max_faults: 40,
     };
-    /// Finds the wait that is repeated only a few times.
     pub const STORM: Self = Self {
-        percent: 90,
+        percent: 70,
+        max_faults: 40,
+    };
+    /// With fixed priorities, this finds the wait that is repeated only so many times.
+    pub const DELUGE: Self = Self {
+        percent: 100,
         max_faults: 40,
     };
 }
@@ -60,6 +64,7 @@ impl Sample {
     fn by_priority(&mut self, offer: &Offer) -> ThreadIndex {
         let demotions = 1 + (self.seed / 3 % 4) as u32;
         if let Some(running) = offer.running
+            && self.weather != Weather::DELUGE
             && self
                 .random
                 .random_ratio(demotions, self.expected_turns.max(2 * demotions))
@@ -90,7 +95,9 @@ impl Chooser for Sample {
         // Priorities could starve the one thread that an unnoticed loop is waiting for.
         let overdue = offer.position > 2_000 + 20 * self.expected_turns;
         match (self.seed % 3, offer.running) {
-            (0, _) if !overdue => self.by_priority(offer),
+            (style, _) if (style == 0 || self.weather == Weather::DELUGE) && !overdue => {
+                self.by_priority(offer)
+            }
             (1, Some(running)) if self.random.random_ratio(4, 5) => running,
             _ => self.any(offer),
         }

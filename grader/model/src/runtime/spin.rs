@@ -12,6 +12,7 @@
 
 use super::turn::{self, Question};
 use super::{Execution, with};
+use crate::engine::Patience;
 use crate::record::{Site, ThreadIndex};
 
 /// Noisy repeats that are scheduled like any other code: a helper may be called a few times.
@@ -19,6 +20,10 @@ const FREE_LAPS: u32 = 2;
 /// A noisy loop that ran out this often with no news is an inner loop of an endless one.
 const MAX_RUN_OUTS: u32 = 3;
 const MAX_ENTRIES: usize = 64;
+/// In spin hints.
+const DROWSY: u64 = 1 << 12;
+/// Half of a stack.
+const MAX_DEPTH: usize = 1 << 20;
 
 /// Identifies a loop across schedules. Stack depth tells apart the callers of a helper.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,7 +78,6 @@ struct RunOut {
     quiet: bool,
     laps: u32,
     looks: u32,
-    idle_before: u64,
     probing: Option<SpinKey>,
 }
 
@@ -88,7 +92,9 @@ pub struct SpinLog {
     lapping: bool,
     run_out: Option<RunOut>,
     pub hold: Option<Hold>,
-    /// The weight of its pauses: in all, and since its last operation.
+    /// How deep its stack was at the latest look.
+    depth: usize,
+    /// The weight of its pauses: in this loop, and since its last operation.
     pub idle: u64,
     pub idle_streak: u64,
     pub clock_readings: u32,
@@ -97,6 +103,15 @@ pub struct SpinLog {
 impl SpinLog {
     pub fn is_running_out(&self) -> bool {
         self.run_out.is_some()
+    }
+
+    pub fn is_drowsy(&self) -> bool {
+        self.idle > DROWSY
+    }
+
+    /// Whether more laps might only overflow a growing delay, or a recursion's stack.
+    pub fn is_worn_out(&self, patience: Patience) -> bool {
+        self.idle > patience.run_out_limits().1 || self.depth > MAX_DEPTH
     }
 
     pub fn release(&mut self) {
@@ -127,7 +142,7 @@ pub fn before_look(site: Site, target: Target, operand: u64) -> bool {
             quiet,
             laps: 0,
             looks: 0,
-            idle_before: log.idle,
+
             probing,
         });
         probing.is_none()
@@ -144,7 +159,9 @@ impl Execution {
         stack_address: usize,
     ) -> Option<(Hold, Option<SpinKey>)> {
         let news = self.others_news(self.current);
+        let depth = self.me().stack_top.wrapping_sub(stack_address);
         let log = &mut self.me().spin;
+        log.depth = depth;
         let same = |entry: &Entry| entry.target == target && entry.site == site;
         let Some(index) = log.entries.iter().position(same) else {
             self.first_look(site, target, operand);
@@ -182,7 +199,6 @@ impl Execution {
         }
         let me = self.me();
         let may_end = target != Target::Other && me.spin.entries[index].run_outs < MAX_RUN_OUTS;
-        let depth = me.stack_top.wrapping_sub(stack_address);
         let key = SpinKey {
             site,
             depth,
@@ -199,7 +215,7 @@ impl Execution {
             log.entries.remove(0);
         }
         log.latest = log.entries.len();
-        log.lapping = false;
+        (log.lapping, log.idle) = (false, 0);
         log.entries.push(Entry {
             site,
             target,
@@ -216,17 +232,18 @@ impl Execution {
 
     /// Counts one look. Returns whether the loop has outlasted our patience.
     fn lap_of_run_out(&mut self, index: usize) -> bool {
-        let (max_laps, max_idle) = self.settings.patience.run_out_limits();
+        let patience = self.settings.patience;
+        let max_laps = patience.run_out_limits().0;
         let log = &mut self.me().spin;
+        let worn_out = log.is_worn_out(patience);
         let Some(run_out) = &mut log.run_out else {
             return false;
         };
         run_out.laps += u32::from(run_out.entry == index);
         run_out.looks += 1;
         let at_head = run_out.entry == index;
-        let outlasted = at_head
-            && (run_out.laps > max_laps || log.idle - run_out.idle_before > max_idle)
-            || run_out.looks > 16 * max_laps;
+        let outlasted =
+            at_head && (run_out.laps > max_laps || worn_out) || run_out.looks > 16 * max_laps;
         if outlasted {
             log.entries[index].run_outs = MAX_RUN_OUTS;
             self.end_run_out(true);
@@ -268,6 +285,7 @@ impl Execution {
     pub fn blocks(&mut self) {
         self.end_run_out(false);
         self.me().fused = None;
+        self.me().spin.idle = 0;
         self.wrote();
     }
 
@@ -277,7 +295,7 @@ impl Execution {
         let me = self.me();
         me.fused = None;
         me.spin.entries.clear();
-        me.spin.lapping = false;
+        (me.spin.lapping, me.spin.idle) = (false, 0);
         me.spin.clock_readings = 0;
         self.make_news();
     }

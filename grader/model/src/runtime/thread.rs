@@ -113,11 +113,21 @@ impl Execution {
         self.is_unblocked(index) && !self.is_held(index)
     }
 
-    /// The set of threads that can move.
+    /// The set of threads that may have the next turn.
+    ///
+    /// One that has backed off for long lets all others go first. Otherwise a hostile schedule
+    /// could make it lose every race, until a doubling delay overflows.
     pub fn movable(&self) -> u64 {
-        (0..self.threads.len())
-            .filter(|&index| self.can_move(index))
-            .fold(0, |set, index| set | 1 << index)
+        let (mut movable, mut drowsy) = (0, 0);
+        for (index, thread) in self.threads.iter().enumerate() {
+            movable |= u64::from(self.can_move(index)) << index;
+            drowsy |= u64::from(thread.spin.is_drowsy()) << index;
+        }
+        if movable & !drowsy == 0 {
+            movable
+        } else {
+            movable & !drowsy
+        }
     }
 
     /// Of interchangeable threads that have yet to move, only the first need be tried.
