@@ -8,6 +8,7 @@
 
 #![warn(missing_docs)]
 
+mod demonstration;
 mod diagnosis;
 mod judge;
 mod place;
@@ -16,6 +17,7 @@ mod scenario;
 mod story;
 mod suite;
 
+pub use demonstration::demonstrate;
 pub use model::{self, record};
 pub use report::Rule;
 pub use scenario::*;

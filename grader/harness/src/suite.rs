@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
-const SEARCH_WORK: u64 = 600_000;
+pub(crate) const SEARCH_WORK: u64 = 600_000;
 const LOOM_SCHEDULES: u64 = 150;
 const STRESS_SEEDS: u64 = 3;
 const STRESS_SCHEDULES: u64 = 6;
@@ -86,9 +86,9 @@ impl Suite {
 
 /// Takes the tests of one part.
 pub struct Part<'a> {
-    suite: &'a mut Suite,
-    name: &'static str,
-    hidden: bool,
+    pub(crate) suite: &'a mut Suite,
+    pub(crate) name: &'static str,
+    pub(crate) hidden: bool,
 }
 
 impl<'a> Part<'a> {
@@ -128,7 +128,13 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn add(&mut self, check: &str, engine: Engine, plan: Plan, body: Box<dyn Fn() + Send + Sync>) {
+    pub(crate) fn add(
+        &mut self,
+        check: &str,
+        engine: Engine,
+        plan: Plan,
+        body: Box<dyn Fn() + Send + Sync>,
+    ) {
         let tests = &mut self.suite.tests;
         let same = |test: &Test| {
             (&*test.part, &*test.check, test.engine, test.hidden)

@@ -8,6 +8,7 @@ mod depth_first;
 mod explorer;
 mod grace;
 mod isolation;
+mod lockstep;
 mod loom_driver;
 mod machine;
 mod nudge;
@@ -18,6 +19,7 @@ mod settings;
 
 pub use crate::runtime::End;
 pub use explorer::{Exploration, Explorer, Plan};
+pub use lockstep::in_lockstep;
 pub use machine::{Run, Scenario};
 pub use nudge::Nudged;
 pub(crate) use pulse::note_site;

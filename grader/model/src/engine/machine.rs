@@ -366,7 +366,7 @@ impl Drop for Machine {
 }
 
 /// A fair choice that depends on the position alone.
-fn at_random(offer: &Offer) -> ThreadIndex {
+pub fn at_random(offer: &Offer) -> ThreadIndex {
     let scrambled = offer
         .position
         .wrapping_mul(0x9E37_79B9)

@@ -13,6 +13,8 @@ pub struct Settings {
     pub every_operation: bool,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
+    /// Every lap of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
+    pub lockstep: bool,
     /// The engine raises it where it is needed.
     pub patience: Patience,
     /// A change to the answer, to find the cause of a failure.

@@ -14,7 +14,7 @@ const MAX_SLEEP_WEIGHT: u64 = 1 << 16;
 
 /// Passes time. `weight` is counted in spin hints.
 pub fn pause(weight: u64, site: Option<Site>) {
-    let endless = with(|e| {
+    let ends_turn = with(|e| {
         let news = e.others_news(e.current);
         let log = &mut e.me().spin;
         log.idle += weight;
@@ -30,9 +30,9 @@ pub fn pause(weight: u64, site: Option<Site>) {
             e.work_at_last_return += 1;
             crate::engine::note_progress();
         }
-        endless
+        endless || e.settings.lockstep
     });
-    if endless {
+    if ends_turn {
         turn::stop(Pending::Ready(Touch::Nothing), site);
     }
 }

@@ -124,7 +124,11 @@ impl SpinLog {
 /// `operand` tells apart two tries that differ, such as compare-exchanges from different values.
 pub fn before_look(site: Site, target: Target, operand: u64) -> bool {
     let stack_address = (&raw const site).addr();
-    let Some((hold, key)) = with(|e| e.arrive(site, target, operand, stack_address)) else {
+    let pointless = with(|e| {
+        e.arrive(site, target, operand, stack_address)
+            .filter(|_| !e.settings.lockstep)
+    });
+    let Some((hold, key)) = pointless else {
         return false;
     };
     let known = key.map_or(Loop::Endless as u8, |key| turn::ask(Question::Spin(key)));

@@ -1,0 +1,5 @@
+//! The labs, on the solutions.
+
+fn main() -> std::process::ExitCode {
+    labs_solved::main()
+}
