@@ -10,6 +10,7 @@ fn main() -> std::process::ExitCode {
         bus_traffic_falls_from_tas_to_mcs_and_is_the_same_on_every_run,
         a_longer_hold_costs_tas_traffic_and_not_ttas,
         every_lock_is_timed,
+        parallel_min_has_a_speed_up,
     ];
     launch::main(labs_solved::main, tests)
 }
@@ -49,7 +50,20 @@ fn a_longer_hold_costs_tas_traffic_and_not_ttas() {
 
 fn every_lock_is_timed() {
     let text = lab("spin-or-block --threads 2 --holds 1 --millis 2 --out solved");
-    for name in ["TasLock", "SpinLock", "TicketLock", "McsLock"] {
+    for name in [
+        "TasLock",
+        "SpinLock",
+        "TicketLock",
+        "McsLock",
+        "QueueMutex",
+        "Mutex",
+    ] {
         assert!(row(&text, name)[0] > 0.0, "{text}");
     }
+}
+
+fn parallel_min_has_a_speed_up() {
+    let text = lab("threads --sizes 2 --values 5000 --out solved");
+    assert_eq!(row(&text, "5000").len(), 5, "{text}");
+    assert!(!text.contains("note:"), "{text}");
 }
