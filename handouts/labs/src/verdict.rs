@@ -14,6 +14,6 @@ pub fn in_short(verdict: &Verdict) -> String {
 pub fn print_schedule(title: &str, verdict: &Verdict) {
     if let Some(trace) = &verdict.trace {
         println!("{title}: {}.\n", verdict.message);
-        anstream::println!("{}", text::whole_trace(trace));
+        anstream::println!("{}", text::trace(trace));
     }
 }
