@@ -92,10 +92,6 @@ fn a_term_goes_as_the_guide_says() {
     let desk = Desk::with_course("");
     let mut guide = Guide::open(&desk);
     let score = |id| desk.result("../gradebook", id)["score"].as_u64().unwrap();
-    desk.write(
-        "assignments/monitors/ANSWERS.md",
-        "## 1. Why?\n## 2. How?\n## 3. Who?\n",
-    );
     let sound_test = desk.read(LATCH_TESTS);
     desk.write(
         LATCH_TESTS,
