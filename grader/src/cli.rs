@@ -32,6 +32,10 @@ pub enum Command {
     Explain(commands::explain::Args),
     /// Start a new assignment that already passes `verify`
     New(commands::new::Args),
+    /// Take new assignments and fixed tests from a newer release; never touches an answer
+    Update(commands::update::Args),
+    /// Write the students' repository, or add to it: no solution, no hidden test, no history
+    Release(commands::release::Args),
     /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
     Verify(commands::verify::Args),
     /// Break the right answers mechanically, and list the changes that no test notices
@@ -52,6 +56,8 @@ impl Command {
             Command::Replay(args) => commands::replay::run(args),
             Command::Explain(args) => commands::explain::run(args),
             Command::New(args) => commands::new::run(args),
+            Command::Update(args) => commands::update::run(args),
+            Command::Release(args) => commands::release::run(args),
             Command::Verify(args) => commands::verify::run(args),
             Command::Mutate(args) => commands::mutate::run(args),
             Command::Completions(args) => commands::completions::run(args),

@@ -8,6 +8,8 @@ pub mod merge;
 pub mod mutate;
 pub mod new;
 pub mod regrade;
+pub mod release;
 pub mod replay;
+pub mod update;
 pub mod verify;
 pub mod watch;

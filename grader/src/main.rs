@@ -15,12 +15,14 @@ mod pages;
 mod parallel;
 mod printing;
 mod reference;
+mod release;
 mod roster;
 mod runner;
 mod syntax;
 mod table;
 mod term;
 mod time;
+mod whole;
 mod workers;
 
 use clap::Parser;

@@ -19,6 +19,7 @@ mod toolchain;
 pub use building::needed_by;
 pub use gathering::{costs_points, verdict_costs_points};
 pub use process::Cancel;
+pub use toolchain::Toolchain;
 
 use crate::course::{Course, Files};
 use anyhow::{Result, anyhow};
@@ -28,7 +29,6 @@ use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, T
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
-use toolchain::Toolchain;
 
 /// Enough to parse the deepest source that is not refused. Only the pages in use cost memory.
 const STACK_BYTES: usize = 256 << 20;

@@ -58,6 +58,18 @@ impl Files {
         self.0.insert(path.to_owned(), text.as_bytes().into());
     }
 
+    pub fn get(&self, path: &str) -> Option<&[u8]> {
+        self.0.get(path).map(|bytes| &**bytes)
+    }
+
+    pub fn insert_bytes(&mut self, path: &str, bytes: &[u8]) {
+        self.0.insert(path.to_owned(), bytes.into());
+    }
+
+    pub fn extend(&mut self, other: Files) {
+        self.0.extend(other.0);
+    }
+
     /// Writes them under `root`. A file that is already the same keeps its time, for Cargo's sake.
     pub fn write_to(&self, root: &Path) -> io::Result<()> {
         for (path, bytes) in self.iter() {

@@ -10,6 +10,7 @@ mod desk;
 mod explain;
 mod gradebook;
 mod intake;
+mod release;
 mod support;
 mod term;
 mod uploads;

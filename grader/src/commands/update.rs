@@ -1,0 +1,182 @@
+//! `grader update`: brings a student's copy up to a newer release.
+
+use crate::cli::Status;
+use crate::course::Files;
+use crate::printing::say;
+use crate::release::sync::{Owner, Plan, Step, is_answer};
+use crate::release::{RECORD, Record, Release, workspace};
+use crate::runner::Toolchain;
+use crate::whole;
+use anyhow::{Context, Result, ensure};
+use report::text::{plain, plain_lines};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Your instructor's release: a folder or a git URL
+    source: OsString,
+    /// Your copy [default: the one around the working directory]
+    #[arg(long, value_name = "DIR")]
+    into: Option<PathBuf>,
+    /// Say what would change, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let copy = args.into.map_or_else(copy_around, Ok)?;
+    let old = Record::read(&copy)?;
+    let old = old.with_context(|| {
+        format!(
+            "{} has no {RECORD}, so it is not a copy of a release",
+            copy.display()
+        )
+    })?;
+    let release = fetch(&args.source)
+        .with_context(|| format!("cannot update from {}", args.source.display()))?;
+    let plan = Plan::new(&release, &copy, &old, Owner::Student)?;
+    if !args.dry_run {
+        apply(&plan, &release, &copy)?;
+    }
+    for line in changes(&plan) {
+        say(plain(&line))?;
+    }
+    if release.record.rust != old.rust {
+        say(plain(&format!(
+            "Your work is now graded with Rust {}.",
+            release.record.rust
+        )))?;
+    }
+    say(match plan.counts() {
+        None => "Already up to date.".to_owned(),
+        Some(counts) if args.dry_run => format!("Nothing was written (files: {counts})."),
+        Some(counts) => format!("Updated (files: {counts}). Your answers are as they were."),
+    })?;
+    Ok(Status::Done)
+}
+
+fn copy_around() -> Result<PathBuf> {
+    let here = env::current_dir().context("cannot read the working directory")?;
+    let copy = here
+        .ancestors()
+        .find(|folder| folder.join(RECORD).is_file());
+    let copy = copy.with_context(|| {
+        format!("there is no {RECORD} here or above; run this in your copy of the course, or name it with --into")
+    })?;
+    Ok(copy.to_owned())
+}
+
+fn fetch(source: &OsStr) -> Result<Release> {
+    let folder = Path::new(source);
+    let is_bare_repository = folder.join("HEAD").is_file() && folder.join("objects").is_dir();
+    if folder.is_dir() && !is_bare_repository {
+        return read(folder);
+    }
+    ensure!(
+        is_bare_repository || source.to_string_lossy().contains(':'),
+        "it is neither a folder nor a git URL"
+    );
+    let clone = tempfile::tempdir().context("cannot make a temporary folder")?;
+    let output = Command::new("git")
+        .args([
+            "-c",
+            "core.autocrlf=false",
+            "clone",
+            "--quiet",
+            "--depth=1",
+            "--",
+        ])
+        .args([source, clone.path().as_os_str()])
+        .output()
+        .context("cannot run git; without it, download the release and name its folder")?;
+    ensure!(
+        output.status.success(),
+        "{}",
+        plain_lines(String::from_utf8_lossy(&output.stderr).trim_end())
+    );
+    read(clone.path())
+}
+
+fn read(folder: &Path) -> Result<Release> {
+    let record = Record::read(folder)?;
+    let record = record
+        .with_context(|| format!("it has no {RECORD}, so `grader release` did not write it"))?;
+    let inside = folder.canonicalize()?;
+    let mut files = Files::default();
+    for path in record.files.keys() {
+        // Somebody may have worked in the source's `src/`.
+        let original = match path.strip_suffix("/src/lib.rs").filter(|_| is_answer(path)) {
+            Some(assignment) => format!("{assignment}/stub.txt"),
+            None => path.clone(),
+        };
+        let cannot_read = || format!("cannot read its {original}");
+        let real = folder.join(&original).canonicalize();
+        // Many ways of copying a folder leave out what is hidden.
+        if real.is_err() && path.starts_with('.') {
+            continue;
+        }
+        let real = real.with_context(cannot_read)?;
+        ensure!(
+            real.starts_with(&inside),
+            "its {original} is a link to a file outside it"
+        );
+        files.insert_bytes(path, &fs::read(real).with_context(cannot_read)?);
+    }
+    Ok(Release { files, record })
+}
+
+fn apply(plan: &Plan, release: &Release, copy: &Path) -> Result<()> {
+    for path in plan
+        .paths(Step::KeepAnswer)
+        .filter(|path| path.ends_with(".md"))
+    {
+        let questions = release.files.get(path).unwrap_or_default();
+        whole::write(&copy.join(path).with_file_name("questions.txt"), questions)?;
+    }
+    plan.apply()?;
+    if !plan.unknown.is_empty() {
+        // Otherwise the next build does it.
+        let copy = std::path::absolute(copy)?;
+        let _ =
+            Toolchain::find(Some(&copy)).and_then(|toolchain| workspace::relock(&copy, &toolchain));
+    }
+    Ok(())
+}
+
+/// A line for each new assignment, each changed file of an old one, and each edit that is affected.
+fn changes(plan: &Plan) -> Vec<String> {
+    let mut lines: Vec<_> = plan
+        .added
+        .iter()
+        .map(|name| format!("new      {name}"))
+        .collect();
+    for (path, step) in &plan.steps {
+        let assignment = path
+            .strip_prefix("assignments/")
+            .and_then(|rest| rest.split('/').next());
+        let is_listed = assignment.is_some_and(|name| plan.added.iter().all(|added| added != name));
+        lines.push(match step {
+            Step::Add if is_listed => format!("added    {path}"),
+            Step::Replace if is_listed => format!("changed  {path}"),
+            Step::Remove if is_listed => format!("removed  {path}"),
+            Step::ReplaceEdited => format!("changed  {path}; your edited one is beside it, ending in .mine"),
+            Step::KeepEdited if !is_answer(path) && path != "Cargo.lock" => {
+                format!("kept     {path}, which you have edited; to restore it, delete it and update again")
+            }
+            Step::KeepAnswer if path.ends_with(".md") => {
+                format!("kept     {path}; the questions have changed, and the new ones are in questions.txt")
+            }
+            Step::KeepAnswer => format!("kept     {path}; its stub has changed, so compare it with stub.txt"),
+            _ => continue,
+        });
+    }
+    let unknown = plan.unknown.iter();
+    lines.extend(
+        unknown
+            .map(|name| format!("kept     {name}, which this release lacks; is it an older one?")),
+    );
+    lines
+}
