@@ -2,7 +2,7 @@
 
 use crate::answers::{edited, latch_with_if, solution};
 use crate::desk::{Desk, assert_says};
-use crate::support::{Ran, course_file};
+use crate::support::{Ran, Run, course_file, write};
 use crate::uploads::{utf16, zip};
 use std::collections::VecDeque;
 
@@ -52,12 +52,18 @@ impl<'a> Guide<'a> {
         self.desk.append(file, &text);
     }
 
+    #[track_caller]
+    fn run_in(&mut self, folder: &str) -> Ran {
+        let mut command = self
+            .desk
+            .command(self.next("sh").strip_prefix("grader ").unwrap());
+        command.current_dir(self.desk.path(folder)).exits_with(0)
+    }
+
     /// Runs the next command, which must change exactly these scores of `monitors`.
     #[track_caller]
     fn run(&mut self, expected: &[(&str, String, String, &str)]) -> Ran {
-        let ran = self
-            .desk
-            .run(self.next("sh").strip_prefix("grader ").unwrap());
+        let ran = self.run_in(".");
         let all = self.desk.table("../gradebook/changes.csv");
         let changes: Vec<_> = all[self.listed..]
             .iter()
@@ -103,16 +109,43 @@ fn a_term_goes_as_the_guide_says() {
         ),
     );
 
-    // s003 hands in for the group, and s005 hands in nothing.
-    let written =
-        desk.read("assignments/monitors/ANSWERS.md") + "\n=An answer that looks like a formula.\n";
-    let files = [
-        ("s001/src/lib.rs", solution()),
-        ("s001/ANSWERS.md", written),
-        ("s002.rs", latch_with_if()),
-        ("s003/lib.rs", latch_with_if()),
-    ];
-    desk.write("../downloads/monitors.zip", zip(&files));
+    guide.run_in(".");
+    for (path, text) in desk.files("../released") {
+        write(desk.path("../s001").join(path), text);
+    }
+    let (code, written) = (
+        "assignments/monitors/src/lib.rs",
+        "assignments/monitors/ANSWERS.md",
+    );
+    desk.write(&format!("../s001/{code}"), solution());
+    desk.append(
+        &format!("../s001/{written}"),
+        "=An answer that looks like a formula.\n",
+    );
+    let solved = desk.files("../s001/assignments/monitors");
+    assert!(!desk.path("../s001/assignments/spinlock").exists());
+
+    guide.run_in(".");
+    guide.run_in("../s001");
+    desk.assert_holds("../s001/assignments/monitors", &solved);
+    desk.assert_holds(
+        "../s001/assignments/spinlock",
+        &desk.files("../released/assignments/spinlock"),
+    );
+
+    // s001 hands in their whole copy, s003 hands in for the group, and s005 hands in nothing.
+    let copy = desk
+        .files("../s001")
+        .into_iter()
+        .map(|(path, text)| (format!("s001/{}", path.display()), text));
+    let mut files: Vec<_> = copy.collect();
+    files.extend(["s002.rs", "s003/lib.rs"].map(|name| (name.into(), latch_with_if())));
+    desk.write(
+        "../downloads/monitors.zip",
+        zip(&Vec::from_iter(
+            files.iter().map(|(name, text)| (name.as_str(), text)),
+        )),
+    );
     guide.copy_to("../roster.csv");
     assert_says(
         guide.run(&[]).stderr,
@@ -133,9 +166,13 @@ fn a_term_goes_as_the_guide_says() {
     guide.run(&[("s002", of_100(wrong), of_100(wronged), "new code")]);
 
     // The latch with `if` fails that check under the sound test too, so its score stays.
-    desk.write(LATCH_TESTS, sound_test);
+    desk.write(LATCH_TESTS, &sound_test);
     let fixed = |id| (id, of_100(wronged), of_100(100), "a changed test");
     guide.run(&[fixed("s001"), fixed("s002")]);
+    guide.run_in(".");
+    desk.run("update ../released --into ../s001");
+    assert_eq!(desk.read(&format!("../s001/{LATCH_TESTS}")), sound_test);
+    assert_eq!(desk.read(&format!("../s001/{code}")), solution());
 
     guide.copy_to("course.toml");
     guide.copy_to("../times.csv");
