@@ -69,7 +69,7 @@ fn choose(steps: &[Step], room: usize) -> Vec<bool> {
     if steps.len() <= room {
         return vec![true; steps.len()];
     }
-    let middle = (room / 5).max(1)..steps.len() - room / 2;
+    let middle = (room / 5).max(1)..steps.len() - room / 5 * 3;
     let mut shown: Vec<_> = (0..steps.len())
         .map(|index| !middle.contains(&index))
         .collect();

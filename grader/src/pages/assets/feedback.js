@@ -2,7 +2,7 @@
 // The page reads whole without this script.
 
 /** The lines of source shown on each side of the one that runs. */
-const CONTEXT = 6;
+const CONTEXT = matchMedia("(max-width: 60rem)").matches ? 3 : 8;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -40,7 +40,8 @@ function excerpt(id, done) {
 
   const copy = element("div", "");
   copy.append(element("div", "gap", centre?.closest(".code")?.ariaLabel ?? ""));
-  for (const line of lines.slice(first, first + 2 * CONTEXT + 1)) {
+  const inView = lines.slice(first, first + 2 * CONTEXT + 1);
+  for (const line of inView) {
     const shown = element("div", line.id === current?.at ? "line now" : "line");
     shown.dataset.line = line.getAttribute("data-line") ?? "";
     shown.append(...line.cloneNode(true).childNodes);
@@ -49,6 +50,14 @@ function excerpt(id, done) {
     }
     copy.append(shown);
   }
+  const elsewhere = element("div", "elsewhere");
+  for (const [thread, at] of standing) {
+    const line = document.getElementById(at ?? "");
+    if (line && !inView.includes(line)) {
+      elsewhere.append(element("span", "here", `${thread}: line ${line.dataset.line}`));
+    }
+  }
+  copy.append(elsewhere);
   return copy;
 }
 
