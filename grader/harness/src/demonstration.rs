@@ -23,6 +23,7 @@ pub fn demonstrate(
             parts: Vec::new(),
         },
         folder: None,
+        may_be_unsafe: false,
         tests: Vec::new(),
     };
     let mut part = Part {

@@ -130,6 +130,37 @@ pub fn unlocked_access(run: &Run) -> Option<Cause> {
     ))
 }
 
+/// For a failure that needs another thread to get in where the model sees no operation.
+pub fn unguarded_plain_data(run: &Run) -> Option<Cause> {
+    let resumed = |event: &Event| event.action == Action::Resume;
+    let events = &run.events;
+    let message = "shared state is used while its lock is not held";
+    // Either a thread was held up between a release and plain code, or plain code came first in a call.
+    if let Some(index) = events
+        .iter()
+        .rposition(|event| resumed(event) && event.site.is_some())
+    {
+        let cause = Cause::new(
+            Rule::UnlockedAccess,
+            events[index].site?,
+            message,
+            "this hold ends too early",
+        );
+        return Some(cause.within(call_around(events, index).name));
+    }
+    let call = call_around(events, events.iter().rposition(resumed)?);
+    let site = call.events.iter().find_map(|&index| events[index].site)?;
+    Some(
+        Cause::new(
+            Rule::UnlockedAccess,
+            site,
+            message,
+            "the state is used before this",
+        )
+        .within(call.name),
+    )
+}
+
 impl Inquiry<'_> {
     fn failure(&self) -> Option<&Failure> {
         match &self.run.end {

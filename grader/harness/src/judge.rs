@@ -94,6 +94,7 @@ impl Suite {
         };
         let settings = Settings {
             guard_atomics: self.kind(test) == Kind::Monitor,
+            plain_data: self.may_be_unsafe,
             report_uses: FACILITIES
                 .iter()
                 .filter(|row| forbidden(row.0))
@@ -126,6 +127,9 @@ impl Suite {
             add_findings(verdict, forbidden);
 
             let shown = match (found.failure, found.unlocked) {
+                (Some(run), _) if found.only_in_gaps => {
+                    Some((diagnosis::unguarded_plain_data(&run), run))
+                }
                 (Some(failure), unlocked) => Some(diagnosis::diagnose(
                     &mut explorer,
                     case.plan,

@@ -17,6 +17,8 @@ pub struct Suite {
     pub(crate) assignment: Assignment,
     /// The crate's folder, under Cargo.
     pub(crate) folder: Option<&'static str>,
+    /// The grader says when it is not, which saves a search that could find nothing.
+    pub(crate) may_be_unsafe: bool,
     pub(crate) tests: Vec<Test>,
 }
 
@@ -41,18 +43,20 @@ macro_rules! suite {
         $crate::Suite::new(
             include_str!("../assignment.toml"),
             option_env!("CARGO_MANIFEST_DIR"),
+            option_env!("ANSWER_HAS_NO_UNSAFE").is_none(),
         )
     };
 }
 
 impl Suite {
     #[doc(hidden)]
-    pub fn new(manifest: &str, folder: Option<&'static str>) -> Self {
+    pub fn new(manifest: &str, folder: Option<&'static str>, may_be_unsafe: bool) -> Self {
         let assignment =
             Assignment::parse(manifest).unwrap_or_else(|error| panic!("assignment.toml: {error}"));
         Self {
             assignment,
             folder,
+            may_be_unsafe,
             tests: Vec::new(),
         }
     }

@@ -45,13 +45,15 @@ pub fn unpark(thread: ThreadIndex) {
 
 /// Marks the start of a call into the answer. Returns the call that it is nested in.
 pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
-    with(|e| {
+    let outer = with(|e| {
         e.forget_looks();
         e.record(None, || Action::Call { name, text });
         e.me().site = None;
         crate::engine::note_site(None);
         e.me().call.replace(name)
-    })
+    });
+    turn::gap(None);
+    outer
 }
 
 /// Marks the end of a call, with its result in words if that is worth showing.

@@ -56,6 +56,8 @@ pub enum Action {
     Fence(Ordering),
     Sleep,
     Yield,
+    /// The thread goes on with plain code, after others have run in a gap.
+    Resume,
     /// An access to the test's own data.
     Data {
         name: &'static str,

@@ -55,6 +55,8 @@ impl<'a> Words<'a> {
             Action::Atomic(access) => self.atomic(access),
             Action::Fence(ordering) => (Acts, format!("fence({ordering:?})")),
             Action::Sleep => (Acts, "sleeps for a while".to_owned()),
+            Action::Resume if event.site.is_none() => return None,
+            Action::Resume => (Acts, "goes on, without the lock".to_owned()),
             Action::Yield => (Routine, "yields".to_owned()),
             Action::Data { name, write } => (
                 Note,

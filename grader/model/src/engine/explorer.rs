@@ -12,6 +12,8 @@ use std::mem;
 /// Misbehaviours in one schedule of the depth-first search. Samples have many more.
 const FAULTS: u32 = 1;
 const STORMS: u64 = 16;
+const GAP_WORK: u64 = 30_000;
+const GAP_SAMPLES: u64 = 60;
 /// The operations to spend on each try at a simpler failure.
 const SIMPLIFYING_WORK: u64 = 60_000;
 
@@ -45,6 +47,8 @@ pub enum Plan {
 pub struct Exploration {
     /// The simplest failure that was found, replayed with its events.
     pub failure: Option<Run>,
+    /// Whether no schedule fails without [`Settings::gaps`]. Plain data is then shared unguarded.
+    pub only_in_gaps: bool,
     /// A schedule with an [`Run::unlocked_access`], replayed with its events.
     pub unlocked: Option<Run>,
     /// See [`Settings::report_uses`].
@@ -162,12 +166,14 @@ impl Explorer {
         let settings = self.machine.settings.clone();
         self.settings().every_operation = schedule.every_operation;
         self.settings().patience = schedule.patience;
+        self.settings().gaps = schedule.gaps;
         let result = self.machine.perhaps_isolated(schedule.isolated, action);
         self.machine.settings = settings;
         result
     }
 
     fn attempt(&mut self, plan: Plan) -> Result<(), Stop> {
+        self.settings().gaps = false;
         match plan {
             Plan::Search { work } => self.search(work),
             Plan::Walk { work } => self.exhaust(work),
@@ -197,7 +203,20 @@ impl Explorer {
             }
             self.sample(u64::MAX, work / 2)?;
         }
+        if self.machine.settings.plain_data {
+            self.search_gaps(work)?;
+        }
         Ok(())
+    }
+
+    /// Plain code has no footprint, so no reduction holds here, and the search stays shallow.
+    fn search_gaps(&mut self, work: u64) -> Result<(), Stop> {
+        self.settings().gaps = true;
+        let mut work_left = (work / 20).min(GAP_WORK);
+        if self.walk(DepthFirst::bounded(1, 0), &mut work_left)? {
+            self.walk(DepthFirst::bounded(2, 0), &mut work_left)?;
+        }
+        self.sample(GAP_SAMPLES, GAP_WORK / 3)
     }
 
     /// Returns whether it saw every schedule before the work ran out.
@@ -304,7 +323,6 @@ impl Explorer {
         });
         self.machine.grace_patience = None;
         patient.spinner_escaped && (!run.spinner_escaped || patient.end != run.end)
-            || patient.end == End::Passed
     }
 
     fn raise_patience(&mut self) {
@@ -331,6 +349,7 @@ impl Explorer {
             .map(|simpler| self.replay(&simpler.schedule))
             .filter(failing);
         self.found.failure = simpler.or(Some(replayed));
+        self.found.only_in_gaps = run.schedule.gaps && self.found.exhaustive;
         (self.found.cut_short, self.found.exhaustive) = (None, false);
         true
     }

@@ -310,6 +310,7 @@ impl Machine {
         with(|e| Run {
             schedule: Schedule {
                 every_operation: self.settings.every_operation,
+                gaps: self.settings.gaps,
                 patience: self.settings.patience,
                 isolated: false,
                 deviations: progress.deviations,

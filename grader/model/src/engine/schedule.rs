@@ -10,6 +10,7 @@ use std::str::FromStr;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Schedule {
     pub(super) every_operation: bool,
+    pub(super) gaps: bool,
     pub(super) patience: Patience,
     /// Whether it needs an OS thread of its own, for `HashMap` to be seeded as before.
     pub(super) isolated: bool,
@@ -37,8 +38,10 @@ impl Schedule {
 /// As in `0-4.2-7.1`: the settings, then each deviation's distance from the last, and its answer.
 impl fmt::Display for Schedule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let flags = u8::from(self.every_operation) | u8::from(self.isolated) << 1;
-        write!(f, "{}", flags | (self.patience as u8) << 2)?;
+        let flags = u8::from(self.every_operation)
+            | u8::from(self.isolated) << 1
+            | u8::from(self.gaps) << 2;
+        write!(f, "{}", flags | (self.patience as u8) << 3)?;
         let mut last = 0;
         for &(position, answer) in &self.deviations {
             write!(f, "-{}.{answer}", position - last)?;
@@ -68,7 +71,8 @@ fn parse(text: &str) -> Option<Schedule> {
     Some(Schedule {
         every_operation: flags & 1 != 0,
         isolated: flags & 2 != 0,
-        patience: *Patience::ALL.get(usize::from(flags >> 2))?,
+        gaps: flags & 4 != 0,
+        patience: *Patience::ALL.get(usize::from(flags >> 3))?,
         deviations: deviations.collect::<Option<_>>()?,
     })
 }
@@ -83,10 +87,11 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn reads_what_it_wrote(flags: (bool, bool), patience in 0..3usize, mut deviations: Vec<(u32, u8)>) {
+        fn reads_what_it_wrote(flags: (bool, bool, bool), patience in 0..3usize, mut deviations: Vec<(u32, u8)>) {
             deviations.sort();
             let patience = Patience::ALL[patience];
-            let schedule = Schedule { every_operation: flags.0, isolated: flags.1, patience, deviations };
+            let (every_operation, isolated, gaps) = flags;
+            let schedule = Schedule { every_operation, isolated, gaps, patience, deviations };
             prop_assert_eq!(schedule.to_string().parse(), Ok(schedule));
         }
 

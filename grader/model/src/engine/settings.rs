@@ -11,6 +11,12 @@ pub struct Settings {
     pub report_uses: Vec<Facility>,
     /// Gives every operation a turn of its own. The engine turns it on where it is needed.
     pub every_operation: bool,
+    /// Whether the answer may share plain data, which takes `unsafe`. A search then also tries
+    /// some schedules with [`Settings::gaps`].
+    pub plain_data: bool,
+    /// Ends a turn at the start of a call and just after each release too, so that other threads
+    /// can get in before plain code that the model does not see. The engine turns it on and off.
+    pub gaps: bool,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
     /// Every lap of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].

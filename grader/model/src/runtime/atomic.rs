@@ -1,7 +1,7 @@
 //! The operations of every atomic type, on its bits.
 
 use super::footprint::Footprint;
-use super::memory::{Word, acquires};
+use super::memory::{Word, acquires, releases};
 use super::spin::{self, Target};
 use super::thread::Touch;
 use super::turn::{self, Question};
@@ -121,6 +121,7 @@ pub fn store(atomic: &dyn Bits, value: u64, ordering: Ordering, site: Site) {
         op.write(e, value, false);
         op.end(e, AccessKind::Store, before, value);
     });
+    turn::gap(Some(site));
 }
 
 /// `swap` and `fetch_*`. Returns the old value.
@@ -133,14 +134,18 @@ pub fn modify(
     site: Site,
 ) -> u64 {
     let op = Operation::begin(atomic, method, ordering, Some(operand), site);
-    with(|e| {
+    let (before, after) = with(|e| {
         let before = e.read_word(op.word, 0, op.ordering);
         let after = change(before, operand);
         e.saw(before);
         op.write(e, after, true);
         op.end(e, AccessKind::Modify, before, after);
-        before
-    })
+        (before, after)
+    });
+    if before != after && releases(ordering) {
+        turn::gap(Some(site));
+    }
+    before
 }
 
 pub fn compare_exchange(
@@ -158,7 +163,7 @@ pub fn compare_exchange(
     let op = Operation::begin(atomic, method, success, Some(expected), site);
     let matches = with(|e| e.words[op.word].value() == expected);
     let spurious = weak && matches && turn::ask(Question::Fault(2)) == 1;
-    with(|e| {
+    let result = with(|e| {
         if matches && !spurious {
             e.read_word(op.word, 0, op.ordering);
             e.saw(expected);
@@ -180,7 +185,11 @@ pub fn compare_exchange(
         };
         op.end(e, kind, value, value);
         Err(value)
-    })
+    });
+    if result.is_ok() && releases(success) {
+        turn::gap(Some(site));
+    }
+    result
 }
 
 pub fn fence(ordering: Ordering, site: Site) {

@@ -19,6 +19,7 @@ pub fn pause(weight: u64, site: Option<Site>) {
         let log = &mut e.me().spin;
         log.idle += weight;
         log.idle_streak += weight;
+        log.longest_streak = log.longest_streak.max(log.idle_streak);
         let endless = log.idle_streak > ENDLESS_STREAK;
         if endless {
             log.idle_streak = 0;

@@ -78,14 +78,16 @@ pub fn unlock(binding: &Binding) {
         (mutex, e.mutexes[mutex].id)
     });
     turn::before_mover(Touch::Write(id, AcqRel), None);
-    with(|e| {
+    let locked_at = with(|e| {
         let locked_at = e.mutexes[mutex].locked_at;
         e.release(mutex);
         e.record(locked_at, || Action::Unlock(id));
         if locked_at.is_some() && locked_at == e.settings.experiment.fuse_after {
             e.me().fused = Some(id);
         }
+        locked_at
     });
+    turn::gap(locked_at);
 }
 
 impl Execution {

@@ -97,6 +97,8 @@ pub struct SpinLog {
     /// The weight of its pauses: in this loop, and since its last operation.
     pub idle: u64,
     pub idle_streak: u64,
+    /// The longest such streak in this loop.
+    pub longest_streak: u64,
     pub clock_readings: u32,
 }
 
@@ -106,7 +108,11 @@ impl SpinLog {
     }
 
     pub fn is_drowsy(&self) -> bool {
-        self.idle > DROWSY
+        self.longest_streak > DROWSY
+    }
+
+    fn wake_up(&mut self) {
+        (self.idle, self.longest_streak) = (0, 0);
     }
 
     /// Whether more laps might only overflow a growing delay, or a recursion's stack.
@@ -219,7 +225,8 @@ impl Execution {
             log.entries.remove(0);
         }
         log.latest = log.entries.len();
-        (log.lapping, log.idle) = (false, 0);
+        log.lapping = false;
+        log.wake_up();
         log.entries.push(Entry {
             site,
             target,
@@ -289,7 +296,7 @@ impl Execution {
     pub fn blocks(&mut self) {
         self.end_run_out(false);
         self.me().fused = None;
-        self.me().spin.idle = 0;
+        self.me().spin.wake_up();
         self.wrote();
     }
 
@@ -299,7 +306,8 @@ impl Execution {
         let me = self.me();
         me.fused = None;
         me.spin.entries.clear();
-        (me.spin.lapping, me.spin.idle) = (false, 0);
+        me.spin.lapping = false;
+        me.spin.wake_up();
         me.spin.clock_readings = 0;
         self.make_news();
     }

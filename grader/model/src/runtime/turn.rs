@@ -9,7 +9,7 @@
 use super::spin::SpinKey;
 use super::thread::{Pending, Touch};
 use super::{End, Execution, with};
-use crate::record::{Failure, Site};
+use crate::record::{Action, Failure, Site};
 
 /// Operations with no call returning, after which the threads are taken to go on for ever.
 pub const ENDLESS_WORK: u64 = 2_000_000;
@@ -82,6 +82,20 @@ pub fn before_mover(touch: Touch, site: Option<Site>) {
     if with(|e| e.count_work() || e.settings.every_operation && e.turn_is_over()) {
         stop(Pending::Ready(touch), site);
     }
+}
+
+/// Comes where plain code is about to run with no lock newly taken. See `Settings::gaps`.
+pub fn gap(site: Option<Site>) {
+    let Some(turn) = with(|e| (e.settings.gaps && !e.runs_alone()).then_some(e.turns)) else {
+        return;
+    };
+    stop(Pending::Ready(Touch::Nothing), site);
+    with(|e| {
+        e.me().committed = true;
+        if e.turns > turn + 1 {
+            e.record(site, || Action::Resume);
+        }
+    });
 }
 
 impl Execution {

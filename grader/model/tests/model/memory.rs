@@ -101,6 +101,32 @@ fn reads_of_one_atomic_never_go_backwards() {
 }
 
 #[test]
+fn plain_code_after_an_unlock_can_be_overtaken() {
+    let only_in_gaps = |unlocks_early: bool| {
+        let program = move || {
+            // A real atomic stands for a cell: the model sees neither.
+            let (tickets, plain) = (Mutex::new(0), std::sync::atomic::AtomicUsize::new(0));
+            let thread = || {
+                let mut held = tickets.lock().unwrap();
+                *held += 1;
+                let ticket = *held;
+                let _held = (!unlocks_early).then_some(held);
+                assert_eq!(plain.swap(ticket, Relaxed), ticket - 1);
+            };
+            both(thread, thread);
+        };
+        let settings = Settings {
+            plain_data: true,
+            ..Settings::default()
+        };
+        let found = Explorer::new(Arc::new(program), settings).explore(SEARCH);
+        found.failure.map(|_| found.only_in_gaps)
+    };
+    assert_eq!(only_in_gaps(true), Some(true));
+    assert_eq!(only_in_gaps(false), None);
+}
+
+#[test]
 fn a_monitors_atomic_needs_its_lock_unless_it_is_a_static() {
     static IDS: AtomicUsize = AtomicUsize::new(0);
     let unlocked = |read: fn(&Mutex<()>, &AtomicUsize)| {

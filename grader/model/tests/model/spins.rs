@@ -155,6 +155,24 @@ fn a_bounded_spin_may_run_out_while_others_could_move() {
 }
 
 #[test]
+fn patience_with_a_spinner_does_not_hide_a_later_failure() {
+    fails("overtaken", || {
+        let (go, stage) = (AtomicBool::new(false), AtomicUsize::new(0));
+        thread::scope(|s| {
+            s.spawn(|| {
+                while !go.load(SeqCst) {
+                    spin_loop();
+                }
+                stage.store(1, SeqCst);
+            });
+            probe::rest(0);
+            go.store(true, SeqCst);
+            assert!(stage.load(SeqCst) == 0, "overtaken");
+        });
+    });
+}
+
+#[test]
 fn many_finished_calls_are_no_spin() {
     passes(|| {
         let len = Mutex::new(0);

@@ -38,6 +38,8 @@ pub struct Libraries {
     pub twin: PathBuf,
     /// Parts that the twin lacks, since they use something forbidden that the model does not have.
     pub cut: Vec<String>,
+    /// Safe code cannot share plain data, so the tests need not look for that.
+    pub has_unsafe: bool,
 }
 
 impl Site<'_> {
@@ -73,6 +75,7 @@ impl Site<'_> {
             real: self.library_file("real"),
             twin: self.library_file("twin"),
             cut,
+            has_unsafe: sources.values().any(|text| text.contains("unsafe")),
         })
     }
 

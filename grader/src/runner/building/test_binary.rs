@@ -66,6 +66,9 @@ impl Site<'_> {
         } else {
             command.env("CARGO_MANIFEST_DIR", &package);
         }
+        if !libraries.has_unsafe {
+            command.env("ANSWER_HAS_NO_UNSAFE", "1");
+        }
         for part in &self.assignment.parts {
             if !parts.contains(&part.name.as_str()) {
                 command.args(["--cfg", &format!("without={:?}", part.name)]);
