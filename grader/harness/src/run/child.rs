@@ -38,10 +38,9 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
         (_, test) => test.map(|test| suite.judge(test)).into_iter().collect(),
     };
     let guarded = move || report(message_of(work).map_or_else(Report::Broke, Report::Done));
-    thread::Builder::new()
-        .stack_size(8 << 20)
-        .spawn(guarded)
-        .map_err(|error| format!("cannot start a thread: {error}"))?;
+    if let Err(error) = thread::Builder::new().stack_size(8 << 20).spawn(guarded) {
+        report(Report::Broke(format!("cannot start a thread: {error}")));
+    }
 
     let judgements = match (watchdog::wait(&REPORTS.1, on_threads), test) {
         (Ok(Report::Done(judgements)), _) => judgements,
