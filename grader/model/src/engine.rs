@@ -20,6 +20,7 @@ mod settings;
 pub use crate::runtime::End;
 pub use explorer::{Exploration, Explorer, Plan};
 pub use lockstep::in_lockstep;
+pub(crate) use machine::STACK_BYTES;
 pub use machine::{Run, Scenario};
 pub use nudge::Nudged;
 pub(crate) use pulse::note_site;

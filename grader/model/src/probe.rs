@@ -43,10 +43,20 @@ pub fn unpark(thread: ThreadIndex) {
     park::unpark(thread, None);
 }
 
-/// Marks the start of a call into the answer. Returns the call that it is nested in.
-pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
+/// An address just below the caller's own variables.
+#[inline(never)]
+pub fn stack_boundary() -> usize {
+    let variable = 0u8;
+    std::hint::black_box(&raw const variable).addr()
+}
+
+/// Marks the start of a call into the answer, by a function with that [`stack_boundary`].
+///
+/// Returns the call that it is nested in.
+pub fn enter(name: &'static str, text: String, boundary: usize) -> Option<&'static str> {
     let outer = with(|e| {
         e.forget_looks();
+        e.open_frame(boundary);
         e.record(None, || Action::Call { name, text });
         e.me().site = None;
         crate::engine::note_site(None);
@@ -68,6 +78,7 @@ pub fn leave(outer: Option<&'static str>, result: Option<String>) {
         let me = e.me();
         (me.call, me.site) = (outer, None);
         me.calls += 1;
+        me.frames.pop();
     });
     crate::engine::note_progress();
 }

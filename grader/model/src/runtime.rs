@@ -10,6 +10,7 @@ pub mod condvar;
 pub mod data;
 pub mod execution;
 pub mod footprint;
+pub mod frames;
 pub mod idle;
 pub mod memory;
 pub mod mutex;

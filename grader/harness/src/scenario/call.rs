@@ -33,14 +33,14 @@ macro_rules! marked_call {
         $crate::marked_call!(@ $end, $name, [$type$(::<$($generic),*>)?::$name], $arguments)
     };
     (@ $end:ident, $name:ident, [$($callee:tt)+], ()) => {
-        $crate::Call::begin(stringify!($name), &[]).$end($($callee)+())
+        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[]).$end($($callee)+())
     };
     // A closure is left in place, where its parameters' types can be inferred.
     (@ $end:ident, $name:ident, [$($callee:tt)+], (|| $($closure:tt)+)) => {
-        $crate::Call::begin(stringify!($name), &[None]).$end($($callee)+(|| $($closure)+))
+        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[None]).$end($($callee)+(|| $($closure)+))
     };
     (@ $end:ident, $name:ident, [$($callee:tt)+], (| $($closure:tt)+)) => {
-        $crate::Call::begin(stringify!($name), &[None]).$end($($callee)+(| $($closure)+))
+        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[None]).$end($($callee)+(| $($closure)+))
     };
     (@ $end:ident, $name:ident, [$($callee:tt)+], ($first:expr $(, $second:expr)? $(,)?)) => {{
         #[allow(unused_imports)]
@@ -48,7 +48,7 @@ macro_rules! marked_call {
         let first = $first;
         $(let second = $second;)?
         let shown = [$crate::Argument(&first).shown() $(, $crate::marked_call!(@shown second, $second))?];
-        $crate::Call::begin(stringify!($name), &shown).$end($($callee)+(first $(, $crate::marked_call!(@value second, $second))?))
+        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &shown).$end($($callee)+(first $(, $crate::marked_call!(@value second, $second))?))
     }};
     (@shown $value:ident, $written:expr) => { $crate::Argument(&$value).shown() };
     (@value $value:ident, $written:expr) => { $value };
@@ -61,7 +61,7 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn begin(name: &'static str, arguments: &[Option<Shown>]) -> Self {
+    pub fn begin(boundary: usize, name: &'static str, arguments: &[Option<Shown>]) -> Self {
         let mut text = String::new();
         if probe::is_narrating() {
             let show = |argument: &Option<Shown>| match argument {
@@ -75,7 +75,7 @@ impl Call {
             );
         }
         let outer = if probe::is_active() {
-            probe::enter(name, text)
+            probe::enter(name, text, boundary)
         } else {
             None
         };

@@ -15,7 +15,7 @@ use std::mem;
 use std::sync::Arc;
 
 /// As much as a real thread has, since many answers recurse in place of looping.
-const STACK_BYTES: usize = 2 << 20;
+pub const STACK_BYTES: usize = 2 << 20;
 
 type Coroutine = corosensei::Coroutine<u8, Option<Question>, (), DefaultStack>;
 

@@ -49,6 +49,7 @@ impl<'a> Operation<'a> {
             Touch::Write(id, ordering)
         };
         turn::before_visible(touch, Some(site), must_stop);
+        with(|e| e.check_published(std::ptr::from_ref(atomic).addr()));
         Self {
             atomic,
             word,

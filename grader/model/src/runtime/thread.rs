@@ -2,6 +2,7 @@
 
 use super::Execution;
 use super::clock::{Clock, Clocks};
+use super::frames::Frame;
 use super::spin::SpinLog;
 use super::turn::Yielder;
 use crate::record::{Activity, ObjectId, Site, Standing, ThreadIndex, WakeCause};
@@ -60,6 +61,7 @@ pub struct Thread {
     pub site: Option<Site>,
     pub call: Option<&'static str>,
     pub calls: u32,
+    pub frames: Vec<Frame>,
     /// Whether this turn has done something that cannot be moved later. See [`super::turn`].
     pub committed: bool,
     /// The object until whose next change an experiment lets no other thread in.

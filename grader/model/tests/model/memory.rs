@@ -127,6 +127,33 @@ fn plain_code_after_an_unlock_can_be_overtaken() {
 }
 
 #[test]
+fn a_node_on_the_stack_must_be_published() {
+    use grader_model::probe;
+    use grader_model::sync::atomic::AtomicPtr;
+    #[inline(never)]
+    fn wait_on_own_node(slot: &AtomicPtr<AtomicBool>, ordering: Ordering) {
+        let node = [const { AtomicBool::new(false) }; 16];
+        slot.store(std::ptr::from_ref(&node[0]).cast_mut(), ordering);
+        while !node[0].load(Acquire) {}
+    }
+    let program = |ordering| {
+        let slot = AtomicPtr::default();
+        let waiter = || {
+            let outer = probe::enter("wait", String::new(), probe::stack_boundary());
+            wait_on_own_node(&slot, ordering);
+            probe::leave(outer, None);
+        };
+        both(waiter, || {
+            while slot.load(Acquire).is_null() {}
+            // SAFETY: the waiter keeps its node until this store.
+            unsafe { (*slot.load(Acquire)).store(true, Release) };
+        });
+    };
+    passes(move || program(Release));
+    fails("race", move || program(Relaxed));
+}
+
+#[test]
 fn a_monitors_atomic_needs_its_lock_unless_it_is_a_static() {
     static IDS: AtomicUsize = AtomicUsize::new(0);
     let unlocked = |read: fn(&Mutex<()>, &AtomicUsize)| {

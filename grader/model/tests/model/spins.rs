@@ -178,7 +178,7 @@ fn many_finished_calls_are_no_spin() {
         let len = Mutex::new(0);
         let caller = || {
             for _ in 0..200 {
-                let outer = probe::enter("len", String::new());
+                let outer = probe::enter("len", String::new(), probe::stack_boundary());
                 drop(len.lock());
                 probe::leave(outer, None);
             }
