@@ -18,6 +18,8 @@ pub struct Cli {
 pub enum Command {
     /// Build, test, check the rules and score: one answer, or a whole class
     Grade(Box<commands::grade::Args>),
+    /// Check any Rust files against the rules, without building them
+    Check(commands::check::Args),
     /// Make a gradebook's files anew, after a changed rubric, an appeal or marks; runs no test
     Export(commands::export::Args),
     /// Run the course's tests again on the code that a gradebook holds
@@ -49,6 +51,7 @@ impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
             Command::Grade(args) => commands::grade::run(*args),
+            Command::Check(args) => commands::check::run(args),
             Command::Export(args) => commands::export::run(args),
             Command::Regrade(args) => commands::regrade::run(args),
             Command::Merge(args) => commands::merge::run(args),

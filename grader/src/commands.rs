@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub mod check;
 pub mod completions;
 pub mod explain;
 pub mod export;

@@ -92,7 +92,7 @@ struct Context {
     path_folder: Name,
     self_type: Option<(Target, Ty)>,
     type_parameters: Vec<Name>,
-    /// How many macro calls and module files enclose it, and a bound on their trees' depth.
+    /// How many macro calls and modules enclose it, and a bound on their trees' depth.
     nesting: usize,
     tree_depth: usize,
 }

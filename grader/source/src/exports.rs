@@ -9,6 +9,9 @@ const DEFINERS: [&str; 9] = [
     "struct", "enum", "union", "trait", "type", "fn", "const", "static", "mod",
 ];
 
+/// Each glob costs a pass over all the files.
+const MAX_GLOBS: usize = 32;
+
 /// Where a module's items start.
 type Module<'a, 's> = (&'a Tokens<'s>, usize);
 
@@ -29,7 +32,10 @@ pub fn exports(sources: &Sources) -> BTreeSet<String> {
             let ends = |&index: &usize| tokens.at(index).is_any(&[";", "pub"]);
             for index in (index + 1..tokens.len()).take_while(|index| !ends(index)) {
                 let token = tokens.at(index);
-                if token.is("*") && globbed.insert(tokens.before(index, 2).text) {
+                if token.is("*")
+                    && globbed.len() < MAX_GLOBS
+                    && globbed.insert(tokens.before(index, 2).text)
+                {
                     waiting.extend(modules_named(&files, tokens.before(index, 2).text));
                 } else if tokens.at(index + 1).is_any(&[",", "}", ";"])
                     && !token.is_any(&["self", "_"])

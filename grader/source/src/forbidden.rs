@@ -1,18 +1,19 @@
 //! `forbidden-api`: ready-made things that a part may not use, under any name.
 
-use crate::program::{At, Mention, Name, Program, Target, Ty};
+use crate::flow::Entry;
+use crate::program::{At, Mention, Name, Target, Ty};
 use crate::reach::Reach;
-use crate::rules::Fault;
+use crate::rules::{Case, Fault};
 use report::{Assignment, Facility, Part, Rule};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 /// The first use of each forbidden thing that the part reaches.
-pub fn faults(
-    program: &Program,
-    reach: &Reach,
-    assignment: &Assignment,
-    part: &Part,
-) -> Vec<Fault> {
+pub fn faults(case: &Case, reach: &Reach, assignment: &Assignment, part: &Part) -> Vec<Fault> {
+    let program = case.program;
+    // Calls that the paths show to be on an atomic, whatever else has a method of that name.
+    let on_atomics: HashSet<_> = (case.all.iter().flat_map(Entry::events))
+        .filter_map(|(.., event)| event.atomic().map(|_| event.at))
+        .collect();
     let mut first_uses: BTreeMap<String, (At, Ban)> = BTreeMap::new();
     for mention in &reach.mentions {
         let used = match mention {
@@ -25,6 +26,9 @@ pub fn faults(
                 takes_ordering,
                 at,
             } => {
+                if !is_read_modify_write(name) {
+                    continue;
+                }
                 let is_own = reach.functions.iter().any(|&id| {
                     let function = &program.functions[id];
                     function.name == *name
@@ -34,7 +38,7 @@ pub fn faults(
                 // Slices have a `swap` too.
                 let is_distinct = name.starts_with("fetch_") && *arguments >= 2;
                 let is_atomic =
-                    is_read_modify_write(name) && !is_own && (*takes_ordering || is_distinct);
+                    on_atomics.contains(at) || !is_own && (*takes_ordering || is_distinct);
                 is_atomic.then(|| (name.to_string(), Ban::Of(Facility::ReadModifyWrite), *at))
             }
             Mention::Path(..) => None,

@@ -2,12 +2,12 @@
 //!
 //! It convicts only where it is sure. Whatever it cannot follow, it leaves to the schedule.
 
-#![allow(dead_code)] // Until the rules have landed.
-
 mod build;
 mod cfg;
 mod exports;
+mod flow;
 mod forbidden;
+mod judge;
 mod macros;
 mod program;
 mod reach;
@@ -15,9 +15,9 @@ mod refusal;
 mod rules;
 mod tokens;
 
-use reach::Reach;
-use report::{Assignment, Finding, Function, Location, Refusal, SourceReport, Sources};
+use report::{Assignment, Finding, Location, Refusal, SourceReport, Sources};
 use std::collections::{BTreeSet, HashSet};
+use tokens::limits::MAX_ITEMS;
 
 /// The root of an answer's crate.
 const ROOT: &str = "src/lib.rs";
@@ -51,8 +51,14 @@ pub fn examine(sources: &Sources, assignment: &Assignment) -> Result<SourceRepor
         }
         let items = assignment.parts.iter().flat_map(|part| &part.items);
         let built = build::build(sources, ROOT, &Vec::from_iter(items.map(String::as_str)));
+        if built.program.item_count() > MAX_ITEMS {
+            let message = format!(
+                "the crate is past the limit of {MAX_ITEMS} functions, types, fields and constants"
+            );
+            return Err(vec![Refusal { message, at: None }]);
+        }
         Ok(match built.unparsed.is_empty() {
-            true => report_on(&built.program, assignment),
+            true => judge::answer(&built.program, assignment),
             false => SourceReport::default(),
         })
     })
@@ -79,6 +85,7 @@ pub fn check(sources: &Sources) -> Checked {
             isolated(|| {
                 let built = build::build(sources, root, &[]);
                 read.extend(built.program.files.iter().cloned());
+                checked.findings.extend(judge::any_crate(&built.program));
                 checked.unparsed.extend(built.unparsed);
             });
         }
@@ -86,48 +93,12 @@ pub fn check(sources: &Sources) -> Checked {
     checked.unparsed.sort_by(|a, b| a.at.cmp(&b.at));
     checked.unparsed.dedup();
     checked
-}
-
-fn report_on(program: &program::Program, assignment: &Assignment) -> SourceReport {
-    let reaches: Vec<_> = assignment
-        .parts
-        .iter()
-        .map(|part| (part, Reach::of(program, part)))
-        .collect();
-    let mut findings: Vec<Finding> = Vec::new();
-    for (part, reach) in &reaches {
-        for fault in forbidden::faults(program, reach, assignment, part) {
-            let finding = fault.into_finding(program);
-            let known = findings
-                .iter()
-                .position(|known| (known.rule, &known.at) == (finding.rule, &finding.at));
-            let index = known.unwrap_or_else(|| {
-                findings.push(finding);
-                findings.len() - 1
-            });
-            findings[index].parts.push(part.name.clone());
-        }
-    }
-    findings.sort_by(|a, b| (&a.at, a.rule).cmp(&(&b.at, b.rule)));
-    let mut functions: Vec<_> = (program.functions.iter().enumerate())
-        .map(|(id, function)| Function {
-            name: function.name.to_string(),
-            at: program.location(function.at),
-            last_line: function.last_line,
-            owner: function
-                .owner
-                .map(|owner| program.types[owner].name.to_string()),
-            parts: (reaches.iter())
-                .filter(|(_, reach)| reach.functions.contains(&id))
-                .map(|(part, _)| part.name.clone())
-                .collect(),
-        })
-        .collect();
-    functions.sort_by(|a, b| a.at.cmp(&b.at));
-    SourceReport {
-        findings,
-        functions,
-    }
+        .findings
+        .sort_by(|a, b| (&a.at, a.rule).cmp(&(&b.at, b.rule)));
+    checked
+        .findings
+        .dedup_by(|a, b| (&a.at, a.rule) == (&b.at, b.rule));
+    checked
 }
 
 /// Runs `work` on a thread of its own, which has a large stack and takes `proc_macro2`'s table of

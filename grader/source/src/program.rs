@@ -74,6 +74,8 @@ pub struct Field {
     pub name: Name,
     pub ty: Ty,
     pub is_public: bool,
+    /// It holds a `Condvar` itself, not a pointer to one that other fields may share.
+    pub owns_condvar: bool,
 }
 
 /// A `const` or a `static`.
@@ -133,6 +135,14 @@ impl Program {
         }
     }
 
+    pub fn item_count(&self) -> usize {
+        let members = self
+            .types
+            .iter()
+            .map(|ty| 1 + ty.fields.len() + ty.variants.len());
+        self.functions.len() + self.globals.len() + members.sum::<usize>()
+    }
+
     /// The type's methods of this name. More than one means several traits or `cfg`s.
     pub fn methods_named(&self, owner: TypeId, name: &str) -> impl Iterator<Item = FunctionId> {
         let methods = self.types[owner].methods.iter().copied();
@@ -143,5 +153,17 @@ impl Program {
 impl Function {
     pub fn implements(&self, name: &str) -> bool {
         self.of_trait.as_deref() == Some(name)
+    }
+}
+
+impl Mention {
+    /// The name of the crate's own function that this may be a call of.
+    pub fn called_name<'p>(&'p self, program: &'p Program) -> Option<&'p str> {
+        match self {
+            Mention::Method { name, .. }
+            | Mention::Path(Target::Member(_, name) | Target::TraitMember(name), _) => Some(name),
+            Mention::Path(Target::Function(id), _) => Some(&program.functions[*id].name),
+            Mention::Path(..) => None,
+        }
     }
 }

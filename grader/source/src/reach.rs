@@ -20,6 +20,7 @@ pub struct Reach<'p> {
     pub mentions: Vec<&'p Mention>,
     types: HashSet<TypeId>,
     globals: HashSet<GlobalId>,
+    members: HashSet<(TypeId, Name)>,
     called: HashSet<Name>,
 }
 
@@ -123,7 +124,7 @@ impl<'p> Reach<'p> {
                     self.add_if_callable(program, method);
                 }
             }
-            Target::Member(id, name) => {
+            Target::Member(id, name) if self.members.insert((*id, name.clone())) => {
                 self.add_target(program, &Target::Type(*id));
                 for method in program.methods_named(*id, name) {
                     self.add_function(program, method);

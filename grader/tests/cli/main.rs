@@ -6,6 +6,7 @@ mod answers;
 mod attempts;
 mod authoring;
 mod bad_input;
+mod check;
 mod desk;
 mod explain;
 mod gradebook;

@@ -51,6 +51,7 @@ impl Builder<'_> {
                     .map_or_else(|| index.to_string().into(), name_of),
                 ty: self.ty(&field.ty),
                 is_public: is_public(&field.vis),
+                owns_condvar: matches!(&field.ty, syn::Type::Path(ty) if &*last_name(&ty.path) == "Condvar"),
             };
             self.program.types[id].fields.push(field);
         }

@@ -120,8 +120,14 @@ impl Builder<'_> {
             Syn::Continue(e) => Expr::Continue(target(&e.label)),
             Syn::Return(e) => Expr::Return(self.optional(e.expr.as_deref())),
             // These are read for what they mention.
-            Syn::Async(e) => unreadable(self.block(&e.block, None)),
-            Syn::Await(e) => unreadable(self.expr(&e.base)),
+            Syn::Async(e) => {
+                self.block(&e.block, None);
+                Expr::Unreadable
+            }
+            Syn::Await(e) => {
+                self.expr(&e.base);
+                Expr::Unreadable
+            }
             _ => Expr::Unreadable,
         }
     }
@@ -289,8 +295,4 @@ impl Builder<'_> {
 
 fn label(label: &Option<syn::Label>) -> Option<Name> {
     label.as_ref().map(|label| name_of(&label.name.ident))
-}
-
-fn unreadable(_read: Expr) -> Expr {
-    Expr::Unreadable
 }

@@ -7,7 +7,7 @@ use crate::tokens::{Tokens, limits, without_preamble};
 use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 use report::Location;
 
-/// How deep module files and macro calls may nest.
+/// How deep modules and macro calls may nest.
 pub const MAX_NESTING: usize = 64;
 
 impl Builder<'_> {
@@ -30,6 +30,7 @@ impl Builder<'_> {
         let folder = join(&self.context.module_folder, &name);
         self.nested(|builder| {
             builder.context.scope = scope;
+            builder.context.nesting += 1;
             if let Some((_, items)) = module.content {
                 builder.context.module_folder = given.unwrap_or(folder).into();
                 builder.context.path_folder = builder.context.module_folder.clone();
@@ -68,7 +69,6 @@ impl Builder<'_> {
             self.program.has_gaps = true;
             return;
         };
-        self.context.nesting += 1;
         self.context.file = self.program.files.len() as u32;
         self.program.files.push(path.to_owned());
         let folder = path.rsplit_once('/').map_or("", |(folder, _)| folder);

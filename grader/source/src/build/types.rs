@@ -5,6 +5,8 @@ use super::{Builder, Context, last_name, name_of};
 use crate::program::{At, Mention, Name, Target, Ty};
 use syn::Type;
 
+const MAX_ALIAS_CHAIN: usize = 24;
+
 pub struct Alias {
     parameters: Vec<Name>,
     /// Taken when the alias is first read, which also ends cycles.
@@ -97,7 +99,7 @@ impl Builder<'_> {
     /// Reads the alias if this is its first use, and notes what it mentions.
     fn read_alias(&mut self, id: usize) {
         let nesting = self.context.nesting + 1;
-        if nesting < super::modules::MAX_NESTING
+        if nesting < MAX_ALIAS_CHAIN
             && let Some((context, ty)) = self.aliases[id].unread.take()
         {
             let outer = std::mem::take(&mut self.body.mentions);

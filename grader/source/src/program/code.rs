@@ -128,3 +128,15 @@ pub enum Pattern {
     /// A range or a slice, with the patterns inside it.
     Other(Vec<Pattern>, At),
 }
+
+impl Pattern {
+    pub fn binds_by_ref(&self) -> bool {
+        match self {
+            Pattern::Bind { by_ref, .. } => *by_ref,
+            Pattern::Fields(fields) | Pattern::Variant(_, fields) => {
+                fields.iter().any(|(_, field)| field.binds_by_ref())
+            }
+            _ => false,
+        }
+    }
+}

@@ -14,7 +14,8 @@ pub enum Ty {
     Guard(Rc<Ty>),
     Condvar,
     Atomic,
-    /// `UnsafeCell`, `Cell` or `RefCell`.
+    /// `UnsafeCell` or `RefCell`, which hand out a way in.
+    UnsafeCell(Rc<Ty>),
     Cell(Rc<Ty>),
     Pointer(Rc<Ty>),
     Tuple(Rc<[Ty]>),
@@ -37,7 +38,8 @@ impl Ty {
             "RwLock" => Ty::RwLock(last.into()),
             "MutexGuard" => Ty::Guard(last.into()),
             "Condvar" => Ty::Condvar,
-            "UnsafeCell" | "SyncUnsafeCell" | "Cell" | "RefCell" => Ty::Cell(last.into()),
+            "UnsafeCell" | "SyncUnsafeCell" | "RefCell" => Ty::UnsafeCell(last.into()),
+            "Cell" => Ty::Cell(last.into()),
             "NonNull" => Ty::Pointer(last.into()),
             "Option" => Ty::Option(last.into()),
             "Vec" | "VecDeque" | "LinkedList" | "BinaryHeap" | "HashMap" | "BTreeMap"
@@ -73,6 +75,7 @@ impl Ty {
             Ty::Mutex(of) => Ty::Mutex(inner(of).into()),
             Ty::RwLock(of) => Ty::RwLock(inner(of).into()),
             Ty::Guard(of) => Ty::Guard(inner(of).into()),
+            Ty::UnsafeCell(of) => Ty::UnsafeCell(inner(of).into()),
             Ty::Cell(of) => Ty::Cell(inner(of).into()),
             Ty::Pointer(of) => Ty::Pointer(inner(of).into()),
             Ty::Collection(of) => Ty::Collection(inner(of).into()),

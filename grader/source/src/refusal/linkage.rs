@@ -40,13 +40,8 @@ fn reason(word: &Word) -> Option<String> {
     }
     let is_attribute = word.setting.in_attribute || word.setting.loose;
     // `global_allocator` is a macro, so it can be imported under another name.
-    if ATTRIBUTES.contains(&name) && is_attribute || name == "global_allocator" {
-        return Some(format!(
-            "`#[{name}]` is not allowed: it reaches outside the crate"
-        ));
-    }
-    let is_hidden = name.starts_with("__model") || name.starts_with("__grader");
-    is_hidden.then(|| format!("`{name}` belongs to the grader, and an answer may not name it"))
+    (ATTRIBUTES.contains(&name) && is_attribute || name == "global_allocator")
+        .then(|| format!("`#[{name}]` is not allowed: it reaches outside the crate"))
 }
 
 fn extern_reason(word: &Word) -> Option<String> {

@@ -56,7 +56,7 @@ impl<'s> Macros<'s> {
                 let takes_words = tokens.before(index, 1).is(":")
                     && tokens.before(index, 3).is("$")
                     && WORD_FRAGMENTS.iter().any(|kind| token.is_named(kind));
-                if takes_words && !(formatting_is_std && only_formats(tokens, body, index)) {
+                if takes_words && !(formatting_is_std && only_formats(tokens, index)) {
                     macros.wild.insert(name);
                     macros.moves_punctuation |= token.is_named("tt");
                 }
@@ -115,7 +115,7 @@ pub fn defined_name<'s>(tokens: &Tokens<'s>, index: usize) -> Option<&'s str> {
 }
 
 /// Whether the fragment is a logging macro's `$($args:tt)*`, passed whole to `println!` or its kin.
-fn only_formats(tokens: &Tokens, body: usize, fragment: usize) -> bool {
+fn only_formats(tokens: &Tokens, fragment: usize) -> bool {
     let name = tokens.before(fragment, 2).text;
     let repeats = |dollar: usize, rest: &[&str]| {
         let star = dollar + 4 + rest.len();
@@ -133,11 +133,9 @@ fn only_formats(tokens: &Tokens, body: usize, fragment: usize) -> bool {
             && !tokens.before(open, 3).is("$")
             && !(open..dollar).any(|index| tokens.at(index).is("use"))
     };
-    let arm_end = tokens.siblings(body + 1).find(|&index| index > fragment);
-    let Some(template) = arm_end.map(|arrow| arrow + 1) else {
-        return false;
-    };
-    repeats(fragment.saturating_sub(5), &[":", "tt", ")"])
+    let template = fragment + 5;
+    tokens.before(template, 1).is("=>")
+        && repeats(fragment.saturating_sub(5), &[":", "tt", ")"])
         && name.is_ascii()
         && (template..tokens.at(template).partner)
             .filter(|&index| tokens.before(index, 1).is("$"))

@@ -56,6 +56,7 @@ fn token(text: &str, first: char) -> (Kind, usize) {
         '(' | '[' | '{' => (Kind::Open, 1),
         ')' | ']' | '}' => (Kind::Close, 1),
         '"' => literal(quoted_length(text, b'"')),
+        '\'' if text.starts_with("'''") => literal(3),
         '\'' => match lifetime_length(text) {
             Some(length) => (Kind::Lifetime, length),
             None => literal(quoted_length(text, b'\'')),
@@ -130,7 +131,7 @@ fn quoted_length(text: &str, quote: u8) -> usize {
         match byte {
             b'\\' => _ = bytes.next(),
             // A stray apostrophe must not swallow the rest of the file.
-            b'\n' if quote == b'\'' => return index,
+            b'\n' if quote == b'\'' && index > 1 => return index,
             _ if byte == quote => return index + 1,
             _ => {}
         }
@@ -144,4 +145,52 @@ fn raw_length(text: &str) -> usize {
     let closer = format!("\"{}", &text[..hashes]);
     let found = text[hashes + 1..].find(&closer);
     found.map_or(text.len(), |at| hashes + 1 + at + closer.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proc_macro2::{TokenStream, TokenTree};
+    use proptest::prelude::*;
+
+    /// Pieces that, put side by side, make every way of hiding a word in a literal or a comment.
+    const PIECES: &str = r###"fs é 1 r b c br r# # ## " ' 'a \ \" \' / * // /* */ ( ) :: ! ="###;
+
+    fn words(stream: TokenStream) -> Vec<String> {
+        let mut found = Vec::new();
+        let mut is_lifetime = false;
+        for token in stream {
+            match &token {
+                TokenTree::Group(group) => found.extend(words(group.stream())),
+                TokenTree::Ident(word) if !is_lifetime => {
+                    found.push(word.to_string().replace("r#", ""))
+                }
+                _ => {}
+            }
+            is_lifetime = matches!(token, TokenTree::Punct(mark) if mark.as_char() == '\'');
+        }
+        // A doc comment becomes an attribute there.
+        found.retain(|word| word != "doc");
+        found
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 5_000,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn it_sees_the_words_that_proc_macro2_sees(
+            pieces in prop::collection::vec(prop::sample::select(Vec::from_iter(PIECES.split(' ').chain([" ", "\n"]))), 0..9)
+        ) {
+            let text = format!(" {} end", pieces.concat());
+            let found: Vec<_> = lex(&text).iter().filter_map(Token::name).collect();
+            if let Ok(stream) = text.parse() {
+                prop_assert_eq!(found, words(stream), "{}", text);
+            }
+        }
+    }
 }

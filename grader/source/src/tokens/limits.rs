@@ -5,9 +5,11 @@ use report::Refusal;
 
 /// All the files of one answer together. A long solution has about 20 KiB.
 pub const MAX_ANSWER_BYTES: usize = 1 << 20;
+/// Functions, types, fields, variants and constants, after macros are expanded.
+pub const MAX_ITEMS: usize = 4_000;
 pub const MAX_BRACKETS: usize = 128;
 /// A bound on the syntax tree's depth, in tokens.
-pub const MAX_CHAIN: usize = 4_000;
+pub const MAX_CHAIN: usize = 3_000;
 
 /// The tokens so far of the statement, arm or element that one group is in the middle of.
 #[derive(Default)]

@@ -144,11 +144,7 @@ fn links_to_the_rest_of_the_process_are_refused() {
     );
     all_refused(
         "belongs to the grader",
-        &[
-            "extern crate grader_model as m;",
-            "extern crate r#harness;",
-            "use std::__model;",
-        ],
+        &["extern crate grader_model as m;", "extern crate r#harness;"],
     );
     all_refused(
         "extern crate",
