@@ -84,31 +84,31 @@ impl Rule {
     pub fn hint(self) -> &'static str {
         match self {
             Rule::WaitNotInLoop => {
-                "A wakeup says that the state may have changed, not that it has. What does the thread know when it runs again?"
+                "A wakeup says only that the state may have changed. What does the woken thread know?"
             }
             Rule::UnlockedAccess => {
                 "Which lock protects this data, and does every path to this line hold it?"
             }
             Rule::SplitCriticalSection => {
-                "While the lock is given up, any thread may run. Is the answer of the test still true when it is used?"
+                "Once the lock is free, any thread may run. Is what you saw still true when you use it?"
             }
             Rule::MissingNotify => {
                 "For each change to the state, ask who may be asleep waiting for it, and what tells them."
             }
             Rule::SignalNotBroadcast => {
-                "`notify_one` wakes one waiter, and you do not choose which. Will any one do, and is one enough?"
+                "You do not choose whom `notify_one` wakes. Will any waiter do, and is one enough?"
             }
             Rule::BusyWait => {
                 "A thread that cannot go on should use no CPU time. Which thread knows when it can go on?"
             }
             Rule::WaitHoldingLock => {
-                "List the locks that the thread holds as it falls asleep. Which of them does its waker need?"
+                "List the locks that the thread holds as it sleeps. Which of them does its waker need?"
             }
             Rule::NonAtomicAcquire => {
                 "Each operation is atomic, but the pair is not. What can another thread do between the two?"
             }
             Rule::WeakOrdering => {
-                "One holder's writes must happen before the next holder's reads. Which two operations make that link?"
+                "One holder's writes must come before the next one's reads. Which two steps link them?"
             }
             Rule::LockOrder => {
                 "For each thread, write down what it holds and what it asks for next. Is there a circle?"

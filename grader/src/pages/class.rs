@@ -4,6 +4,7 @@ use super::render::Page;
 use super::{Student, Work, statistics};
 use anyhow::Result;
 use minijinja::{Value, context, value::Serde};
+use report::{AssignmentStatus, CheckResult, CheckStatus, PartResult};
 use std::collections::BTreeSet;
 
 const PAGE: Page = Page {
@@ -62,7 +63,7 @@ fn panel(students: &[Student], assignment: Option<&str>, name_assignments: bool)
         .iter()
         .map(|student| student.work.iter().filter(counts).collect())
         .collect();
-    let handed_in = |work: &&Work| work.result.status != report::AssignmentStatus::Missing;
+    let handed_in = |work: &&Work| work.result.status != AssignmentStatus::Missing;
     let (students, class): (Vec<_>, Vec<_>) = students
         .iter()
         .zip(class)
@@ -88,6 +89,7 @@ fn row(student: &Student, assignments: &[&str]) -> Value {
             name => *name,
             grade => Value::from(Serde(work.grade())),
             status => Value::from(Serde(work.result.status)),
+            progress => progress(work),
             record => Value::from(Serde(&work.record)),
         })
     };
@@ -112,6 +114,24 @@ fn row(student: &Student, assignments: &[&str]) -> Value {
         cells => Value::from_iter(assignments.iter().map(cell)),
         rules => Value::from_iter(rules.iter().map(|rule| rule.name())),
         review,
+    }
+}
+
+/// Why a graded answer has parts that were not tested.
+fn progress(work: &Work) -> Option<&'static str> {
+    let parts = &work.result.parts;
+    let is_unwritten = |check: &CheckResult| check.status == CheckStatus::NotImplemented;
+    match parts
+        .iter()
+        .filter(|part| part.checks.iter().any(is_unwritten))
+        .count()
+    {
+        0 => parts
+            .iter()
+            .any(PartResult::is_unbuilt)
+            .then_some("a part does not build"),
+        unwritten if unwritten == parts.len() => Some("not begun"),
+        _ => Some("unfinished"),
     }
 }
 

@@ -9,7 +9,8 @@ use crate::{
 };
 use annotate_snippets::Level;
 
-const MAX_NOTE_LINES: usize = 12;
+const MAX_NOTE_LINES: usize = 20;
+const MAX_NOTE_WIDTH: usize = 1000;
 
 /// A broken rule.
 pub fn finding(finding: &ScoredFinding, sources: &Sources) -> String {
@@ -235,7 +236,7 @@ pub(super) fn notes(notes: impl IntoIterator<Item = Note>) -> String {
             "replay" if !note.is_empty() => vec![plain(&note)],
             _ => plain_lines(&note)
                 .lines()
-                .flat_map(|line| wrap(&clip(&plain(line), 1000), WIDTH - indent))
+                .flat_map(|line| fit(line, WIDTH - indent))
                 .collect(),
         };
         if lines.len() > MAX_NOTE_LINES {
@@ -249,4 +250,13 @@ pub(super) fn notes(notes: impl IntoIterator<Item = Note>) -> String {
         }
     }
     text
+}
+
+/// A line that fits keeps its indentation.
+fn fit(line: &str, columns: usize) -> Vec<String> {
+    let line = clip(&plain(line), MAX_NOTE_WIDTH);
+    match words::width(&line) <= columns {
+        true => vec![line],
+        false => wrap(&line, columns),
+    }
 }

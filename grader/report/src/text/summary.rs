@@ -125,12 +125,15 @@ fn unexplained(part: &PartResult, sources: &Sources) -> Option<String> {
             part.name
         );
         let cost = format!("all {} of `{}`", plural(part.max_score, "point"), part.name);
-        let text = message(
-            Level::ERROR,
-            "",
-            &format!("{headline}\n{}", failed.first()?.message),
-        );
-        return Some(text + &notes([("cost", cost)]));
+        let why = &failed.first()?.message;
+        let (why, signature) = why.split_once("\nexpected: ").unwrap_or((why, ""));
+        let one_to_a_line = signature
+            .replace("{ fn ", "{\n    fn ")
+            .replace("; fn ", ";\n    fn ")
+            .replace("; }", ";\n}")
+            .replace("} impl", "}\nimpl");
+        let text = message(Level::ERROR, "", &format!("{headline}\n{why}"));
+        return Some(text + &notes([("expected", one_to_a_line), ("cost", cost)]));
     }
     let simplest = (0..failed.len()).min_by_key(|index| failed[*index].difficulty())?;
     let simplest = failed.remove(simplest);
