@@ -1,8 +1,8 @@
 //! Chooses the entries of a crate, and puts them before the rules.
 
-use crate::flow::{Entry, Explorer};
+use crate::flow::{Act, Entry, Explorer};
 use crate::forbidden;
-use crate::program::{FunctionId, Program};
+use crate::program::{FunctionId, Mention, Program};
 use crate::reach::Reach;
 use crate::rules::{self, Case, Role};
 use report::{Assignment, Finding, Function, SourceReport};
@@ -104,14 +104,7 @@ pub fn any_crate(program: &Program) -> Vec<Finding> {
         .iter()
         .flat_map(|&(_, id)| explorer.explore(id))
         .collect();
-    let mentions = program.functions.iter().flat_map(|function| {
-        let called = function
-            .mentions
-            .iter()
-            .filter_map(|mention| mention.called_name(program));
-        called.filter(|name| **name != *function.name)
-    });
-    let called: HashSet<_> = mentions.collect();
+    let called = unfollowed_calls(program, &entries);
     let role = |entry: &Entry| {
         let function = &program.functions[entry.function];
         let is_helper = explorer.inlined.contains(&entry.function);
@@ -138,6 +131,25 @@ pub fn any_crate(program: &Program) -> Vec<Finding> {
         .into_iter()
         .map(|fault| fault.into_finding(program))
         .collect()
+}
+
+/// The names that are called where no path has shown what the call does.
+fn unfollowed_calls<'p>(program: &'p Program, entries: &[Entry]) -> HashSet<&'p str> {
+    let mut followed = HashSet::new();
+    for (.., event) in entries.iter().flat_map(Entry::events) {
+        followed.extend(event.calls.iter().copied());
+        followed.extend((!matches!(event.act, Act::Work)).then_some(event.at));
+    }
+    let mut called = HashSet::new();
+    for function in &program.functions {
+        let unfollowed = function.mentions.iter().filter(|mention| {
+            let (Mention::Path(_, at) | Mention::Method { at, .. }) = mention;
+            !followed.contains(at)
+        });
+        let names = unfollowed.filter_map(|mention| mention.called_name(program));
+        called.extend(names.filter(|name| **name != *function.name));
+    }
+    called
 }
 
 fn role_of(entry: &Entry, of_function: Role) -> Role {

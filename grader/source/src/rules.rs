@@ -15,7 +15,7 @@ mod split;
 mod threads;
 mod waits;
 
-use crate::flow::{Entry, Event, Place};
+use crate::flow::{Act, Entry, Event, Place};
 use crate::program::{At, FunctionId, Program};
 use report::{Finding, Kind, Rule, Witness};
 use std::collections::BTreeSet;
@@ -50,6 +50,38 @@ impl<'a> Case<'a> {
         judged
             .filter(|(_, role)| *role != Role::Helper)
             .map(|(entry, _)| *entry)
+    }
+
+    /// Those, and the helpers named as a lock's operations whose callers add no lock or fence.
+    fn lock_operations(&self) -> Vec<&'a Entry> {
+        let mut helped = BTreeSet::new();
+        for path in self.all.iter().flat_map(|entry| &entry.paths) {
+            let has_fence = path
+                .all()
+                .any(|(_, event)| matches!(event.act, Act::Fence(_)));
+            let claims = claims::claims(path);
+            for (index, event) in path.all().filter(|(_, event)| event.atomic().is_some()) {
+                let is_guarded = claims
+                    .iter()
+                    .any(|claim| claim.covers(index) && Some(claim.word) != event.accessed());
+                if !event.calls.is_empty() && (has_fence || is_guarded || !event.held.is_empty()) {
+                    helped.insert(event.at);
+                }
+            }
+        }
+        let stands_alone = |entry: &Entry| {
+            matches!(
+                self.function_name(entry.function),
+                "lock" | "try_lock" | "unlock" | "acquire" | "release"
+            ) && entry
+                .events()
+                .all(|(.., event)| !helped.contains(&event.at))
+        };
+        let judged = self.judged.iter();
+        judged
+            .filter(|(entry, role)| *role != Role::Helper || stands_alone(entry))
+            .map(|(entry, _)| *entry)
+            .collect()
     }
 
     /// "`name`", or `otherwise` for a place that has no name.

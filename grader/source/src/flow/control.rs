@@ -255,17 +255,22 @@ impl Run<'_> {
             .counted(run.now());
             if !is_range && turn > 0 {
                 // An iterator may do anything, and need not ever end.
-                item = item.with_sources(run.emit(Act::Work, at).sources().to_vec());
+                let act = if matches!(sequence.ty(), Ty::Collection(_)) {
+                    Act::Chore
+                } else {
+                    Act::Work
+                };
+                item = item.with_sources(run.emit(act, at).sources().to_vec());
             }
             let goes_on = match length {
                 Some(ENDLESS..) => run.count_turn(turn).map(|()| true)?,
                 // `a..b` and `a..=b` look alike here, so only a longer range is sure to go round.
                 Some(length @ 1..) if turn < 2 => (turn as i128) < length,
                 _ if turn == 2 || turn == 1 && run.retries >= MAX_RETRIES => {
-                    run.assume_choice(item.clone().is_some().negated(), at);
+                    run.assume_choice(item.clone().being_some().negated(), at);
                     false
                 }
-                _ => run.decide(item.clone().is_some(), (at, 0)),
+                _ => run.decide(item.clone().being_some(), (at, 0)),
             };
             if goes_on {
                 run.retries += usize::from(turn == 1 && length.is_none());

@@ -338,7 +338,7 @@ impl Run<'_> {
             .map(|argument| self.term(argument))
             .collect::<Flow<_>>()?;
         if terms.iter().any(|term| !term.sources().is_empty()) {
-            self.emit(Act::Print, self.here());
+            self.emit(Act::Chore, self.here());
         }
         Ok(Value::Data(self.unknown()))
     }

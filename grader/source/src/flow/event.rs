@@ -79,8 +79,8 @@ pub enum Act {
     /// The calls that lead to it name the thread's entry.
     Spawn,
     Join,
-    /// Something that was read is printed or formatted.
-    Print,
+    /// Work that surely waits for no other thread, such as printing or filling a list of one's own.
+    Chore,
     /// A call of code that is out of sight, or an effect that no rule cares about.
     Work,
 }

@@ -299,8 +299,18 @@ impl Run<'_> {
             if takes_guard {
                 return Err(LOST);
             }
+            let is_chore = matches!(
+                (self.peek(&receiver), &ty),
+                (Value::Data(_), Ty::Collection(_))
+            );
+            let first = self.events.len();
             arguments.insert(0, receiver);
             let result = self.call_unseen(arguments, at)?;
+            for event in &mut self.events[first..] {
+                if is_chore && matches!(event.act, Act::Work) {
+                    event.act = Act::Chore;
+                }
+            }
             return Ok(self.ascribe(result, &result_type(&ty, name)));
         };
         for argument in arguments {

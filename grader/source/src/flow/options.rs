@@ -19,7 +19,7 @@ impl Run<'_> {
         match self.peek(location) {
             Value::Record(record) => Term::truth(record.variant.as_deref() != Some("None")),
             Value::Guard { .. } => Term::truth(true),
-            _ => self.term_of(location, at).is_some(),
+            _ => self.term_of(location, at).being_some(),
         }
     }
 

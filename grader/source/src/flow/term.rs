@@ -110,13 +110,13 @@ impl Term {
             (Equal, ..) if left.is_constant() => Term::binary(Equal, right, left),
             (Equal, _, Shape::Literal(Bool(true))) => left,
             (Equal, _, Shape::Literal(Bool(false))) => left.negated(),
-            (Equal, _, Shape::Named(name)) if &**name == "None" => left.is_some().negated(),
+            (Equal, _, Shape::Named(name)) if &**name == "None" => left.being_some().negated(),
             _ => Term::new(Shape::Binary(operator, left, right)),
         }
     }
 
     /// Whether it is `Some` or `Ok`, which are not told apart.
-    pub fn is_some(self) -> Term {
+    pub fn being_some(self) -> Term {
         Term::binary(Operator::Equal, self, Term::named("Some"))
     }
 

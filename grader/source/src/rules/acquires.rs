@@ -10,7 +10,7 @@ pub fn faults(case: &Case, words: &LockWords) -> Vec<Fault> {
     if matches!(case.kind, Some(Kind::Monitor | Kind::Client)) {
         return faults;
     }
-    for entry in case.outermost() {
+    for entry in case.lock_operations() {
         let mut judged = std::collections::HashSet::new();
         for (path, index, event) in entry.events() {
             let Some(write) = event
@@ -168,7 +168,8 @@ impl Gap<'_, '_> {
                 .returned
                 .as_ref()
                 .is_some_and(|term| path.depends_on(term, load));
-        let is_race = self.entry.thread.is_some() && threads::is_unordered(path, self.index);
+        let is_race = self.entry.thread.is_some()
+            && threads::is_unordered(self.entry, path, self.index, |_| false);
         let message = "the value is read by a load and updated by a separate store";
         (is_ticket || is_fetch || is_race).then_some((load, message))
     }

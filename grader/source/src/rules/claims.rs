@@ -1,6 +1,6 @@
 //! Recognises the locks that a program builds from atomics.
 
-use crate::flow::{Act, Atomic, AtomicOp, Entry, Key, Path, Place, Shape, Term};
+use crate::flow::{Act, Atomic, AtomicOp, Entry, Key, Path, Place, Root, Shape, Term};
 use crate::program::{At, Operator};
 use std::collections::{HashMap, HashSet};
 
@@ -188,6 +188,8 @@ pub struct LockWords<'a> {
     spins: HashSet<At>,
     /// Each word that is claimed in a spin, with that claim.
     spinlocks: HashMap<&'a Key, &'a Atomic>,
+    /// The first such claim of a word that is a function's parameter.
+    passed_in: Option<&'a Atomic>,
     /// The counters from which tickets are drawn, and those that say whose turn it is.
     dispensers: HashSet<&'a Key>,
     displays: HashSet<&'a Key>,
@@ -212,6 +214,9 @@ impl<'a> LockWords<'a> {
                 let event = &path.events[claim.start];
                 if let Some(atomic) = event.atomic().filter(|_| words.spins.contains(&event.at)) {
                     words.spinlocks.entry(&atomic.place.key).or_insert(atomic);
+                    words.passed_in = words
+                        .passed_in
+                        .or(is_parameter(&atomic.place).then_some(atomic));
                 }
             }
             for (index, event) in path
@@ -237,7 +242,10 @@ impl<'a> LockWords<'a> {
 
     /// How the word is claimed, if it is a spinlock.
     pub fn spinlock(&self, word: &Place) -> Option<&'a Atomic> {
-        self.spinlocks.get(&word.key).copied()
+        self.spinlocks
+            .get(&word.key)
+            .copied()
+            .or(self.passed_in.filter(|_| is_parameter(word)))
     }
 
     pub fn is_spinlock(&self, word: &Place) -> bool {
@@ -283,4 +291,8 @@ fn is_retried(path: &Path, index: usize) -> bool {
             .any(|(_, test)| path.depends_on(&test.term, index));
         (loops || recurses) && is_tested && is_idle(index)
     })
+}
+
+pub fn is_parameter(word: &Place) -> bool {
+    matches!(word.root, Root::Parameter(..)) && word.steps.is_empty()
 }

@@ -50,7 +50,8 @@ pub fn faults(case: &Case, condvars: &Condvars, words: &LockWords) -> Vec<Fault>
                 && wakers
                     .iter()
                     .all(|&(path, index)| needs(path, index, lock, &sleep));
-            let is_judged_alone = case.kind.is_none() && sleep.hold.is_some();
+            let is_judged_alone =
+                case.kind.is_none() && sleep.hold.is_some() && !is_light_switch(&sleep, hold, lock);
             if is_deadlock || is_judged_alone && stops_others(case, lock, wakers.is_empty()) {
                 faults.push(fault(&sleep, hold, &case.name(lock, "another lock")));
             }
@@ -90,6 +91,18 @@ fn needs(path: &Path, wake: usize, lock: &Place, sleep: &Sleep) -> bool {
         .into_iter()
         .chain([wake])
         .any(|index| path.held(index).any(|held| held.may_be(lock)))
+}
+
+/// The first of a group counts itself in and waits for them all, with the count locked on purpose.
+fn is_light_switch(sleep: &Sleep, hold: usize, lock: &Place) -> bool {
+    let (path, since) = (sleep.path, hold..sleep.index);
+    let counts = path.within(since.clone()).any(|(_, event)| {
+        event.writes() && event.accessed().is_some_and(|place| place.overlaps(lock))
+    });
+    let asks = path
+        .choices(since)
+        .any(|(_, test)| path.places_in(&test.term).any(|place| place.overlaps(lock)));
+    counts && asks
 }
 
 /// Whether the lock is more than a turnstile, at which only threads that would wait anyway queue.

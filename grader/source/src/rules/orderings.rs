@@ -1,6 +1,6 @@
 //! `weak-ordering`: a lock excludes, but does not carry one holder's writes to the next.
 
-use super::claims::{LockWords, claims, frees, saw_zero, ticket_served_by};
+use super::claims::{LockWords, claims, frees, is_parameter, saw_zero, ticket_served_by};
 use super::{Case, Fault};
 use crate::flow::{Access, Act, Atomic, AtomicOp, Ending, Entry, Event, Key, Ordering, Path, Root};
 use report::{Kind, Rule};
@@ -11,7 +11,7 @@ pub fn faults(case: &Case, words: &LockWords) -> Vec<Fault> {
     if matches!(case.kind, Some(Kind::Monitor | Kind::Client)) {
         return faults;
     }
-    for entry in case.outermost() {
+    for entry in case.lock_operations() {
         for path in entry
             .paths
             .iter()
@@ -89,7 +89,7 @@ fn does_work(path: &Path, from: usize, to: usize) -> bool {
 fn is_work(event: &Event) -> bool {
     match &event.act {
         Act::Read(place) | Act::Write(place, _) => place.access == Access::Unguarded,
-        act => matches!(act, Act::Work),
+        act => matches!(act, Act::Work | Act::Chore),
     }
 }
 
@@ -134,7 +134,11 @@ fn gives_up_lock(case: &Case, entry: &Entry, path: &Path, index: usize, words: &
     let is_setup = ["new", "init", "reset"]
         .iter()
         .any(|word| case.function_name(entry.function).contains(word));
-    frees_it && !is_private && !backs_out && !is_setup
+    // A parameter is not known to be the word that another function's parameter is.
+    let name = case.function_name(entry.function);
+    let is_guess =
+        is_parameter(&atomic.place) && !name.contains("unlock") && !name.contains("release");
+    frees_it && !is_guess && !is_private && !backs_out && !is_setup
 }
 
 /// Whether a fence before the write, or a write to anything else, may release instead.
@@ -180,7 +184,8 @@ fn unordered_flags(case: &Case, words: &LockWords) -> Vec<Fault> {
             .contains(&(theirs, mine))
             .then(|| fault.and(path.events[load].at, "may read a stale value"))
     };
-    case.outermost()
+    case.lock_operations()
+        .into_iter()
         .flat_map(|entry| &entry.paths)
         .filter_map(fault)
         .collect()

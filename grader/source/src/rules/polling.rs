@@ -155,7 +155,7 @@ impl<'a> Spin<'a> {
 fn polls_a_flag(case: &Case, entry: &Entry, sleeps: bool) -> bool {
     let is_passive = entry
         .events()
-        .all(|(.., event)| !event.sleeps() && !(event.writes() && event.atomic().is_some()));
+        .all(|(.., event)| !(event.sleeps() || event.writes() && event.atomic().is_some()));
     is_passive && (sleeps || case.kind == Some(Kind::Monitor))
 }
 

@@ -143,7 +143,7 @@ fn racing_statics<'a>(case: &Case<'a>, words: &LockWords) -> Vec<Fault> {
                 <= 1;
             if !is_direct
                 || may_be_protected(path, index)
-                || !is_free_running(path, index, words)
+                || !is_free_running(entry, path, index, words)
                 || !judged.insert(event.at)
             {
                 continue;
@@ -153,8 +153,8 @@ fn racing_statics<'a>(case: &Case<'a>, words: &LockWords) -> Vec<Fault> {
             };
             let in_thread = |other: &'a Entry| {
                 let mut accesses = other.events().filter(|(.., event)| touches(event));
-                let access =
-                    accesses.find(|(path, index, _)| is_free_running(path, *index, words))?;
+                let access = accesses
+                    .find(|(path, index, _)| is_free_running(other, path, *index, words))?;
                 threads::overlap(case, entry, other).then_some(access.2)
             };
             let mut siblings = case
@@ -180,6 +180,6 @@ fn racing_statics<'a>(case: &Case<'a>, words: &LockWords) -> Vec<Fault> {
 }
 
 /// Whether nothing but a spinlock can have held the thread back before this event.
-fn is_free_running(path: &Path, index: usize, words: &LockWords) -> bool {
-    threads::is_unordered_but_for(path, index, |place| words.is_spinlock(place))
+fn is_free_running(entry: &Entry, path: &Path, index: usize, words: &LockWords) -> bool {
+    threads::is_unordered(entry, path, index, |place| words.is_spinlock(place))
 }

@@ -3,6 +3,9 @@
 use super::Case;
 use crate::flow::{Access, Act, Entry, Event, Path, Place, Root, Shape, Test};
 
+/// How many paths are searched for one that gets to the same place by the other branch.
+const MAX_ALTERNATIVES: usize = 32;
+
 /// The spawn events that start this entry, with the entry and path of each.
 fn spawns<'a>(
     case: &Case<'a>,
@@ -79,18 +82,45 @@ pub fn is_made_in_a_loop<'a>(case: &Case<'a>, thread: &'a Entry, place: &Place) 
 
 /// Whether nothing before this event can have ordered it after another thread's work, or kept
 /// some threads from getting to it.
-pub fn is_unordered(path: &Path, index: usize) -> bool {
-    is_unordered_but_for(path, index, |_| false)
-}
-
-/// The same, leaving aside the atomics that `is_lock` picks.
-pub fn is_unordered_but_for(path: &Path, index: usize, is_lock: impl Fn(&Place) -> bool) -> bool {
+/// The atomics that `is_lock` picks are left aside.
+pub fn is_unordered(
+    entry: &Entry,
+    path: &Path,
+    index: usize,
+    is_lock: impl Fn(&Place) -> bool,
+) -> bool {
+    let leads_here = |test: &Test, other: &Path| {
+        let mut first_turn = other
+            .all()
+            .take_while(|(_, event)| !matches!(event.act, Act::Turn(1..)));
+        let arrival = first_turn.find(|(_, event)| event.is_same_site(&path.events[index]));
+        arrival.is_some_and(|(end, _)| {
+            other
+                .choices(0..end)
+                .any(|(_, twin)| twin.site == test.site && twin.outcome != test.outcome)
+        })
+    };
+    let is_first_turn = path
+        .within(0..index)
+        .all(|(_, event)| !matches!(event.act, Act::Turn(1..)));
+    let is_either_way = |test: &Test| {
+        is_first_turn
+            && entry
+                .paths
+                .iter()
+                .take(MAX_ALTERNATIVES)
+                .any(|other| leads_here(test, other))
+    };
     let is_harmless =
         |place: &Place| Some(place) == path.events[index].accessed() || is_lock(place);
     let is_about_it = |test: &Test| path.places_in(&test.term).any(is_harmless);
     path.within(0..index).all(|(_, event)| match &event.act {
         Act::Test(test) => {
-            is_next_item(test) || is_about_it(test) || test.is_assertion || is_count(path, test)
+            is_next_item(test)
+                || is_about_it(test)
+                || test.is_assertion
+                || is_count(path, test)
+                || is_either_way(test)
         }
         Act::Read(_) | Act::Write(..) => event
             .accessed()
