@@ -95,6 +95,8 @@ pub struct Submission {
 pub struct Answer {
     pub assignment: String,
     pub sources: Sources,
+    /// The file that stands for `src/lib.rs`, from the top of what was handed in.
+    pub path: String,
     /// Why there is nothing to build, if there is not.
     pub unusable: Option<Evidence>,
     /// The text of `ANSWERS.md`.
@@ -123,6 +125,8 @@ pub struct Request<'a> {
     pub before: Option<Timestamp>,
     /// Whether a deadline makes it worth asking git for dates.
     pub needs_dates: bool,
+    /// Whether each path is one student's work, even if it looks like a class.
+    pub is_single: bool,
     pub jobs: usize,
 }
 
@@ -153,6 +157,7 @@ pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<A
         wanted: &[assignment],
         before: None,
         needs_dates: false,
+        is_single: false,
         jobs: 1,
     };
     let mut class = read(&[path.to_owned()], &request)?;
@@ -164,7 +169,7 @@ pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<A
 
 /// Reads every path.
 pub fn read(paths: &[PathBuf], request: &Request) -> Result<Class> {
-    let (uploads, is_single) = layout::uploads(paths, request.course)?;
+    let (uploads, is_single) = layout::uploads(paths, request)?;
     let found = parallel::map(uploads, request.jobs, |upload| {
         found::search(upload, request)
     })?;

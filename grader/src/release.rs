@@ -2,6 +2,7 @@
 //!
 //! A file is released only if this module names its place. None of those places is in `reference/`.
 
+pub mod autograders;
 mod book;
 pub mod leaks;
 mod readme;
@@ -41,6 +42,22 @@ const TOOLS: [&str; 7] = [
     "rustfmt.toml",
 ];
 
+/// The reusable action, which the workflows call.
+const ACTION: [(&str, &str); 3] = [
+    (
+        "action.yml",
+        include_str!("release/templates/github/action.yml"),
+    ),
+    (
+        "grade.sh",
+        include_str!("release/templates/github/grade.sh"),
+    ),
+    (
+        "prepare.sh",
+        include_str!("release/templates/github/prepare.sh"),
+    ),
+];
+
 /// The files of a release, and what they are a release of.
 pub struct Release {
     pub files: Files,
@@ -58,8 +75,19 @@ impl Release {
         let files = &mut release.files;
         files.insert("README.md", &readme);
         files.insert(".gitignore", include_str!("release/templates/gitignore"));
+        for (path, text) in ACTION {
+            files.insert(&format!(".github/actions/grade/{path}"), text);
+        }
+        if let Some((path, text)) = workflow.file() {
+            files.insert(&format!(".github/workflows/{path}"), text);
+        }
         files.insert(".gitattributes", "* text=auto eol=lf\n");
         Ok(release)
+    }
+
+    /// Enough to build the grader and grade one assignment with its public tests.
+    fn for_grading(course: &Course, assignment: &Assignment) -> Result<Self> {
+        Self::of(course, &[assignment], code(course, &[assignment])?)
     }
 
     fn of(course: &Course, chosen: &[&Assignment], mut files: Files) -> Result<Self> {

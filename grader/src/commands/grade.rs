@@ -7,7 +7,7 @@ use crate::course::Course;
 use crate::examiner::{Examiner, JobArgs};
 use crate::gradebook::{InputArgs, Shard};
 use crate::intake::{self, Answer, Request, Submission};
-use crate::output::{self, Format, Graded};
+use crate::output::{Graded, OutputArgs, Places};
 use crate::term::{Policy, Syllabus};
 use crate::time;
 use anyhow::{Context, Result, ensure};
@@ -24,9 +24,14 @@ pub struct Args {
     /// Grade this assignment (repeatable) [default: those that a submission holds]
     #[arg(short, long = "assignment", value_name = "NAME")]
     assignments: Vec<String>,
-    /// What goes to standard output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    /// Grade every assignment of the course; one that is not there scores 0
+    #[arg(long, conflicts_with = "assignments")]
+    all: bool,
+    /// Take each PATH as one student's work, even if it looks like a class
+    #[arg(long)]
+    single: bool,
+    #[command(flatten)]
+    output: OutputArgs,
     /// The gradebook to make or update: results, spreadsheets and pages
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -58,7 +63,10 @@ pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(&args.paths)?;
     let (rubric, syllabus) = (course.rubric()?, Syllabus::of(&course)?);
     let policy = Policy::parse(&syllabus).context("course.toml")?;
-    let wanted = if args.assignments.is_empty() {
+    let wanted = if args.all {
+        let all = course.assignments().iter();
+        all.filter(|it| !rubric.drops(&it.name)).collect()
+    } else if args.assignments.is_empty() {
         Vec::new()
     } else {
         course.select(&args.assignments)?
@@ -71,6 +79,7 @@ pub fn run(args: Args) -> Result<Status> {
     }
     // Deadlines, groups, appeals and marks are the instructor's: a student's own run shows the code's score.
     let is_recorded = args.out.is_some() || args.inputs != InputArgs::default();
+    args.output.check(args.paths.len(), is_recorded)?;
     let request = Request {
         course: &course,
         wanted: &wanted,
@@ -81,6 +90,7 @@ pub fn run(args: Args) -> Result<Status> {
             .transpose()
             .context("--before")?,
         needs_dates: is_recorded && !policy.deadlines.is_empty(),
+        is_single: args.single || args.output.is_for_one(),
         jobs: args.work.jobs(),
     };
     let paths = if args.paths.is_empty() {
@@ -102,9 +112,10 @@ pub fn run(args: Args) -> Result<Status> {
         "course.toml drops every assignment that was handed in"
     );
 
+    let places = Places::of(&class, &paths);
     let examiner = Examiner::new(&course, &args.work, !class.is_single)?;
     let graded = if is_recorded {
-        recorded::grade(&args, &syllabus, class, &examiner)?
+        recorded::grade(&args, &syllabus, class, &examiner, &places)?
     } else {
         let graded = grade_alone(
             &args,
@@ -112,7 +123,7 @@ pub fn run(args: Args) -> Result<Status> {
             share(class.submissions, args.shard),
             &examiner,
         )?;
-        output::print(args.format, &graded)?;
+        args.output.write(&graded, &places)?;
         graded
     };
     examiner.finish()?;

@@ -4,7 +4,8 @@ use crate::cli::{CourseArg, Status};
 use crate::course::Course;
 use crate::printing::say;
 use crate::release::sync::{Owner, Plan, Step, is_answer};
-use crate::release::{self, RECORD, Record, Release, Workflow, leaks};
+use crate::release::{self, RECORD, Record, Release, Workflow, autograders, leaks};
+use crate::whole;
 use anyhow::{Context, Result, ensure};
 use report::Assignment;
 use std::path::{Path, PathBuf};
@@ -15,13 +16,20 @@ const IN_A_NEW_REPOSITORY: [&str; 5] = [".git", ".gitignore", ".DS_Store", "LICE
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The students' repository: a new folder, or an earlier release to add to
-    dir: PathBuf,
+    #[arg(required_unless_present_any = ["classroom50", "gradescope"])]
+    dir: Option<PathBuf>,
     /// Release this assignment, beside those already there (repeatable) [default: all]
     #[arg(short, long = "assignment", value_name = "NAME")]
     assignments: Vec<String>,
     /// What grades each push [default: as before, or github]
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, requires = "dir")]
     workflow: Option<Workflow>,
+    /// Write each assignment's Classroom 50 bundle, as FOLDER/<name>/
+    #[arg(long, value_name = "FOLDER")]
+    classroom50: Option<PathBuf>,
+    /// Write each assignment's Gradescope autograder, hidden tests included, as FOLDER/<name>.zip
+    #[arg(long, value_name = "FOLDER")]
+    gradescope: Option<PathBuf>,
     #[command(flatten)]
     course: CourseArg,
 }
@@ -30,7 +38,31 @@ pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(&[])?;
     release::root(&course)?;
     let asked = asked_for(&course, &args.assignments)?;
-    repository(&course, &asked, &args.dir, args.workflow)?;
+    let places = [&args.dir, &args.classroom50, &args.gradescope];
+    for place in places.into_iter().flatten() {
+        check_place(&course, place)
+            .with_context(|| format!("cannot release to {}", place.display()))?;
+    }
+    if let Some(folder) = &args.gradescope {
+        check_private(folder, [&args.dir, &args.classroom50].into_iter().flatten())?;
+    }
+
+    if let Some(dir) = &args.dir {
+        repository(&course, &asked, dir, args.workflow)?;
+    }
+    for assignment in asked {
+        if let Some(folder) = &args.classroom50 {
+            bundle(&course, assignment, &folder.join(&assignment.name))?;
+        }
+        if let Some(folder) = &args.gradescope {
+            let zip = folder.join(format!("{}.zip", assignment.name));
+            whole::write(&zip, &autograders::gradescope(&course, assignment)?)?;
+            say(format!(
+                "{} is for Gradescope. It holds hidden tests: keep it from students.",
+                zip.display()
+            ))?;
+        }
+    }
     Ok(Status::Done)
 }
 
@@ -54,14 +86,29 @@ fn repository(
     dir: &Path,
     workflow: Option<Workflow>,
 ) -> Result<()> {
-    let old = earlier_release(course, dir)
-        .with_context(|| format!("cannot release to {}", dir.display()))?;
+    let old =
+        earlier_release(dir).with_context(|| format!("cannot release to {}", dir.display()))?;
     let is_chosen = |known: &&Assignment| {
         old.assignments.contains(&known.name) || asked.iter().any(|it| it.name == known.name)
     };
     let chosen: Vec<_> = course.assignments().iter().filter(is_chosen).collect();
     let release = Release::repository(course, &chosen, workflow.unwrap_or(old.workflow))?;
-    let plan = Plan::new(&release, dir, &old, Owner::Instructor)?;
+    write(course, &release, dir, &old)
+}
+
+fn bundle(course: &Course, assignment: &Assignment, dir: &Path) -> Result<()> {
+    let old =
+        earlier_release(dir).with_context(|| format!("cannot release to {}", dir.display()))?;
+    write(
+        course,
+        &autograders::classroom50(course, assignment)?,
+        dir,
+        &old,
+    )
+}
+
+fn write(course: &Course, release: &Release, dir: &Path, old: &Record) -> Result<()> {
+    let plan = Plan::new(release, dir, old, Owner::Instructor)?;
     plan.apply()?;
 
     for copy in leaks::copies(course, &release.files)? {
@@ -95,9 +142,8 @@ fn repository(
     ))
 }
 
-/// The record of what `dir` holds, which is empty for a new folder.
-fn earlier_release(course: &Course, dir: &Path) -> Result<Record> {
-    let (root, place) = (release::root(course)?.canonicalize()?, real_path(dir)?);
+fn check_place(course: &Course, folder: &Path) -> Result<()> {
+    let (root, place) = (release::root(course)?.canonicalize()?, real_path(folder)?);
     let is_the_courses =
         ["assignments", "grader", "handouts", "reference"].map(|name| root.join(name));
     ensure!(
@@ -107,10 +153,28 @@ fn earlier_release(course: &Course, dir: &Path) -> Result<Record> {
                 .any(|folder| place.starts_with(folder)),
         "it is a part of the course itself"
     );
+    ensure!(folder.is_dir() || !folder.exists(), "it is not a folder");
+    Ok(())
+}
+
+/// Fails if `folder` lies in one of `public`, or in an earlier release.
+fn check_private<'a>(folder: &Path, public: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    let public = public.map(|it| real_path(it)).collect::<Result<Vec<_>>>()?;
+    let is_public =
+        |above: &Path| public.iter().any(|it| it == above) || above.join(RECORD).is_file();
+    ensure!(
+        !real_path(folder)?.ancestors().any(is_public),
+        "Gradescope's zips hold hidden tests, and students can read {}; name a folder elsewhere",
+        folder.display()
+    );
+    Ok(())
+}
+
+/// The record of what `dir` holds, which is empty for a new folder.
+fn earlier_release(dir: &Path) -> Result<Record> {
     if !dir.exists() {
         return Ok(Record::default());
     }
-    ensure!(dir.is_dir(), "it is not a folder");
     if let Some(record) = Record::read(dir)? {
         return Ok(record);
     }

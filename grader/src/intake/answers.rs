@@ -77,6 +77,7 @@ fn pick(
     let mut answer = Answer {
         assignment: assignment.name.clone(),
         sources: Sources::new(),
+        path: String::new(),
         unusable: None,
         written: String::new(),
         notes: upload.notes.clone(),
@@ -139,6 +140,7 @@ fn pick(
     answer
         .notes
         .extend(upload.problems.iter().map(Problem::to_string));
+    answer.path.clone_from(&chosen.path);
     match &chosen.sources {
         Ok(sources) => answer.sources = sources.clone(),
         Err(problem) => answer.unusable = Some(problem.evidence()),

@@ -2,7 +2,7 @@
 
 use super::archive::{self, Budget};
 use super::tree::{CLONE, File, Tree};
-use super::{Person, Upload, canvas, classroom, gradescope, identify, moodle, names};
+use super::{Person, Request, Upload, canvas, classroom, gradescope, identify, moodle, names};
 use crate::course::Course;
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::BTreeMap;
@@ -17,10 +17,11 @@ enum Layout {
 }
 
 /// Everybody's files, and whether the paths named one person's.
-pub fn uploads(paths: &[PathBuf], course: &Course) -> Result<(Vec<Upload>, bool)> {
+pub fn uploads(paths: &[PathBuf], request: &Request) -> Result<(Vec<Upload>, bool)> {
+    let course = request.course;
     let (mut uploads, mut singles) = (Vec::new(), Vec::new());
     for path in paths {
-        match open(path, course).with_context(|| format!("cannot grade {}", path.display()))? {
+        match open(path, request).with_context(|| format!("cannot grade {}", path.display()))? {
             Layout::Single(upload) => singles.push((path, *upload)),
             Layout::Class(class) => uploads.extend(class),
         }
@@ -43,13 +44,17 @@ pub fn uploads(paths: &[PathBuf], course: &Course) -> Result<(Vec<Upload>, bool)
     Ok((uploads, is_single))
 }
 
-fn open(path: &Path, course: &Course) -> Result<Layout> {
+fn open(path: &Path, request: &Request) -> Result<Layout> {
+    let course = request.course;
     let real = path.canonicalize()?;
     let name = path
         .file_name()
         .or(real.file_name())
         .unwrap_or_default()
         .to_string_lossy();
+    if real.is_dir() && request.is_single {
+        return Ok(single(&name, Tree::of_folder(&real)?));
+    }
     if real.is_dir() {
         return classify(&name, Tree::of_folder(&real)?, course, 0);
     }
@@ -57,6 +62,9 @@ fn open(path: &Path, course: &Course) -> Result<Layout> {
     let file = File::Disk(real.clone());
     if let Some(stem) = names::archive_stem(&name) {
         let tree = archive::open(&name, &file, &mut Budget::class())?;
+        if request.is_single {
+            return Ok(single(stem, tree));
+        }
         return classify_archive(stem, tree, course);
     }
     let Some(stem) = names::rust_stem(&name) else {

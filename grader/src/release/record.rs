@@ -37,6 +37,20 @@ pub enum Workflow {
     None,
 }
 
+impl Workflow {
+    /// The file's name and text.
+    pub fn file(self) -> Option<(&'static str, &'static str)> {
+        match self {
+            Self::Github => Some(("grade.yml", include_str!("templates/github/grade.yml"))),
+            Self::Classroom => Some((
+                "classroom.yml",
+                include_str!("templates/github/classroom.yml"),
+            )),
+            Self::None => None,
+        }
+    }
+}
+
 impl Record {
     /// `compiler` is what `rustc --version` prints.
     pub fn new(assignments: &[&Assignment], compiler: &str) -> Self {

@@ -229,6 +229,7 @@ impl CheckResult {
             trace: verdict.trace.clone(),
             replay: verdict.public_replay(),
             coverage: verdict.coverage,
+            hidden: verdict.hidden,
             ..result(check, CheckStatus::Failed, &verdict.failure())
         }
     }
@@ -247,6 +248,7 @@ fn result(check: &Check, status: CheckStatus, message: &str) -> CheckResult {
         trace: None,
         replay: None,
         coverage: None,
+        hidden: false,
     }
 }
 

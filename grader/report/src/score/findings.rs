@@ -60,6 +60,7 @@ pub fn unscored(finding: &Finding, severity: Severity) -> ScoredFinding {
         effect: None,
         trace: None,
         replay: None,
+        hidden: false,
     }
 }
 
@@ -180,6 +181,7 @@ impl Scorer<'_> {
                 .map(|verdict| verdict.failure()),
             trace: schedule.and_then(|verdict| verdict.trace.clone()),
             replay: schedule.and_then(|verdict| verdict.public_replay()),
+            hidden: schedule.is_some_and(|verdict| verdict.hidden),
             part: part.clone(),
             ..unscored(&mistake.finding, severity)
         }

@@ -5,7 +5,7 @@ use crate::commands::export;
 use crate::examiner::Examiner;
 use crate::gradebook::{Gradebook, Incoming, Published, Shard};
 use crate::intake::{Answer, Class};
-use crate::output::{self, Format, Graded};
+use crate::output::{Format, Graded, Places};
 use crate::term::{Counts, Row, Syllabus, digest};
 use anyhow::Result;
 use report::{FORMAT, Results, SubmissionResult, Timing};
@@ -19,6 +19,7 @@ pub fn grade(
     syllabus: &Syllabus,
     class: Class,
     examiner: &Examiner,
+    places: &Places,
 ) -> Result<Graded> {
     let held: BTreeSet<_> = class
         .submissions
@@ -86,9 +87,9 @@ pub fn grade(
     };
     let doubts = export::roll_call(&book, &rows, absent_from);
     let graded = this_run(&book, rows, &given, absent_from);
-    output::print(args.format, &graded)?;
+    args.output.write(&graded, places)?;
     doubts.into_iter().for_each(crate::warn);
-    match (&args.out, args.format) {
+    match (&args.out, args.output.format) {
         (None, _) => {}
         (Some(_), Format::Text) => export::announce(&book, &changes, &mut anstream::stdout())?,
         (Some(_), _) => export::announce(&book, &changes, &mut anstream::stderr())?,
