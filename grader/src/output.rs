@@ -10,6 +10,8 @@ mod places;
 mod plain;
 mod problems;
 mod sarif;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use places::Places;

@@ -11,6 +11,7 @@ mod desk;
 mod explain;
 mod gradebook;
 mod intake;
+mod platforms;
 mod release;
 mod support;
 mod term;
