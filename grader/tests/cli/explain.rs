@@ -65,3 +65,23 @@ fn the_cost_is_the_courses_own() {
         "{page}"
     );
 }
+
+#[test]
+fn the_examples_agree_with_the_source_witness() {
+    let folder = tempfile::tempdir().unwrap();
+    for rule in Rule::ALL {
+        for (kind, example) in ["wrong", "right"].iter().zip(rule.explanation().examples()) {
+            write(folder.path().join(format!("{rule}.{kind}.rs")), example);
+        }
+    }
+    let ran = grader()
+        .args(["check", "--format", "json"])
+        .arg(folder.path())
+        .exits_with(1);
+    let report = ran.json();
+    let findings = report["findings"].as_array().unwrap().iter();
+    for finding in findings.filter(|finding| finding["severity"] == "error") {
+        let [rule, file] = ["rule", "file"].map(|key| finding[key].as_str().unwrap());
+        assert!(file.ends_with(&format!("{rule}.wrong.rs")), "{finding:#}");
+    }
+}
