@@ -222,6 +222,9 @@ impl Run<'_> {
     pub fn call_unseen(&mut self, arguments: Vec<Value>, at: At) -> Flow<Value> {
         let mut inputs = Vec::new();
         for argument in arguments {
+            if self.any_part(&self.peek(&argument), &mut 64, &is_condvar) {
+                self.emit(Act::Share, at);
+            }
             match (&argument, self.peek(&argument)) {
                 (
                     Value::Own(_) | Value::Shared(_),
@@ -249,4 +252,12 @@ impl Run<'_> {
         inputs.push(self.emit(Act::Work, at));
         Ok(Value::Data(Term::apply("call", inputs)))
     }
+}
+
+/// A condition variable, alone or in the usual pair with its mutex.
+fn is_condvar(value: &Value) -> bool {
+    matches!(value, Value::Shared(place) if match &place.ty {
+        Ty::Tuple(parts) => parts.contains(&Ty::Condvar),
+        ty => *ty == Ty::Condvar,
+    })
 }

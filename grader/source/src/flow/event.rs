@@ -63,6 +63,8 @@ pub enum Act {
         condvar: Place,
         all: bool,
     },
+    /// A condition variable is handed to code that is out of sight, which may notify it.
+    Share,
     Unpark,
     Pause(Pause),
     Read(Place),

@@ -150,6 +150,10 @@ impl Gap<'_, '_> {
             .as_ref()
             .filter(|_| self.write.op == AtomicOp::Store)?;
         let load = path.sources(stored).find(|&source| self.is_load(source))?;
+        // A cache that is filled when it is found empty may be filled twice.
+        if saw_zero(path, load) == Some(true) {
+            return None;
+        }
         let is_ticket = path.choices(path.after(self.index)).any(|(_, test)| {
             let is_turn =
                 |source: usize| source > self.index && self.words.is_spin(path.events[source].at);

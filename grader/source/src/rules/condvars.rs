@@ -47,7 +47,10 @@ impl<'a> Condvars<'a> {
             .live
             .iter()
             .flat_map(|&id| &program.functions[id].mentions);
+        let is_shared = (case.all.iter().flat_map(Entry::events))
+            .any(|(.., event)| matches!(event.act, Act::Share));
         let knows_all = !program.has_gaps
+            && !is_shared
             && mentions.all(|mention| match mention {
                 Mention::Method { name, at, .. } if is_notify(name) => met.contains(at),
                 Mention::Path(Target::External(path), at) if is_notify(&path[path.len() - 1]) => {
