@@ -50,8 +50,9 @@ pub fn faults(case: &Case, condvars: &Condvars, words: &LockWords) -> Vec<Fault>
                 && wakers
                     .iter()
                     .all(|&(path, index)| needs(path, index, lock, &sleep));
-            let is_judged_alone =
-                case.kind.is_none() && sleep.hold.is_some() && !is_light_switch(&sleep, hold, lock);
+            let is_judged_alone = case.kind.is_none()
+                && sleep.hold.is_some()
+                && !is_light_switch(case, &sleep, hold, lock);
             if is_deadlock || is_judged_alone && stops_others(case, lock, wakers.is_empty()) {
                 faults.push(fault(&sleep, hold, &case.name(lock, "another lock")));
             }
@@ -94,11 +95,19 @@ fn needs(path: &Path, wake: usize, lock: &Place, sleep: &Sleep) -> bool {
 }
 
 /// The first of a group counts itself in and waits for them all, with the count locked on purpose.
-fn is_light_switch(sleep: &Sleep, hold: usize, lock: &Place) -> bool {
+fn is_light_switch(case: &Case, sleep: &Sleep, hold: usize, lock: &Place) -> bool {
     let (path, since) = (sleep.path, hold..sleep.index);
-    let counts = path.within(since.clone()).any(|(_, event)| {
-        event.writes() && event.accessed().is_some_and(|place| place.overlaps(lock))
-    });
+    let counts = case
+        .all
+        .iter()
+        .flat_map(Entry::events)
+        .any(|(other, _, event)| {
+            let is_this_hold =
+                |&taken: &usize| other.events[taken].is_same_site(&path.events[hold]);
+            event.writes()
+                && event.accessed().is_some_and(|place| place.overlaps(lock))
+                && event.held.iter().any(is_this_hold)
+        });
     let asks = path
         .choices(since)
         .any(|(_, test)| path.places_in(&test.term).any(|place| place.overlaps(lock)));
