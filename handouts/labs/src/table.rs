@@ -61,10 +61,11 @@ impl fmt::Display for Table {
 /// A measurement to about three digits, which is all that it is good for.
 pub fn rounded(value: f64) -> String {
     let decimals = match value {
-        100.0.. => 0,
+        0.0 | 100.0.. => 0,
         10.0.. => 1,
         0.1.. => 2,
-        _ => 3,
+        0.01.. => 3,
+        _ => 4,
     };
     format!("{value:.decimals$}")
 }

@@ -66,6 +66,20 @@ impl Results {
                 self.break_even(threads)
             );
         }
+        if let Some(share) = self.share_of_a_core().filter(|&share| share < 0.8) {
+            println!(
+                "warning: a thread alone got only {:.0}% of a core. The machine is busy, so these \
+                 numbers mislead.",
+                100.0 * share
+            );
+        }
+    }
+
+    /// One thread never waits, so on a quiet machine it runs all the time.
+    fn share_of_a_core(&self) -> Option<f64> {
+        let share = |row: &Row| row.reading.turns_per_milli * row.reading.cpu_per_turn / 1e3;
+        let shares: Vec<_> = self.with(1).map(share).collect();
+        (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64)
     }
 
     /// Compares the spinlock and the sleeping lock that burn the least CPU time at each hold.
@@ -134,6 +148,29 @@ mod tests {
             holds,
         }
         .break_even(2)
+    }
+
+    #[test]
+    fn a_busy_machine_shows_in_the_share_that_one_thread_gets() {
+        let share = |threads, turns_per_milli| {
+            let reading = [turns_per_milli, 2.0, 1.0].into();
+            let rows = vec![Row {
+                lock: &LOCKS[7],
+                threads,
+                hold: 1.0,
+                reading,
+            }];
+            Results {
+                rows,
+                threads: vec![threads],
+                holds: vec![1.0],
+            }
+            .share_of_a_core()
+        };
+        assert_eq!(
+            [share(1, 500.0), share(1, 125.0), share(2, 125.0)],
+            [Some(1.0), Some(0.25), None]
+        );
     }
 
     #[test]
