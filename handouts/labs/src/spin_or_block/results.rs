@@ -5,12 +5,23 @@ use super::locks::{LOCKS, Lock};
 use crate::plot::Panel;
 use crate::table::{Table, rounded};
 
-type Measure = (&'static str, fn(&Reading) -> f64);
+type Measure = (&'static str, fn(&Row) -> f64);
 
 const MEASURES: [Measure; 3] = [
-    ("turns a millisecond", |reading| reading.turns_per_milli),
-    ("µs of CPU a turn", |reading| reading.cpu_per_turn),
-    ("fairness", |reading| reading.fairness),
+    ("turns a millisecond", |row| row.reading.turns_per_milli),
+    ("µs of CPU a turn", |row| row.reading.cpu_per_turn),
+    ("fairness", |row| row.reading.fairness),
+];
+
+/// The same, in proportion to the hold, which would otherwise dwarf the differences between locks.
+const PLOTTED: [Measure; 3] = [
+    ("share of the time spent in a hold", |row| {
+        row.reading.turns_per_milli * row.hold / 1e3
+    }),
+    ("CPU time over useful work", |row| {
+        row.reading.cpu_per_turn / (2.0 * row.hold)
+    }),
+    MEASURES[2],
 ];
 
 /// Sleeping must save this share of the CPU time to count as cheaper, since readings are noisy.
@@ -39,7 +50,7 @@ impl Results {
     fn lines(&self, threads: usize, measure: Measure) -> Vec<(&'static str, Vec<(f64, f64)>)> {
         let line = |lock: &Lock| {
             let own = self.with(threads).filter(|row| row.lock.name == lock.name);
-            let points: Vec<_> = own.map(|row| (row.hold, measure.1(&row.reading))).collect();
+            let points: Vec<_> = own.map(|row| (row.hold, measure.1(row))).collect();
             (!points.is_empty()).then_some((lock.name, points))
         };
         LOCKS.iter().filter_map(line).collect()
@@ -112,7 +123,7 @@ impl Results {
 
     pub fn panels(&self) -> Vec<Panel> {
         let row = |&threads: &usize| {
-            MEASURES.map(|measure| Panel {
+            PLOTTED.map(|measure| Panel {
                 title: count(threads),
                 x: "hold, in µs",
                 y: measure.0,
