@@ -45,7 +45,10 @@ pub fn add(part: &mut Part) {
         .search(|| meeting::one_leader(&new(3), 3, 1))
         .sample(20, || meeting::one_leader(&new(6), 6, 1));
     part.check("one-thread-never-blocks").search(|| {
-        ensure!(new(1).meet(), "the only thread does not get `true`");
+        ensure!(
+            Meeting::meet(&new(1)),
+            "the only thread does not get `true`"
+        );
     });
     part.check("zero-threads-panics").search(|| {
         ensure!(panics(|| new(0)), "`new(0)` does not panic");
@@ -62,8 +65,8 @@ pub fn add(part: &mut Part) {
 fn barriers_are_separate() {
     let (barrier, other) = (new(2), new(2));
     scope(|s| {
-        let first = s.spawn("thread", || barrier.meet());
-        let second = s.spawn("thread", || other.meet());
+        let first = s.spawn("thread", || ask!(barrier.wait()));
+        let second = s.spawn("thread", || ask!(other.wait()));
         at_rest();
         first.expect_asleep("the other thread is at another barrier");
         second.expect_asleep("the other thread is at another barrier");

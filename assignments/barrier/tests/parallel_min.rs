@@ -90,7 +90,7 @@ fn long_list(random: &mut Random) -> Vec<i64> {
 struct Fingerprint {
     /// The places of its first operation.
     starts: Vec<Site>,
-    /// Whether an early thread goes to sleep as soon as it has the lock.
+    /// Whether an early thread goes to sleep under its first hold of the lock.
     sleeps_at_once: bool,
 }
 
@@ -112,7 +112,10 @@ impl Fingerprint {
                 fingerprint.starts.extend(first.site);
             }
             if place == 0 {
-                fingerprint.sleeps_at_once = events.get(1).is_some_and(is_wait);
+                let locks = |event: &&Event| matches!(event.action, Action::Lock(_));
+                let before = events.iter().take_while(|event| !is_wait(event));
+                fingerprint.sleeps_at_once =
+                    events.iter().any(is_wait) && before.filter(locks).count() == 1;
             }
         }
         fingerprint

@@ -13,17 +13,30 @@ pub trait Buffer: Sync {
     fn count(&self) -> usize;
 }
 
-/// Makes a buffer of `Item` a [`Buffer`]. Name `consume` too, if it has one.
+/// Defines `Tested`, which makes the named buffer a [`Buffer`]. Name `consume` too, if it has one.
+///
+/// Each part has a wrapper of its own, since an answer's buffers may be aliases of one type.
 macro_rules! is_a_buffer {
-    ($buffer:ty $(, $consume:ident)?) => {
-        impl $crate::buffer::Buffer for $buffer {
+    ($buffer:ident $(, $consume:ident)?) => {
+        pub struct Tested<B>(B);
+
+        pub fn new() -> Tested<twin::$buffer<harness::Item>> {
+            use twin::$buffer;
+            Tested(harness::call!($buffer::new()))
+        }
+
+        is_a_buffer!(twin::$buffer $(, $consume)?);
+        is_a_buffer!(real::$buffer $(, $consume)?);
+    };
+    ($answer:ident::$buffer:ident $(, $consume:ident)?) => {
+        impl $crate::buffer::Buffer for Tested<$answer::$buffer<harness::Item>> {
             fn put(&self, id: usize) {
-                let buffer = self;
+                let buffer = &self.0;
                 harness::call!(buffer.produce(harness::Item::new(id)));
             }
 
             fn take(&self, wanted: usize) -> Vec<usize> {
-                let buffer = self;
+                let buffer = &self.0;
                 $(if wanted == 1 {
                     return vec![harness::Item::take(harness::call!(buffer.$consume()))];
                 })?
@@ -32,7 +45,7 @@ macro_rules! is_a_buffer {
             }
 
             fn count(&self) -> usize {
-                let buffer = self;
+                let buffer = &self.0;
                 harness::ask!(buffer.len())
             }
         }

@@ -3,14 +3,8 @@ use crate::mixed::add_shared_checks;
 use crate::script::Focus::SingleCondvar;
 use crate::script::play;
 use harness::{Item, Part, call, workload};
-use twin::OneCondvarBuffer;
 
-is_a_buffer!(twin::OneCondvarBuffer<Item>, consume);
-is_a_buffer!(real::OneCondvarBuffer<Item>, consume);
-
-pub fn new() -> OneCondvarBuffer<Item> {
-    call!(OneCondvarBuffer::new())
-}
+is_a_buffer!(OneCondvarBuffer, consume);
 
 pub fn add(part: &mut Part) {
     add_shared_checks!(part, new);
@@ -19,6 +13,6 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "p2.p.1.p.2.p.", SingleCondvar))
         .sample(20, || play(&new(), "1122.pp.pp.21.ppppp.", SingleCondvar));
     part.stress(workload!([OneCondvarBuffer], |random| {
-        buffer::crowd(&call!(OneCondvarBuffer::<Item>::new()), 1, random);
+        buffer::crowd(&Tested(call!(OneCondvarBuffer::<Item>::new())), 1, random);
     }));
 }

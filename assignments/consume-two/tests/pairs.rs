@@ -2,14 +2,8 @@ use crate::buffer::{self, is_a_buffer};
 use crate::script::Focus::{Len, Order, Waking};
 use crate::script::play;
 use harness::{Item, Part, call, workload};
-use twin::PairBuffer;
 
-is_a_buffer!(twin::PairBuffer<Item>);
-is_a_buffer!(real::PairBuffer<Item>);
-
-pub fn new() -> PairBuffer<Item> {
-    call!(PairBuffer::new())
-}
+is_a_buffer!(PairBuffer);
 
 pub fn add(part: &mut Part) {
     part.check("first-in-first-out")
@@ -48,6 +42,6 @@ pub fn add(part: &mut Part) {
     part.check("stress")
         .sample(1, || buffer::each_item_once(&new(), 2, &[&[2; 150][..]; 2]));
     part.stress(workload!([PairBuffer], |random| {
-        buffer::crowd(&call!(PairBuffer::<Item>::new()), 2, random);
+        buffer::crowd(&Tested(call!(PairBuffer::<Item>::new())), 2, random);
     }));
 }

@@ -3,14 +3,8 @@ use crate::mixed::add_shared_checks;
 use crate::script::Focus::SeparateCondvars;
 use crate::script::play;
 use harness::{Item, Part, call, workload};
-use twin::TwoCondvarBuffer;
 
-is_a_buffer!(twin::TwoCondvarBuffer<Item>, consume);
-is_a_buffer!(real::TwoCondvarBuffer<Item>, consume);
-
-pub fn new() -> TwoCondvarBuffer<Item> {
-    call!(TwoCondvarBuffer::new())
-}
+is_a_buffer!(TwoCondvarBuffer, consume);
 
 pub fn add(part: &mut Part) {
     add_shared_checks!(part, new);
@@ -21,6 +15,6 @@ pub fn add(part: &mut Part) {
             play(&new(), "1122.pp.pp.21.ppppp.", SeparateCondvars)
         });
     part.stress(workload!([TwoCondvarBuffer], |random| {
-        buffer::crowd(&call!(TwoCondvarBuffer::<Item>::new()), 1, random);
+        buffer::crowd(&Tested(call!(TwoCondvarBuffer::<Item>::new())), 1, random);
     }));
 }

@@ -215,19 +215,19 @@ pub fn stage(rounds: &str, direct: fn(&Stage)) {
             line.barber(false);
             if last == "n" {
                 cues.nap.pass();
-                chair.nap();
+                call!(chair.nap_in_chair());
             }
             cues.cut.pass();
-            chair.cut();
+            call!(chair.cut_hair());
             cues.tell.pass();
-            chair.tell();
+            call!(chair.tell_customer_done());
         });
         line.send_customers(s);
         let customer = s.spawn("customer", || {
             cues.wake.pass();
-            chair.wake();
+            call!(chair.wake_barber());
             cues.sit.pass();
-            chair.sit();
+            call!(chair.sit_in_chair());
         });
         at_rest();
         barber.expect_through("every customer so far has come to the chair");

@@ -196,6 +196,11 @@ impl Check<'_, '_> {
     }
 
     fn add(self, engine: Engine, plan: Plan, scenario: fn()) -> Self {
+        // Whatever is added to the `stress` check waits for the part's other checks.
+        let engine = match self.name {
+            STRESS_CHECK => Engine::Stress,
+            _ => engine,
+        };
         self.part.add(self.name, engine, plan, Box::new(scenario));
         self
     }

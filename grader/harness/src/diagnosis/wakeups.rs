@@ -55,7 +55,13 @@ impl Inquiry<'_> {
             ));
         }
 
-        let call = call_around(events, change);
+        let mut call = call_around(events, change);
+        // What a call did before an earlier sleep of its own belongs to another change.
+        let woke = call.events.iter().rposition(|&index| {
+            matches!(events[index].action, Action::Wake(_))
+                && events[index].turn <= events[change].turn
+        });
+        call.events.drain(..woke.unwrap_or(0));
         let woke_another = |event: &&Event| matches!(&event.action, Action::Notify { condvar: same, all: false, woken } if Some(*same) == condvar && !woken.is_empty());
         if let Some(signal) = events[change..].iter().find(woke_another) {
             let message =

@@ -87,6 +87,13 @@ impl<'a> Mistake<'a> {
         related.any(|(at, _)| same_line(at, &other.finding.at))
     }
 
+    /// Whether the two name the same further place last, such as where a thread stays asleep.
+    pub fn points_beside(&self, other: &Mistake) -> bool {
+        let last = self.finding.related.last();
+        last.zip(other.finding.related.last())
+            .is_some_and(|(one, other)| same_line(&one.0, &other.0))
+    }
+
     /// Whether it can be behind what the tests of `part` see.
     pub fn affects(&self, part: &str, assignment: &Assignment) -> bool {
         let bases = assignment.part(part).map(|part| assignment.bases_of(part));

@@ -8,6 +8,14 @@ pub fn keep_causes<'a>(
     mut mistakes: Vec<Mistake<'a>>,
     assignment: &Assignment,
 ) -> Vec<Mistake<'a>> {
+    for later in 0..mistakes.len() {
+        let (earlier, rest) = mistakes.split_at_mut(later);
+        for base in earlier {
+            if is_seen_again(base, &rest[0]) {
+                absorb(base, &mut rest[0], assignment);
+            }
+        }
+    }
     mistakes.sort_by_key(depth);
     let mut causes: Vec<Mistake<'a>> = Vec::new();
     for mut effect in mistakes {
@@ -23,6 +31,19 @@ pub fn keep_causes<'a>(
         }
     }
     causes
+}
+
+/// Whether another part's schedule shows the same mistake, by another rule or from another line.
+/// That is so only if the part is built on one that has it, which [`absorb`] sees to.
+fn is_seen_again(base: &Mistake, later: &Mistake) -> bool {
+    let same_sleeper = base.finding.rule == Rule::MissingNotify
+        && later.finding.rule == Rule::MissingNotify
+        && later.points_beside(base);
+    !base.finding.rule.is_advice()
+        && !later.in_source()
+        && later.finding.rule != Rule::ForbiddenApi
+        && base.parts.is_disjoint(&later.parts)
+        && (base.shares_line(later) || same_sleeper)
 }
 
 /// Takes from `effect` the parts that `cause` affects.
