@@ -21,6 +21,7 @@ pub fn add(part: &mut Part) {
         .sample(40, || meeting::one_leader(&new(4), 4, 5));
     part.check("writes-are-visible")
         .search(|| writes_are_visible(&new(2), 2, 3))
+        .search(|| writes_are_visible(&new(3), 3, 2))
         .sample(60, || writes_are_visible(&new(3), 3, 3))
         .loom(|| writes_are_visible(&new(2), 2, 2));
     part.check("stress")

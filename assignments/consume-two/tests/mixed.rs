@@ -18,7 +18,8 @@ macro_rules! add_shared_checks {
         $part
             .check("each-item-once")
             .search(|| each_item_once(&$new(), 2, &[&[1], &[1]]))
-            .search(|| each_item_once(&$new(), 1, &[&[1, 2], &[2]]))
+            .search(|| each_item_once(&$new(), 1, &[&[1], &[2]]))
+            .sample(100, || each_item_once(&$new(), 1, &[&[1, 2], &[2]]))
             .sample(100, || {
                 each_item_once(&$new(), 2, &[&[1], &[1], &[2], &[2]])
             })

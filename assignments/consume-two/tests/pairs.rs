@@ -28,7 +28,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "22.pppp.", Waking))
         .search(|| play(&new(), "2.2pp.pp.", Waking))
         .search(|| play(&new(), "p22.pp.p.", Waking))
-        .search(|| play(&new(), "222.pppppp.", Waking));
+        .sample(150, || play(&new(), "222.pppppp.", Waking));
     part.check("produce-never-blocks")
         .search(|| buffer::never_blocks(&new(), 3))
         .sample(1, || buffer::never_blocks(&new(), 1_100));

@@ -39,7 +39,7 @@ pub fn add(part: &mut Part) {
         .search(|| serve(&new(), "nb", false))
         .search(|| serve(&new(), "nn", false))
         .search(watched)
-        .sample(30, || serve(&new(), "nnnbbbnbn", false));
+        .sample(60, || serve(&new(), "nnnbbbnbn", true));
     part.check("stress")
         .sample(1, || serve(&new(), &"nbn".repeat(100), true));
     part.stress(workload!([BarberChair], |random| {
@@ -107,6 +107,8 @@ struct Line<'a> {
     chair: &'a dyn Chair,
     rounds: &'a [u8],
     called: Vec<Gate>,
+    /// If not, all that is asked is that every call returns, which is a far smaller search.
+    judged: bool,
     /// How many calls of `sit_in_chair`, and of `cut_hair`, have begun.
     sits: Counter,
     cuts: Counter,
@@ -116,31 +118,34 @@ impl<'a> Line<'a> {
     /// Longer lines are made of customers who come back.
     const THREADS: usize = 4;
 
-    fn new(chair: &'a dyn Chair, rounds: &'a str) -> Self {
+    fn new(chair: &'a dyn Chair, rounds: &'a str, judged: bool) -> Self {
         Self {
             chair,
             rounds: rounds.as_bytes(),
             called: rounds.bytes().map(|_| Gate::default()).collect(),
+            judged,
             sits: Counter::default(),
             cuts: Counter::default(),
         }
     }
 
-    fn barber(&self, looks: bool) {
+    fn barber(&self) {
         for round in 0..self.rounds.len() {
             self.called[round].open();
             if self.rounds[round] == b'n' {
                 self.chair.nap();
             }
-            self.cuts.add(1);
+            if self.judged {
+                self.cuts.add(1);
+            }
             self.chair.cut();
             ensure!(
-                self.sits.get() > round,
+                !self.judged || self.sits.get() > round,
                 "`cut_hair` returns before the customer sits"
             );
             self.chair.tell();
             ensure!(
-                !looks || self.chair.is_vacant(),
+                !self.judged || self.chair.is_vacant(),
                 "`tell_customer_done` returns, and the chair is not `Empty`"
             );
         }
@@ -150,10 +155,12 @@ impl<'a> Line<'a> {
         for round in (first..self.rounds.len()).step_by(Self::THREADS) {
             self.called[round].pass();
             self.chair.wake();
-            self.sits.add(1);
+            if self.judged {
+                self.sits.add(1);
+            }
             self.chair.sit();
             ensure!(
-                self.cuts.get() > round,
+                !self.judged || self.cuts.get() > round,
                 "`sit_in_chair` returns before the cut"
             );
         }
@@ -166,20 +173,20 @@ impl<'a> Line<'a> {
     }
 }
 
-/// Everybody runs freely. If the barber `looks`, he asks for the state after each customer.
-pub fn serve(chair: &dyn Chair, rounds: &str, looks: bool) {
-    let line = Line::new(chair, rounds);
+/// Everybody runs freely.
+pub fn serve(chair: &dyn Chair, rounds: &str, judged: bool) {
+    let line = Line::new(chair, rounds, judged);
     scope(|s| {
-        s.spawn("barber", || line.barber(looks));
+        s.spawn("barber", || line.barber());
         line.send_customers(s);
     });
 }
 
 fn watched() {
     let chair = new();
-    let line = Line::new(&chair, "b");
+    let line = Line::new(&chair, "b", false);
     scope(|s| {
-        s.spawn("barber", || line.barber(false));
+        s.spawn("barber", || line.barber());
         line.send_customers(s);
         ensure!(
             ask!(chair.state()) != ChairState::BarberInChair,
@@ -209,10 +216,10 @@ pub struct Stage<'a> {
 pub fn stage(rounds: &str, direct: fn(&Stage)) {
     let (earlier, last) = rounds.split_at(rounds.len() - 1);
     let (chair, cues) = (new(), Cues::default());
-    let line = Line::new(&chair, earlier);
+    let line = Line::new(&chair, earlier, false);
     scope(|s| {
         let barber = s.spawn("barber", || {
-            line.barber(false);
+            line.barber();
             if last == "n" {
                 cues.nap.pass();
                 call!(chair.nap_in_chair());

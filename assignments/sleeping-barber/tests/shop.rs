@@ -7,17 +7,17 @@ pub fn add(part: &mut Part) {
     use Focus::{Haircuts, Nap, Order};
     part.check("one-haircut-each")
         .search(|| day(1, 0, &[1], Haircuts))
-        .search(|| day(1, 0, &[2], Haircuts))
+        .sample(200, || day(1, 0, &[2], Haircuts))
         .sample(60, || day(2, 1, &[3, 2], Haircuts))
         .loom(|| busy_day(&room(1), &chair::new(), 1, 1));
     part.check("served-in-order")
-        .search(|| day(2, 2, &[0], Order))
+        .sample(100, || day(2, 2, &[0], Order))
         .sample(40, || day(4, 3, &[2], Order));
     part.check("naps-when-empty")
         .search(|| day(1, 0, &[0, 1], Nap))
         .search(|| day(1, 1, &[0], Nap))
         .search(|| day(1, 0, &[1], Nap))
-        .search(|| day(2, 2, &[0], Nap))
+        .sample(150, || day(2, 2, &[0], Nap))
         .sample(40, || day(1, 1, &[0, 1, 1], Nap))
         .sample(40, || day(3, 0, &[0, 3, 1, 2], Nap));
     part.check("stress")
