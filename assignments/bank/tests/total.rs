@@ -1,0 +1,97 @@
+use crate::transfer::{Accounts, open, pay_all, plans};
+use harness::{Gate, Part, ask, at_rest, call, ensure, note, scope, workload};
+use twin::Bank;
+
+pub fn add(part: &mut Part) {
+    part.check("adds-up").search(adds_up);
+    part.check("one-moment")
+        .search(|| stays_the_same(&[0, 1], &[(1, 0)]))
+        .search(|| stays_the_same(&[0, 1], &[(0, 1)]))
+        .search(|| stays_the_same(&[0, 1, 2], &[(2, 0)]))
+        .search(|| stays_the_same(&[0, 1, 2], &[(0, 1), (1, 2)]))
+        .loom(|| stays_the_same(&[0, 1], &[(1, 0)]));
+    part.check("no-deadlock")
+        .search(|| all_return(&[&[0, 1]], &[(1, 0)]))
+        .search(|| all_return(&[&[1, 0]], &[(0, 1)]))
+        .search(|| all_return(&[&[0, 1], &[1, 0]], &[]))
+        .search(|| all_return(&[&[1, 2, 0]], &[(0, 2), (2, 1)]));
+    part.check("in-parallel")
+        .search(|| others_go_through(1, [0, 2], 3))
+        .search(|| others_go_through(2, [3, 1], 0));
+    part.stress(workload!([Bank], |random| {
+        let bank = call!(Bank::new(&[100; 80]));
+        let accounts: Vec<_> = (0..80).map(|place| place * 7 % 80).collect();
+        let (plans, accounts) = (plans(random, 80), &accounts[..]);
+        scope(|s| {
+            for plan in &plans {
+                s.spawn("customer", || pay_all(&bank, plan));
+            }
+            s.twins("auditor", 2, |_| {
+                expect_sum(ask!(bank.total(accounts)), 8_000)
+            });
+        });
+    }));
+}
+
+fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    note!("wants the total of the accounts {accounts:?}");
+    ask!(bank.total(accounts))
+}
+
+fn expect_sum(sum: u64, expected: u64) {
+    ensure!(
+        sum == expected,
+        "`total` gives {sum}, and should give {expected}"
+    );
+}
+
+fn adds_up() {
+    let bank = open(&[1, 20, 300, 4_000]);
+    expect_sum(total(&bank, &[0, 1, 2, 3]), 4_321);
+    expect_sum(total(&bank, &[1, 3]), 4_020);
+    expect_sum(total(&bank, &[2, 0]), 301);
+    expect_sum(total(&bank, &[]), 0);
+    pay_all(&bank, &[(2, 1)]);
+    expect_sum(total(&bank, &[2]), 299);
+}
+
+/// The transfers are all within the listed accounts.
+pub fn stays_the_same(accounts: &[usize], transfers: &[(usize, usize)]) {
+    let bank = open(&[10; 5]);
+    scope(|s| {
+        for transfer in transfers.chunks(1) {
+            s.spawn("customer", || pay_all(&bank, transfer));
+        }
+        expect_sum(total(&bank, accounts), 10 * accounts.len() as u64);
+    });
+}
+
+fn all_return(totals: &[&[usize]], transfers: &[(usize, usize)]) {
+    let bank = open(&[10; 3]);
+    scope(|s| {
+        for accounts in totals {
+            s.spawn("auditor", || total(&bank, accounts));
+        }
+        for transfer in transfers.chunks(1) {
+            s.spawn("customer", || pay_all(&bank, transfer));
+        }
+    });
+}
+
+/// One account is inspected, and a total of it and `beside` may have to wait. Two others are free.
+fn others_go_through(held: usize, free: [usize; 2], beside: usize) {
+    let (bank, done) = (open(&[10; 4]), Gate::default());
+    scope(|s| {
+        s.spawn("inspector", || Accounts::read(&bank, held, &|| done.pass()));
+        at_rest();
+        s.spawn("auditor", || total(&bank, &[beside, held]));
+        at_rest();
+        let other = s.spawn("auditor", || {
+            total(&bank, &free);
+            pay_all(&bank, &[(free[0], free[1])]);
+        });
+        at_rest();
+        other.expect_through("no other call uses its accounts");
+        done.open();
+    });
+}
