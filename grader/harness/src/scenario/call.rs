@@ -42,16 +42,20 @@ macro_rules! marked_call {
     (@ $end:ident, $name:ident, [$($callee:tt)+], (| $($closure:tt)+)) => {
         $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[None]).$end($($callee)+(| $($closure)+))
     };
-    (@ $end:ident, $name:ident, [$($callee:tt)+], ($first:expr $(, $second:expr)? $(,)?)) => {{
+    (@ $end:ident, $name:ident, $callee:tt, ($($argument:expr),+ $(,)?)) => {
+        $crate::marked_call!(@bind $end, $name, $callee, [], $($argument,)+)
+    };
+    // Each step's `value` is a variable of its own, since macros are hygienic.
+    (@bind $end:ident, $name:ident, $callee:tt, [$($bound:ident)*], $next:expr, $($rest:expr,)*) => {{
+        let value = $next;
+        $crate::marked_call!(@bind $end, $name, $callee, [$($bound)* value], $($rest,)*)
+    }};
+    (@bind $end:ident, $name:ident, [$($callee:tt)+], [$($bound:ident)+],) => {{
         #[allow(unused_imports)]
         use $crate::Unshown as _;
-        let first = $first;
-        $(let second = $second;)?
-        let shown = [$crate::Argument(&first).shown() $(, $crate::marked_call!(@shown second, $second))?];
-        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &shown).$end($($callee)+(first $(, $crate::marked_call!(@value second, $second))?))
+        let shown = [$($crate::Argument(&$bound).shown()),+];
+        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &shown).$end($($callee)+($($bound),+))
     }};
-    (@shown $value:ident, $written:expr) => { $crate::Argument(&$value).shown() };
-    (@value $value:ident, $written:expr) => { $value };
 }
 
 /// A call in progress. If it panics, dropping this marks its end.
