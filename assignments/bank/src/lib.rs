@@ -31,9 +31,9 @@ impl Bank {
     pub fn inspect<R>(&self, account: usize, look: impl FnOnce(u64) -> R) -> R {
         todo!()
     }
+}
 
-    /// The sum of these accounts at one moment. They come in any order, each at most once.
-    pub fn total(&self, accounts: &[usize]) -> u64 {
-        todo!()
-    }
+/// The sum of these accounts at one moment. They come in any order, each at most once.
+pub fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    todo!()
 }

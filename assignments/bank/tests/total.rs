@@ -1,6 +1,6 @@
 use crate::transfer::{Accounts, open, pay_all, plans};
 use harness::{Gate, Part, ask, at_rest, call, ensure, note, scope, workload};
-use twin::Bank;
+use twin::{Bank, total};
 
 pub fn add(part: &mut Part) {
     part.check("adds-up").search(adds_up);
@@ -18,7 +18,7 @@ pub fn add(part: &mut Part) {
     part.check("in-parallel")
         .search(|| others_go_through(1, [0, 2], 3))
         .search(|| others_go_through(2, [3, 1], 0));
-    part.stress(workload!([Bank], |random| {
+    part.stress(workload!([Bank, total], |random| {
         let bank = call!(Bank::new(&[100; 80]));
         let accounts: Vec<_> = (0..80).map(|place| place * 7 % 80).collect();
         let (plans, accounts) = (plans(random, 80), &accounts[..]);
@@ -27,15 +27,15 @@ pub fn add(part: &mut Part) {
                 s.spawn("customer", || pay_all(&bank, plan));
             }
             s.twins("auditor", 2, |_| {
-                expect_sum(ask!(bank.total(accounts)), 8_000)
+                expect_sum(ask!(total(&bank, accounts)), 8_000)
             });
         });
     }));
 }
 
-fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+fn sum(bank: &Bank, accounts: &[usize]) -> u64 {
     note!("wants the total of the accounts {accounts:?}");
-    ask!(bank.total(accounts))
+    ask!(total(bank, accounts))
 }
 
 fn expect_sum(sum: u64, expected: u64) {
@@ -47,12 +47,12 @@ fn expect_sum(sum: u64, expected: u64) {
 
 fn adds_up() {
     let bank = open(&[1, 20, 300, 4_000]);
-    expect_sum(total(&bank, &[0, 1, 2, 3]), 4_321);
-    expect_sum(total(&bank, &[1, 3]), 4_020);
-    expect_sum(total(&bank, &[2, 0]), 301);
-    expect_sum(total(&bank, &[]), 0);
+    expect_sum(sum(&bank, &[0, 1, 2, 3]), 4_321);
+    expect_sum(sum(&bank, &[1, 3]), 4_020);
+    expect_sum(sum(&bank, &[2, 0]), 301);
+    expect_sum(sum(&bank, &[]), 0);
     pay_all(&bank, &[(2, 1)]);
-    expect_sum(total(&bank, &[2]), 299);
+    expect_sum(sum(&bank, &[2]), 299);
 }
 
 /// The transfers are all within the listed accounts.
@@ -62,7 +62,7 @@ pub fn stays_the_same(accounts: &[usize], transfers: &[(usize, usize)]) {
         for transfer in transfers.chunks(1) {
             s.spawn("customer", || pay_all(&bank, transfer));
         }
-        expect_sum(total(&bank, accounts), 10 * accounts.len() as u64);
+        expect_sum(sum(&bank, accounts), 10 * accounts.len() as u64);
     });
 }
 
@@ -70,7 +70,7 @@ fn all_return(totals: &[&[usize]], transfers: &[(usize, usize)]) {
     let bank = open(&[10; 3]);
     scope(|s| {
         for accounts in totals {
-            s.spawn("auditor", || total(&bank, accounts));
+            s.spawn("auditor", || sum(&bank, accounts));
         }
         for transfer in transfers.chunks(1) {
             s.spawn("customer", || pay_all(&bank, transfer));
@@ -84,10 +84,10 @@ fn others_go_through(held: usize, free: [usize; 2], beside: usize) {
     scope(|s| {
         s.spawn("inspector", || Accounts::read(&bank, held, &|| done.pass()));
         at_rest();
-        s.spawn("auditor", || total(&bank, &[beside, held]));
+        s.spawn("auditor", || sum(&bank, &[beside, held]));
         at_rest();
         let other = s.spawn("auditor", || {
-            total(&bank, &free);
+            sum(&bank, &free);
             pay_all(&bank, &[(free[0], free[1])]);
         });
         at_rest();

@@ -58,6 +58,7 @@ macro_rules! has_accounts {
         impl Accounts for $bank {
             fn pay(&self, from: usize, to: usize, amount: u64) -> bool {
                 let bank = self;
+                note!("wants to move {amount}");
                 ask!(bank.transfer(from, to, amount))
             }
 

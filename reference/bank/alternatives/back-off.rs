@@ -46,11 +46,11 @@ impl Bank {
     pub fn inspect<R>(&self, account: usize, look: impl FnOnce(u64) -> R) -> R {
         look(*self.accounts[account].lock().unwrap())
     }
+}
 
-    pub fn total(&self, accounts: &[usize]) -> u64 {
-        self.lock_all(accounts)
-            .values()
-            .map(|balance| **balance)
-            .sum()
-    }
+pub fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    bank.lock_all(accounts)
+        .values()
+        .map(|balance| **balance)
+        .sum()
 }

@@ -61,8 +61,8 @@ impl Bank {
     pub fn inspect<R>(&self, account: usize, look: impl FnOnce(u64) -> R) -> R {
         self.with(&[account], |one| look(one[0]))
     }
+}
 
-    pub fn total(&self, accounts: &[usize]) -> u64 {
-        self.with(accounts, |all| all.iter().sum())
-    }
+pub fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    bank.with(accounts, |all| all.iter().sum())
 }

@@ -42,13 +42,13 @@ impl Bank {
     pub fn inspect<R>(&self, account: usize, look: impl FnOnce(u64) -> R) -> R {
         self.holding([account].into(), || look(self.0[account].1.get()))
     }
+}
 
-    pub fn total(&self, accounts: &[usize]) -> u64 {
-        self.holding(accounts.iter().copied().collect(), || {
-            accounts
-                .iter()
-                .map(|&account| self.0[account].1.get())
-                .sum()
-        })
-    }
+pub fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    bank.holding(accounts.iter().copied().collect(), || {
+        accounts
+            .iter()
+            .map(|&account| bank.0[account].1.get())
+            .sum()
+    })
 }

@@ -64,22 +64,22 @@ impl Bank {
         look(*balance)
         // END SOLUTION
     }
-
-    /// The sum of these accounts at one moment. They come in any order, each at most once.
-    pub fn total(&self, accounts: &[usize]) -> u64 {
-        // BEGIN SOLUTION
-        // STUB: todo!()
-        let mut accounts = accounts.to_vec();
-        accounts.sort_unstable();
-        // No lock is given up before the last is taken, so no money can slip past the sum.
-        let held: Vec<_> = accounts.iter().map(|&account| self.lock(account)).collect();
-        held.iter().map(|balance| **balance).sum()
-        // END SOLUTION
-    }
     // BEGIN SOLUTION
 
     fn lock(&self, account: usize) -> MutexGuard<'_, u64> {
         self.accounts[account].lock().unwrap()
     }
+    // END SOLUTION
+}
+
+/// The sum of these accounts at one moment. They come in any order, each at most once.
+pub fn total(bank: &Bank, accounts: &[usize]) -> u64 {
+    // BEGIN SOLUTION
+    // STUB: todo!()
+    let mut accounts = accounts.to_vec();
+    accounts.sort_unstable();
+    // No lock is given up before the last is taken, so no money can slip past the sum.
+    let held: Vec<_> = accounts.iter().map(|&account| bank.lock(account)).collect();
+    held.iter().map(|balance| **balance).sum()
     // END SOLUTION
 }
