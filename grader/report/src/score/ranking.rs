@@ -11,7 +11,7 @@ pub fn keep_causes<'a>(
     for later in 0..mistakes.len() {
         let (earlier, rest) = mistakes.split_at_mut(later);
         for base in earlier {
-            if is_seen_again(base, &rest[0]) {
+            if is_seen_again(base, &rest[0], assignment) {
                 absorb(base, &mut rest[0], assignment);
             }
         }
@@ -33,16 +33,20 @@ pub fn keep_causes<'a>(
     causes
 }
 
-/// Whether another part's schedule shows the same mistake, by another rule or from another line.
-/// That is so only if the part is built on one that has it, which [`absorb`] sees to.
-fn is_seen_again(base: &Mistake, later: &Mistake) -> bool {
+/// Whether the schedules of parts that are built on a mistake show it again, by another rule or
+/// from another line.
+fn is_seen_again(base: &Mistake, later: &Mistake, assignment: &Assignment) -> bool {
+    let is_built_on_it = |part: &String| {
+        let bases = assignment.part(part).map(|part| assignment.bases_of(part));
+        bases.is_some_and(|bases| bases.iter().any(|&name| base.parts.contains(name)))
+    };
     let same_sleeper = base.finding.rule == Rule::MissingNotify
         && later.finding.rule == Rule::MissingNotify
         && later.points_beside(base);
     !base.finding.rule.is_advice()
         && !later.in_source()
         && later.finding.rule != Rule::ForbiddenApi
-        && base.parts.is_disjoint(&later.parts)
+        && later.parts.iter().all(is_built_on_it)
         && (base.shares_line(later) || same_sleeper)
 }
 
