@@ -98,3 +98,17 @@ fn an_untested_wait_explains_only_its_own_missed_notify() {
     };
     assert_eq!((asleep_at(5), asleep_at(3)), (1, 2));
 }
+
+#[test]
+fn a_part_does_not_name_its_bases_mistake_again() {
+    let missed = |line, sleeper| Finding {
+        related: vec![(at(sleeper, 9), "stays asleep here".into())],
+        ..in_schedule(Rule::MissingNotify, line)
+    };
+    let named = |later: Finding| {
+        let run = Run::right().fails("gate/frees", &[missed(3, 5)]);
+        run.fails("toll/charges", &[later]).score().findings.len()
+    };
+    assert_eq!((named(missed(9, 5)), named(missed(9, 4))), (1, 2));
+    assert_eq!(named(in_schedule(Rule::WeakOrdering, 3)), 1);
+}
