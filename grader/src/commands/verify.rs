@@ -2,6 +2,7 @@
 
 mod cases;
 mod expectations;
+mod export;
 mod stubs;
 mod tally;
 
@@ -13,6 +14,7 @@ use crate::runner::{Options, Runner};
 use crate::workers;
 use anyhow::{Result, bail};
 use cases::Case;
+use export::Export;
 use report::config;
 use tally::Tally;
 
@@ -31,6 +33,9 @@ pub struct Args {
     /// Test every part of a mistake, also those that its edits cannot reach
     #[arg(long)]
     all_parts: bool,
+    /// Judge nothing, and print each program as a line of JSON
+    #[arg(long, value_enum, value_name = "WHAT")]
+    export: Option<Export>,
     #[command(flatten)]
     work: JobArgs,
     #[command(flatten)]
@@ -69,6 +74,13 @@ pub fn run(args: Args) -> Result<Status> {
     }
     cases.retain(|case| whole || args.only.iter().any(|name| name == case.name));
 
+    if args.export == Some(Export::Programs) {
+        for case in &cases {
+            export::print(case, None)?;
+        }
+        return Ok(Status::Done);
+    }
+
     let options = Options {
         no_cache: args.work.no_cache,
         class_run: false,
@@ -78,6 +90,10 @@ pub fn run(args: Args) -> Result<Status> {
     let mut tally = Tally::new(&course, &cases, whole);
     let all_parts = args.all_parts || !whole;
     let grade = |case: &Case| case.grade(&runner, all_parts);
+    if args.export == Some(Export::Grades) {
+        workers::in_order(&cases, args.work.jobs(), grade, export::print)?;
+        return Ok(Status::Done);
+    }
     workers::in_order(&cases, args.work.jobs(), grade, |case, result| {
         tally.add(case, result)
     })?;
