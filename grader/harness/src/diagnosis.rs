@@ -25,7 +25,7 @@ pub struct Cause {
     message: String,
     label: String,
     related: Option<(Site, String)>,
-    within: Option<&'static str>,
+    within: Option<String>,
 }
 
 impl Cause {
@@ -50,7 +50,15 @@ impl Cause {
 
     fn within(self, call: Option<&'static str>) -> Self {
         Self {
-            within: call,
+            within: call.map(str::to_owned),
+            ..self
+        }
+    }
+
+    /// For a site inside a guard spinlock, whose methods may have the same names as the call.
+    fn within_own(self, call: Option<&'static str>) -> Self {
+        Self {
+            within: call.map(|name| format!("Self::{name}")),
             ..self
         }
     }
@@ -68,7 +76,7 @@ impl Cause {
             label: self.label,
             related: related.into_iter().collect(),
             parts: Vec::new(),
-            within: self.within.map(str::to_owned),
+            within: self.within,
         })
     }
 }

@@ -22,6 +22,7 @@ pub struct Finding {
     ///
     /// A schedule knows only the lines that synchronize, and those may lie in a helper. If this
     /// is set and `at` lies outside that function, the finding moves to the function's name.
+    /// `Self::name` means a method of the part's own items, and no helper's of that name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub within: Option<String>,
 }

@@ -71,8 +71,13 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
     let (object, opening) = touch(first)?;
     let call = call_around(events, index);
     let later = call.events.iter().copied().filter(|&other| other > index);
-    let mut later = later
-        .take_while(|&other| !matches!(events[other].action, Action::Wait { .. } | Action::Park));
+    // A gap that holds the test's own closure is the critical section itself.
+    let mut later = later.take_while(|&other| {
+        !matches!(
+            events[other].action,
+            Action::Wait { .. } | Action::Park | Action::Note(_) | Action::Data { .. }
+        )
+    });
     let (second, closing) = later.find_map(|other| match touch(&events[other])? {
         // A lock that looks before it tries is still taken by the try.
         (_, Touch::Load) if opening != Touch::Load => None,
@@ -117,9 +122,11 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
                 message,
                 "locked again here, after others have had a turn",
             );
-            cause
-                .beside(Some(first), "the first hold")
-                .within(call.name)
+            let cause = cause.beside(Some(first), "the first hold");
+            match opening {
+                Touch::Release => cause.within_own(call.name),
+                _ => cause.within(call.name),
+            }
         }
         _ => return None,
     };

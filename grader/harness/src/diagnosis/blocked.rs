@@ -104,7 +104,8 @@ impl Inquiry<'_> {
             standings[sleeper].site?,
             message,
             "sleeps here, and keeps the lock",
-        );
+        )
+        .within(standings[sleeper].call);
         Some(cause.beside(
             standings[stopped].site,
             format!("{} cannot get past this", standings[stopped].name),

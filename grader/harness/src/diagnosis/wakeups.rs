@@ -1,8 +1,8 @@
 //! `missing-notify` and `signal-not-broadcast`: a sleeper would go on if only it were woken.
 
-use super::{Cause, Inquiry, call_around, subject};
+use super::{CallSpan, Cause, Inquiry, call_around, subject};
 use model::engine::Nudged;
-use model::record::{Action, Activity, Event, Site, ThreadIndex};
+use model::record::{AccessKind, Action, Activity, Event, ObjectId, Site, ThreadIndex};
 use report::{Kind, Rule};
 
 impl Inquiry<'_> {
@@ -39,9 +39,8 @@ impl Inquiry<'_> {
         let asleep = format!("{} stays asleep here", standing.name);
         let turn = self.turn_that_made_it_true(sleeper, sleeps_at)?;
         let events = &self.run.events;
-        let change = events
-            .iter()
-            .position(|event| event.turn >= turn && event.site.is_some())?;
+        let at_turn = |event: &Event| event.turn >= turn && event.site.is_some();
+        let change = setting_of_flag(events, sleeper).or(events.iter().position(at_turn))?;
         if events[change].thread == sleeper {
             let message = format!(
                 "the wakeup comes before {} is asleep, and is lost",
@@ -77,6 +76,8 @@ impl Inquiry<'_> {
             );
         }
         let mut own = call.events.iter().map(|&index| &events[index]);
+        // A wake flag is set where the `unpark` belongs, be that in a helper.
+        let flag = condvar.is_none() && lasts(events, &call, change);
         let (site, label) = match own
             .clone()
             .find(|event| matches!(event.action, Action::Notify { .. } | Action::Unpark(_)))
@@ -85,6 +86,7 @@ impl Inquiry<'_> {
                 astray.site?,
                 "this does not reach the sleeper after the change",
             ),
+            None if flag => (events[change].site?, "no `unpark` follows"),
             None => (
                 own.find_map(|event| event.site)?,
                 "the change is made after this, and no notify follows",
@@ -94,11 +96,13 @@ impl Inquiry<'_> {
             "{} makes a sleeper's condition true, and does not wake it",
             subject(call.name)
         );
-        Some(
-            Cause::new(Rule::MissingNotify, site, message, label)
-                .beside(Some(sleeps_at), asleep)
-                .within(call.name),
-        )
+        let cause =
+            Cause::new(Rule::MissingNotify, site, message, label).beside(Some(sleeps_at), asleep);
+        Some(match condvar {
+            Some(_) => cause.within(call.name),
+            None if flag => cause,
+            None => cause.within_own(call.name),
+        })
     }
 
     fn would_go_on(&mut self, sleeper: ThreadIndex, sleeps_at: Site, turn: u32) -> bool {
@@ -148,33 +152,77 @@ impl Inquiry<'_> {
             return None;
         }
         // The last call to change anything while it waited is the unlock that left it behind.
-        let changes = |event: &Event| {
-            event.thread != sleeper
-                && matches!(event.action, Action::Atomic(access) if access.before != access.after)
-        };
-        let last = start + events[start..].iter().rposition(changes)?;
-        let call = call_around(events, last).name;
+        let by_another = |event: &Event| event.thread != sleeper && changed_word(event).is_some();
+        let last = start + events[start..].iter().rposition(by_another)?;
+        let span = call_around(events, last);
+        let call = span.name;
         if standings[events[last].thread].call.is_some() || !matches!(call, Some("unlock" | "drop"))
         {
             return None;
         }
+        let parked_at = standings[sleeper].site;
+        let by_sleeper = |event: &Event| event.thread == sleeper && changed_word(event).is_some();
+        let since = &events[last..];
+        if since.iter().filter(|event| by_sleeper(event)).count() > 1 {
+            // It took the guard and queued after all of the unlock, so its own look was too early.
+            let name = standings[sleeper].call;
+            let message = format!(
+                "{} joins the queue after the unlock that should have woken it",
+                subject(name)
+            );
+            let cause = Cause::new(Rule::MissingNotify, parked_at?, message, "parks for ever");
+            return Some(cause.within_own(name));
+        }
+        let lasting = span.events.iter().rfind(|&&it| lasts(events, &span, it));
         let message = format!(
             "{} ends, and nobody ever unparks the thread that waits",
             subject(call)
         );
         let cause = Cause::new(
             Rule::MissingNotify,
-            events[last].site?,
+            events[*lasting.unwrap_or(&last)].site?,
             message,
             "no `unpark` follows",
         );
-        Some(
-            cause
-                .beside(
-                    standings[sleeper].site,
-                    format!("{} stays parked here", standings[sleeper].name),
-                )
-                .within(call),
-        )
+        let label = format!("{} stays parked here", standings[sleeper].name);
+        let cause = cause.beside(parked_at, label);
+        Some(match lasting {
+            Some(_) => cause,
+            None => cause.within_own(call),
+        })
     }
+}
+
+/// The change that a parked thread missed, if it tested an atomic just before it parked.
+fn setting_of_flag(events: &[Event], sleeper: ThreadIndex) -> Option<usize> {
+    let mut own = (0..events.len())
+        .rev()
+        .filter(|&index| events[index].thread == sleeper);
+    own.next()
+        .filter(|&last| events[last].action == Action::Park)?;
+    let test = own.next()?;
+    match events[test].action {
+        Action::Atomic(access) if access.kind == AccessKind::Load => {
+            (test..events.len()).find(|&index| changed_word(&events[index]) == Some(access.word))
+        }
+        _ => None,
+    }
+}
+
+fn changed_word(event: &Event) -> Option<ObjectId> {
+    match event.action {
+        Action::Atomic(access) if access.kind == AccessKind::StaleLoad => None,
+        Action::Atomic(access) if access.before != access.after => Some(access.word),
+        _ => None,
+    }
+}
+
+/// Whether the event changes an atomic for good, as taking and releasing a guard do not.
+fn lasts(events: &[Event], call: &CallSpan, index: usize) -> bool {
+    let word = changed_word(&events[index]);
+    let again = |&other: &usize| other != index && changed_word(&events[other]) == word;
+    // A ticket lock counts up, one word on the way in and another on the way out.
+    let counts_up = matches!(events[index].action, Action::Atomic(access)
+        if access.before > 0 && access.after == access.before.wrapping_add(1));
+    word.is_some() && !counts_up && !call.events.iter().any(again)
 }

@@ -322,7 +322,9 @@ impl Explorer {
             machine.run(&mut Replay(&run.schedule))
         });
         self.machine.grace_patience = None;
-        patient.spinner_escaped && (!run.spinner_escaped || patient.end != run.end)
+        // One that takes a guard a few more times and then sleeps makes no news, yet is no spinner.
+        let all_slept = !patient.gave_up_on_spinner && patient.end == End::Passed;
+        all_slept || patient.spinner_escaped && (!run.spinner_escaped || patient.end != run.end)
     }
 
     fn raise_patience(&mut self) {

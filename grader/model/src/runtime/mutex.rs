@@ -16,7 +16,11 @@ pub struct MutexState {
 }
 
 pub fn lock(binding: &Binding, site: Site) {
-    let mutex = with(|e| e.mutex(binding));
+    let mutex = with(|e| {
+        let mutex = e.mutex(binding);
+        e.unfuse_for(mutex);
+        mutex
+    });
     let must_stop = spin::before_look(site, Target::Mutex(mutex), 0);
     if with(|e| e.count_work() || must_stop || !e.runs_alone() || e.mutexes[mutex].owner.is_some())
     {
@@ -103,6 +107,14 @@ impl Execution {
                 });
                 self.mutexes.len() - 1
             })
+    }
+
+    /// A thread that goes on to another mutex was not about to take the last one again.
+    fn unfuse_for(&mut self, mutex: usize) {
+        let (mutexes, me) = (&self.mutexes, &mut self.threads[self.current]);
+        me.fused.take_if(|&mut object| {
+            object != mutexes[mutex].id && mutexes.iter().any(|other| other.id == object)
+        });
     }
 
     pub fn acquire(&mut self, mutex: usize, site: Site) {

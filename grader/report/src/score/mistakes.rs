@@ -135,11 +135,15 @@ impl<'a> Mistake<'a> {
             Some((owner, name)) => (Some(owner), name),
             None => (None, within.as_str()),
         };
-        let named = || {
-            source
-                .functions
+        let is_own = |function: &Function| {
+            part.items
                 .iter()
-                .filter(|function| function.name == name)
+                .any(|it| function.owner.as_ref() == Some(it))
+        };
+        let named = || {
+            source.functions.iter().filter(|function| {
+                function.name == name && (owner != Some("Self") || is_own(function))
+            })
         };
         if named().any(|function| function.contains(&self.finding.at)) {
             return;

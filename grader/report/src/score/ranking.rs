@@ -52,7 +52,11 @@ fn is_seen_again(base: &Mistake, later: &Mistake, assignment: &Assignment) -> bo
 
 /// Takes from `effect` the parts that `cause` affects.
 fn absorb<'a>(cause: &mut Mistake<'a>, effect: &mut Mistake<'a>, assignment: &Assignment) {
-    effect.parts.retain(|part| !cause.affects(part, assignment));
+    // A sleeper that is left at a wait with no loop shows that its part runs that code too.
+    let same_wait = cause.finding.rule == Rule::WaitNotInLoop && effect.points_to(cause);
+    effect
+        .parts
+        .retain(|part| !same_wait && !cause.affects(part, assignment));
     let left = &effect.parts;
     cause.verdicts.extend(
         effect
