@@ -51,14 +51,27 @@ fn net_change(accesses: &[AtomicAccess], word: ObjectId) -> Option<u64> {
 
 impl Layout {
     fn purpose(&self, word: ObjectId) -> Purpose {
-        let locking = net_change(&self.locking, word);
-        match (locking, net_change(&self.unlocking, word)) {
+        match (
+            net_change(&self.locking, word),
+            net_change(&self.unlocking, word),
+        ) {
             (None, None | Some(0)) => Purpose::Other,
-            // A flag is set and cleared. A ticket counter only goes up.
+            // A flag is set and cleared. A ticket lock's two counters only go up.
             (Some(0), None | Some(0)) => Purpose::Guard(2),
-            (locking, unlocking) if locking == unlocking => Purpose::Guard(1),
+            _ if self.counts_holds(word) && self.has_another_counter(word) => Purpose::Guard(1),
             _ => Purpose::LockWord,
         }
+    }
+
+    fn counts_holds(&self, word: ObjectId) -> bool {
+        let step = net_change(&self.locking, word);
+        step.is_some_and(|step| step != 0) && step == net_change(&self.unlocking, word)
+    }
+
+    /// One counter alone is a lock word that is odd while the lock is held.
+    fn has_another_counter(&self, word: ObjectId) -> bool {
+        let is_another = |it: &AtomicAccess| it.word != word && self.counts_holds(it.word);
+        self.locking.iter().any(is_another)
     }
 
     /// Whether the lock is taken by a read-modify-write, and not by a write under a guard.
@@ -73,8 +86,9 @@ impl Layout {
     /// A look reads a lock word, or takes the guard that the lock's state is behind, or reads a
     /// flag through which the lock would be handed over.
     pub fn looks(&self, waiting: &[AtomicAccess]) -> usize {
+        // A read before the guard is a look of its own only if the guard keeps the real state.
         let guarded = !self.is_taken_atomically();
-        let (mut reads, mut reads_before_guard, mut most_holds, mut most_polls) = (0, 0, 0, 0);
+        let (mut reads, mut peeks, mut most_holds, mut most_polls) = (0, 0, 0, 0);
         let mut words: Vec<(ObjectId, Purpose, usize)> = Vec::new();
         for access in waiting {
             let known = words.iter().position(|known| known.0 == access.word);
@@ -87,9 +101,9 @@ impl Layout {
             match *purpose {
                 Purpose::LockWord if is_read => {
                     reads += 1;
-                    reads_before_guard += usize::from(most_holds == 0);
+                    peeks += usize::from(guarded && most_holds == 0);
                 }
-                Purpose::Guard(per_hold) if guarded && changes(access) => {
+                Purpose::Guard(per_hold) if changes(access) => {
                     *count += 1;
                     most_holds = count.div_ceil(per_hold).max(most_holds);
                 }
@@ -100,6 +114,6 @@ impl Layout {
                 _ => {}
             }
         }
-        reads.max(reads_before_guard + most_holds).max(most_polls)
+        reads.max(peeks + most_holds).max(most_polls)
     }
 }

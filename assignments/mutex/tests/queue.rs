@@ -73,7 +73,7 @@ pub fn add(part: &mut Part) {
     )));
 }
 
-/// After each hand-off, those still in line are asleep.
+/// After a hand-off too, those still in line are asleep.
 pub fn waiters_park(count: usize) {
     let mutex = &new();
     let gates: Vec<_> = (0..count).map(|_| Gate::default()).collect();
@@ -93,7 +93,11 @@ pub fn waiters_park(count: usize) {
         for waiter in waiters.iter().filter(|waiter| waiter.is_blocked()) {
             waiter.expect_asleep("another waiter has the mutex");
         }
-        harness::pass();
+        // Whoever has the mutex now, the others follow one by one.
+        for gate in &gates {
+            gate.open();
+            at_rest();
+        }
     });
 }
 

@@ -34,7 +34,8 @@ pub fn add(part: &mut Part) {
     part.check("writer-is-alone")
         .search(|| lock::writer_is_alone(&new(), 1, 1, 1))
         .search(|| lock::writer_is_alone(&new(), 0, 2, 1))
-        .search(|| lock::writes_are_visible(&new(), 1, 2, 1))
+        .search(|| lock::writer_is_alone(&new(), 1, 2, 1))
+        .search(|| lock::writes_are_visible(&new(), 1, 1, 1))
         .loom(|| lock::writer_is_alone(&new(), 1, 1, 1));
     part.check("readers-share")
         .search(|| play(&new(), "r r r", readers_share))

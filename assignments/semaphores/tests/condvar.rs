@@ -47,8 +47,9 @@ pub fn add(part: &mut Part) {
         .search(|| cannot_be_stolen(1, One))
         .search(|| cannot_be_stolen(1, All))
         .search(|| cannot_be_stolen(2, One))
-        .search(|| cannot_be_stolen(2, All))
-        .search(cannot_be_stolen_on_the_way_to_sleep)
+        .sample(150, || cannot_be_stolen(2, All))
+        .search(|| cannot_be_stolen_on_the_way_to_sleep(One))
+        .search(|| cannot_be_stolen_on_the_way_to_sleep(All))
         .sample(100, || monitor::meets_again_and_again(&new(), 3, 3));
     part.check("sleeps-on-semaphores")
         .sample(20, || sleeps_on_semaphores(One))
@@ -176,33 +177,31 @@ pub fn cannot_be_stolen(waiters: usize, notify: Notify) {
             One => expect_done(&waiters, 1, "`notify_one` was called once"),
             All => expect_done(&waiters, waiters.len(), "`notify_all` was called"),
         }
-        harness::pass();
+        monitor.notify_under_lock(&[All]);
     });
 }
 
 /// The first waiter may have given up the lock and not be asleep yet. Even a semaphore that
 /// serves its sleepers in order then gives the permit to whoever asks first.
-fn cannot_be_stolen_on_the_way_to_sleep() {
-    for notify in [One, All] {
-        let (monitor, answers) = (new(), Counter::default());
-        scope(|s| {
+fn cannot_be_stolen_on_the_way_to_sleep(notify: Notify) {
+    let (monitor, answers) = (new(), Counter::default());
+    scope(|s| {
+        monitor.lock();
+        s.spawn("notifier", || {
             monitor.lock();
-            s.spawn("notifier", || {
-                monitor.lock();
-                monitor.notify(notify);
-                monitor.wait();
-                ensure!(
-                    answers.get() == 1,
-                    "a thread is woken by the notify that it made before it began to wait"
-                );
-                monitor.unlock();
-            });
+            monitor.notify(notify);
             monitor.wait();
-            answers.add(1);
-            monitor.notify(One);
+            ensure!(
+                answers.get() == 1,
+                "a thread is woken by the notify that it made before it began to wait"
+            );
             monitor.unlock();
         });
-    }
+        monitor.wait();
+        answers.add(1);
+        monitor.notify(One);
+        monitor.unlock();
+    });
 }
 
 /// Where each call first goes to sleep. What follows a wakeup depends on the schedule.

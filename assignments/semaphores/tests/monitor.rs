@@ -120,6 +120,8 @@ fn relay(monitor: &dyn Monitor, threads: usize, turns: usize) {
 }
 
 pub fn crowd(monitor: &dyn Monitor, random: &mut Random) {
+    // Enough to wrap a counter that is too small.
+    monitor.notify_under_lock(&[Notify::One; 260]);
     relay(monitor, random.between(4, 7), random.between(4, 7));
     meets_again_and_again(monitor, random.between(4, 7), random.between(3, 5));
 }

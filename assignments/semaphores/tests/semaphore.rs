@@ -68,6 +68,9 @@ pub fn add(part: &mut Part) {
         let (permits, threads) = (random.between(1, 3), random.between(5, 9));
         let semaphore = call!(Semaphore::new(permits));
         shares_permits(&semaphore, permits, threads, random.between(5, 9));
+        // Enough waits to wrap a counter that is too small.
+        let [ping, pong] = [0usize; 2].map(|permits| call!(Semaphore::new(permits)));
+        rally(&ping, &pong, 270);
     }));
 }
 
@@ -87,6 +90,21 @@ pub fn shares_permits(semaphore: &dyn Permits, permits: usize, threads: usize, t
                 semaphore.give();
             }
         });
+    });
+}
+
+fn rally(ping: &dyn Permits, pong: &dyn Permits, strokes: usize) {
+    scope(|s| {
+        s.spawn("partner", || {
+            for _ in 0..strokes {
+                ping.take();
+                pong.give();
+            }
+        });
+        for _ in 0..strokes {
+            ping.give();
+            pong.take();
+        }
     });
 }
 
