@@ -218,7 +218,8 @@ impl Machine {
             .and_then(|grace| with(|e| grace.next_thread(e, patience)));
         let Some(thread) = next else {
             self.progress.grace = None;
-            self.progress.gave_up_on_spinner = true;
+            // A spinner may have used its laps to go to sleep.
+            self.progress.gave_up_on_spinner |= with(|e| Grace::begin(e)).is_some();
             return self.come_to_rest(chooser);
         };
         let place = with(|e| (e.turns, e.decisions));

@@ -19,6 +19,8 @@ pub struct Mistake<'a> {
     pub schedules: Vec<&'a Verdict>,
     /// Every place that a witness gave for it.
     places: Vec<Location>,
+    /// The last further place that each witness named.
+    beside: Vec<Location>,
 }
 
 pub fn gather<'a>(source: &SourceReport, runs: &[PartRun<'a>]) -> Vec<Mistake<'a>> {
@@ -70,6 +72,7 @@ impl<'a> Mistake<'a> {
             verdicts: Vec::new(),
             schedules: Vec::new(),
             places: vec![finding.at.clone()],
+            beside: Vec::from_iter(finding.related.last().map(|(at, _)| at.clone())),
         }
     }
 
@@ -89,9 +92,8 @@ impl<'a> Mistake<'a> {
 
     /// Whether the two name the same further place last, such as where a thread stays asleep.
     pub fn points_beside(&self, other: &Mistake) -> bool {
-        let last = self.finding.related.last();
-        last.zip(other.finding.related.last())
-            .is_some_and(|(one, other)| same_line(&one.0, &other.0))
+        let is_shared = |one| other.beside.iter().any(|other| same_line(one, other));
+        self.beside.iter().any(is_shared)
     }
 
     /// Whether it can be behind what the tests of `part` see.
@@ -124,6 +126,7 @@ impl<'a> Mistake<'a> {
         self.verdicts.extend(seen.verdicts);
         self.schedules.extend(seen.schedules);
         self.places.extend(seen.places);
+        self.beside.extend(seen.beside);
     }
 
     /// Moves the finding into the function that holds the mistake, if it lies outside.
