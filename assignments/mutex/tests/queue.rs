@@ -3,6 +3,9 @@ use harness::{Gate, Log, Part, ask, at_rest, call, ensure, scope, workload};
 use twin::LockError::{self, AlreadyHeld, NotOwner};
 use twin::QueueMutex;
 
+/// Enough for a plain guard. A guard with more steps has too many schedules for any budget.
+const THREE_AT_ONCE: u64 = 150_000;
+
 macro_rules! locks_by_hand {
     ($mutex:ty) => {
         impl Lock for $mutex {
@@ -50,15 +53,15 @@ pub fn add(part: &mut Part) {
         .search(|| lock::wakes_everyone(&new(), 1, 0))
         .search(|| lock::wakes_everyone(&new(), 0, 1))
         .search(|| lock::wakes_after_a_near_miss(&new()))
-        .search(|| lock::wakes_everyone(&new(), 1, 1))
-        .search(|| lock::wakes_everyone(&new(), 0, 2))
+        .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 1, 1))
+        .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 0, 2))
         .loom(|| lock::wakes_everyone(&new(), 0, 1));
     part.check("stray-unpark")
         .search(|| ignores_stray_unparks(1))
         .search(|| ignores_stray_unparks(2));
     part.check("hands-off-in-order")
         .search(|| arrival_order(1))
-        .search(|| arrival_order(2))
+        .search_for(THREE_AT_ONCE, || arrival_order(2))
         .sample(60, || arrival_order(4));
     part.check("already-held")
         .search(|| refuses_the_holder(0))
