@@ -77,6 +77,8 @@ struct Usage<'a> {
     /// The locks under which it is touched.
     guardians: Vec<&'a Place>,
     locked_access: Option<&'a Event>,
+    /// The accesses that are made under one lock of many, picked by an index.
+    under_picked_lock: Vec<&'a Event>,
     /// Its struct, or one around it, has a mutex of its own.
     has_own_lock: bool,
     /// One of its type's operations is handed a lock, which the callers of all of them may hold.
@@ -109,6 +111,9 @@ impl<'a> Usage<'a> {
                     event.writes() && !matches!(event.act, Act::Write(_, Change::Set(_)));
                 for lock in path.held(index) {
                     usage.locked_access.get_or_insert(event);
+                    if lock.is_indexed() {
+                        usage.under_picked_lock.push(event);
+                    }
                     if !usage.guardians.contains(&lock) {
                         usage.guardians.push(lock);
                     }
@@ -141,7 +146,10 @@ impl<'a> Usage<'a> {
     fn wants_lock_for_cell(&self, path: &Path, index: usize, place: &Place) -> bool {
         let first_lock = path.all().find(|(_, event)| event.locked().is_some());
         let Some((first_lock, _)) = first_lock else {
-            return true;
+            // Code that locks each slot of a list has a path for no slots, on which it touches none.
+            let at = path.events[index].at;
+            let is_here = |other: &&Event| (other.at.file, other.at.line) == (at.file, at.line);
+            return !(place.is_indexed() && self.under_picked_lock.iter().any(is_here));
         };
         // A slot may have been handed to this thread, and a result may have been published for good.
         let is_handed_over = first_lock < index && (place.is_indexed() || !self.is_updated);
