@@ -81,7 +81,7 @@ impl Problem<'_> {
 
 fn compiler_errors(result: &AssignmentResult) -> Vec<Problem<'_>> {
     let error = |text: &str| Problem {
-        at: text.lines().nth(1).and_then(place),
+        at: text.lines().find_map(place),
         ..Problem::whole(
             "compile-error",
             format!("{}: does not compile", result.name),

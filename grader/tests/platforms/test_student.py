@@ -46,7 +46,8 @@ class Repository(unittest.TestCase):
             passage = max(map(bytes.__add__, lines, lines[1:]), key=len, default=b"")
             if passage in binary:
                 self.assertTrue(any(passage in text for text in public), file)
-            self.assertTrue(len(lines) < 5 or file.read_bytes() not in binary, file)
+            whole = file.read_bytes()
+            self.assertTrue(len(lines) < 5 or whole == stub or whole not in binary, file)
 
         elsewhere = new_folder("elsewhere")
         (elsewhere / "s014.rs").write_text(SOLUTION)
