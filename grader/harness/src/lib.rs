@@ -18,6 +18,9 @@ mod story;
 mod suite;
 
 pub use demonstration::demonstrate;
+#[global_allocator]
+static ALLOCATOR: model::WatchedAllocator = model::WatchedAllocator;
+
 pub use model::{self, record};
 pub use report::Rule;
 pub use scenario::*;

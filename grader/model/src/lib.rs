@@ -28,6 +28,8 @@ pub mod thread;
 #[allow(missing_docs)]
 pub mod time;
 
+pub use runtime::publication::WatchedAllocator;
+
 /// Stands in for `std::hint::spin_loop`.
 pub fn spin_loop() {
     runtime::idle::pause(1, None);

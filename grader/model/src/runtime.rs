@@ -10,11 +10,11 @@ pub mod condvar;
 pub mod data;
 pub mod execution;
 pub mod footprint;
-pub mod frames;
 pub mod idle;
 pub mod memory;
 pub mod mutex;
 pub mod park;
+pub mod publication;
 pub mod spawn;
 pub mod spin;
 pub mod thread;
@@ -23,10 +23,13 @@ pub mod turn;
 pub use execution::{Binding, End, Execution};
 
 use crate::record::{Facility, Site};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 thread_local! {
     static EXECUTION: RefCell<Execution> = RefCell::default();
+    /// Whether a model thread is running, rather than the engine. It has no destructor, so even
+    /// the allocator may read it.
+    pub static INSIDE: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Borrows this OS thread's execution.
@@ -37,8 +40,7 @@ pub fn with<R>(action: impl FnOnce(&mut Execution) -> R) -> R {
 
 /// Whether the caller is a model thread.
 pub fn is_active() -> bool {
-    let inside = |execution: &RefCell<Execution>| execution.try_borrow().is_ok_and(|e| e.inside);
-    EXECUTION.try_with(inside).unwrap_or(false)
+    INSIDE.get() && EXECUTION.with(|execution| execution.try_borrow().is_ok())
 }
 
 /// Notes the use of something ready-made, if it is one of those to report.

@@ -10,9 +10,11 @@ impl Inquiry<'_> {
     pub(super) fn weak_ordering(&mut self) -> Option<Cause> {
         let stale = |action: &Action| matches!(action, Action::Atomic(access) if access.kind == AccessKind::StaleLoad);
         let racy = matches!(self.failure(), Some(Failure::Race { .. }));
+        // Among other misbehaviours, a stale read may just have come along.
+        let stale_alone =
+            self.run.faults == 1 && self.run.events.iter().any(|event| stale(&event.action));
         let mut suspects = self.weak_operations();
-        if suspects.is_empty() || !racy && !self.run.events.iter().any(|event| stale(&event.action))
-        {
+        if suspects.is_empty() || !racy && !stale_alone {
             return None;
         }
         self.explorer.settings().experiment.strengthen_all = true;

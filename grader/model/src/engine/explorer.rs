@@ -47,7 +47,7 @@ pub enum Plan {
 pub struct Exploration {
     /// The simplest failure that was found, replayed with its events.
     pub failure: Option<Run>,
-    /// Whether no schedule fails without [`Settings::gaps`]. Plain data is then shared unguarded.
+    /// Whether it took [`Settings::gaps`] to find it, so that plain data is shared unguarded.
     pub only_in_gaps: bool,
     /// A schedule with an [`Run::unlocked_access`], replayed with its events.
     pub unlocked: Option<Run>,
@@ -351,7 +351,8 @@ impl Explorer {
             .map(|simpler| self.replay(&simpler.schedule))
             .filter(failing);
         self.found.failure = simpler.or(Some(replayed));
-        self.found.only_in_gaps = run.schedule.gaps && self.found.exhaustive;
+        self.found.only_in_gaps =
+            run.schedule.gaps && (self.found.exhaustive || self.found.preemptions > Some(0));
         (self.found.cut_short, self.found.exhaustive) = (None, false);
         true
     }

@@ -8,7 +8,7 @@ use crate::runtime::spawn::{self, Birth};
 use crate::runtime::spin::{Loop, SpinKey};
 use crate::runtime::thread::{Pending, members};
 use crate::runtime::turn::{Question, Yielder};
-use crate::runtime::with;
+use crate::runtime::{INSIDE, with};
 use corosensei::CoroutineResult;
 use corosensei::stack::DefaultStack;
 use std::mem;
@@ -35,9 +35,10 @@ pub struct Run {
     pub standings: Vec<Standing>,
     /// See [`Settings::guard_atomics`].
     pub unlocked_access: Option<UnlockedAccess>,
+    /// How often the model misbehaved.
+    pub faults: u32,
     pub(super) work: u64,
     pub(super) turns: u32,
-    pub(super) faults: u32,
     /// Whether a thread was taken to spin for ever, and whether one got out after all.
     pub(super) gave_up_on_spinner: bool,
     pub(super) spinner_escaped: bool,
@@ -267,13 +268,18 @@ impl Machine {
         with(|e| {
             e.lift_hold(thread);
             e.turns += 1;
-            (e.current, e.inside) = (thread, true);
+            e.current = thread;
         });
         let mut answer = 0;
-        while let CoroutineResult::Yield(Some(question)) = self.coroutines[thread].resume(answer) {
-            answer = self.decide(question, chooser);
+        loop {
+            INSIDE.set(true);
+            let stopped = self.coroutines[thread].resume(answer);
+            INSIDE.set(false);
+            match stopped {
+                CoroutineResult::Yield(Some(question)) => answer = self.decide(question, chooser),
+                _ => return,
+            }
         }
-        with(|e| e.inside = false);
     }
 
     fn decide(&mut self, question: Question, chooser: &mut dyn Chooser) -> u8 {

@@ -49,7 +49,7 @@ impl<'a> Operation<'a> {
             Touch::Write(id, ordering)
         };
         turn::before_visible(touch, Some(site), must_stop);
-        with(|e| e.check_published(std::ptr::from_ref(atomic).addr()));
+        with(|e| e.check_published(word));
         Self {
             atomic,
             word,
@@ -218,7 +218,8 @@ impl Execution {
         }
         let id = self.new_object();
         let is_static = atomic.binding().bind(self.epoch, self.words.len());
-        self.words.push(Word::new(id, value, is_static));
+        let origin = self.origin_of(std::ptr::from_ref(atomic).addr());
+        self.words.push(Word::new(id, value, is_static, origin));
         self.words.len() - 1
     }
 

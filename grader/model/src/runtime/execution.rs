@@ -5,12 +5,14 @@ use super::data::{DataState, SignalState};
 use super::footprint::Footprint;
 use super::memory::Word;
 use super::mutex::MutexState;
+use super::publication::Allocation;
 use super::spin::SpinKey;
 use super::thread::Thread;
 use crate::engine::Settings;
 use crate::record::{
     Action, Activity, Event, Facility, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess,
 };
+use std::collections::VecDeque;
 use std::mem;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
@@ -38,8 +40,6 @@ pub struct Execution {
 
     pub threads: Vec<Thread>,
     pub current: ThreadIndex,
-    /// Whether a model thread is running, rather than the engine.
-    pub inside: bool,
     /// The bodies of threads that have no coroutine yet.
     pub births: Vec<Box<dyn FnOnce()>>,
 
@@ -49,6 +49,7 @@ pub struct Execution {
     pub words: Vec<Word>,
     pub data: Vec<DataState>,
     pub signals: Vec<SignalState>,
+    pub allocations: VecDeque<Allocation>,
 
     /// The serial number of the latest atomic store, and of the latest that all threads see.
     pub stores: u32,
@@ -120,6 +121,7 @@ impl Execution {
         }
         // They belong to an abandoned schedule, whose destructors must not run.
         self.births.drain(..).for_each(mem::forget);
+        self.allocations.clear();
         let mut kept_settings = mem::take(&mut self.settings);
         if kept_settings != *settings {
             kept_settings = settings.clone();
@@ -135,6 +137,7 @@ impl Execution {
             data: emptied(&mut self.data),
             signals: emptied(&mut self.signals),
             events: emptied(&mut self.events),
+            allocations: mem::take(&mut self.allocations),
             uses: mem::take(&mut self.uses),
             broadcasts: mem::take(&mut self.broadcasts),
             ..Self::default()

@@ -6,6 +6,7 @@
 
 use super::Execution;
 use super::clock::Clock;
+use super::publication::Origin;
 use crate::record::{ObjectId, Site, ThreadIndex, UnlockedAccess};
 use smallvec::SmallVec;
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
@@ -34,6 +35,7 @@ struct Visit {
 pub struct Word {
     pub id: ObjectId,
     is_static: bool,
+    pub origin: Option<Origin>,
     /// Oldest first, and never empty.
     history: SmallVec<[Store; 2]>,
     /// The thread, call and site of the acquiring read-modify-write that changed it last.
@@ -50,10 +52,11 @@ pub fn releases(ordering: Ordering) -> bool {
 }
 
 impl Word {
-    pub fn new(id: ObjectId, value: u64, is_static: bool) -> Self {
+    pub fn new(id: ObjectId, value: u64, is_static: bool, origin: Option<Origin>) -> Self {
         let mut word = Self {
             id,
             is_static,
+            origin,
             history: SmallVec::new(),
             taken_by: None,
             visits: Vec::new(),

@@ -2,7 +2,7 @@
 
 use super::Execution;
 use super::clock::{Clock, Clocks};
-use super::frames::Frame;
+use super::publication::Frame;
 use super::spin::SpinLog;
 use super::turn::Yielder;
 use crate::record::{Activity, ObjectId, Site, Standing, ThreadIndex, WakeCause};

@@ -9,3 +9,6 @@ mod spins;
 mod state;
 mod support;
 mod waits;
+
+#[global_allocator]
+static ALLOCATOR: grader_model::WatchedAllocator = grader_model::WatchedAllocator;

@@ -154,6 +154,21 @@ fn a_node_on_the_stack_must_be_published() {
 }
 
 #[test]
+fn a_node_on_the_heap_must_be_published() {
+    let program = |ordering| {
+        let slot = grader_model::sync::atomic::AtomicPtr::default();
+        let maker = || slot.store(Box::into_raw(Box::new(AtomicBool::new(false))), ordering);
+        both(maker, || {
+            while slot.load(Acquire).is_null() {}
+            // SAFETY: it came from a box, and nobody else frees it.
+            unsafe { Box::from_raw(slot.load(Acquire)) }.load(Acquire);
+        });
+    };
+    passes(move || program(Release));
+    fails("race", move || program(Relaxed));
+}
+
+#[test]
 fn a_monitors_atomic_needs_its_lock_unless_it_is_a_static() {
     static IDS: AtomicUsize = AtomicUsize::new(0);
     let unlocked = |read: fn(&Mutex<()>, &AtomicUsize)| {
