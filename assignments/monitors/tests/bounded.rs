@@ -40,6 +40,7 @@ pub fn add(part: &mut Part) {
     part.check("len-counts-items")
         .search(|| buffer::keeps_order(&new(3), 3, true))
         .search(|| buffer::counts_while_others_work(&new(2)))
+        .search(|| buffer::counts_under_the_lock(&new(1)))
         .search(|| buffer::counts_beside_a_sleeper(&new(1)))
         .search(never_over_capacity)
         .sample(1, || buffer::keeps_order(&new(300), 300, true));

@@ -176,6 +176,10 @@ pub fn counts_while_others_work(buffer: &dyn Buffer) {
     );
 }
 
+pub fn counts_under_the_lock(buffer: &dyn Buffer) {
+    harness::expect_getter_to_lock(&|| buffer.count() == 1, &|| buffer.put(1));
+}
+
 pub fn counts_beside_a_sleeper(buffer: &dyn Buffer) {
     scope(|s| {
         s.spawn("consumer", || buffer.take());

@@ -32,6 +32,7 @@ pub fn add(part: &mut Part) {
     part.check("len-counts-items")
         .search(|| buffer::keeps_order(&new(), 3, true))
         .search(|| buffer::counts_while_others_work(&new()))
+        .search(|| buffer::counts_under_the_lock(&new()))
         .search(|| buffer::counts_beside_a_sleeper(&new()))
         .sample(1, || buffer::keeps_order(&new(), 300, true));
     part.check("drops-its-items")

@@ -17,7 +17,7 @@ pub use bookkeeping::{Counter, Data, Gate, Log, Room};
 #[doc(hidden)]
 pub use call::{Argument, Call, Shown, Unshown};
 pub use call::{panic_here, panics};
-pub use history::History;
+pub use history::{History, expect_getter_to_lock};
 pub(crate) use item::ITEM;
 pub use item::{Item, expect_all_items_dropped};
 #[doc(hidden)]
