@@ -57,6 +57,7 @@ macro_rules! add_shared_checks {
             .check("len-counts-items")
             .search(|| buffer::counts(&$new(), 6, &[1, 2, 2, 1]))
             .search(|| play(&$new(), "1.p.2.p.p.p.", Len))
+            .search(|| buffer::counts_under_the_lock(&$new()))
             .search(|| buffer::counts_while_others_work(&$new()))
             .sample(1, || buffer::counts(&$new(), 300, &[1, 2].repeat(20)));
         $part

@@ -35,6 +35,7 @@ pub fn add(part: &mut Part) {
     part.check("len-counts-items")
         .search(|| buffer::counts(&new(), 5, &[2, 2]))
         .search(|| play(&new(), "2.p.p.p.", Len))
+        .search(|| buffer::counts_under_the_lock(&new()))
         .search(|| buffer::counts_while_others_work(&new()))
         .sample(1, || buffer::counts(&new(), 300, &[2; 30]));
     part.check("drops-its-items")

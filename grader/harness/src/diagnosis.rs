@@ -110,6 +110,7 @@ pub fn diagnose(
         .or_else(|| inquiry.blamed())
         .or_else(|| inquiry.wait_not_in_loop())
         .or_else(|| inquiry.weak_ordering())
+        .or_else(|| inquiry.lock_order())
         // Closing any gap may hide a signal gone astray, so that is ruled out first.
         .or_else(|| {
             inquiry
@@ -117,7 +118,6 @@ pub fn diagnose(
                 .filter(|cause| cause.rule == Rule::SignalNotBroadcast && unlocked.is_none())
         })
         .or_else(|| inquiry.broken_atomicity())
-        .or_else(|| inquiry.lock_order())
         .or_else(|| unlocked.as_ref().and_then(unlocked_access))
         .or_else(|| inquiry.lost_wakeup())
         .or_else(|| inquiry.wait_holding_lock())
