@@ -142,11 +142,11 @@ pub fn counts(buffer: &dyn Buffer, items: usize, pattern: &[usize]) {
     expect_len(buffer, left);
 }
 
-/// Nobody can see a pair half taken.
 pub fn counts_under_the_lock(buffer: &dyn Buffer) {
     harness::expect_getter_to_lock(&|| buffer.count() == 1, &|| buffer.put(1));
 }
 
+/// Nobody can see a pair half taken.
 pub fn counts_while_others_work(buffer: &dyn Buffer) {
     (1..=2).for_each(|id| buffer.put(id));
     scope(|s| {
