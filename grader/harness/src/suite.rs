@@ -16,6 +16,7 @@ const STRESS_SCHEDULES: u64 = 6;
 pub struct Suite {
     pub(crate) assignment: Assignment,
     /// The crate's folder, under Cargo.
+    #[cfg_attr(not(feature = "cargo-test"), allow(dead_code))]
     pub(crate) folder: Option<&'static str>,
     /// The grader says when it is not, which saves a search that could find nothing.
     pub(crate) may_be_unsafe: bool,

@@ -47,7 +47,9 @@ impl Inquiry<'_> {
         let sleeps = (0..events.len())
             .filter(|&index| is_sleep(&events[index]) && events[index].site == Some(site));
         let mut sleeps = sleeps
-            .filter(|&index| decided_on_fresh_state(events, index))
+            .filter(|&index| {
+                decided_on_fresh_state(events, index) && !wakeup_under_way(events, index)
+            })
             .take(TRIES_PER_SITE);
         let index = sleeps.find(|&index| {
             let Event { turn, thread, .. } = events[index];
@@ -88,4 +90,24 @@ fn decided_on_fresh_state(events: &[Event], sleep: usize) -> bool {
         Action::Call { .. } => true,
         _ => event.thread == events[sleep].thread,
     })
+}
+
+/// Whether another thread has been notified here and has not run yet. Code that waits first and
+/// tests after may then rightly take that thread's wakeup.
+fn wakeup_under_way(events: &[Event], sleep: usize) -> bool {
+    let mut woken: Vec<usize> = Vec::new();
+    for event in &events[..sleep] {
+        match &event.action {
+            Action::Notify {
+                condvar,
+                woken: these,
+                ..
+            } if events[sleep].action == (Action::Wait { condvar: *condvar }) => {
+                woken.extend(these)
+            }
+            Action::Wake(_) => woken.retain(|&thread| thread != event.thread),
+            _ => {}
+        }
+    }
+    !woken.is_empty()
 }
