@@ -28,8 +28,7 @@ pub fn add(part: &mut Part) {
         scope(|s| {
             for runner in 0..runners {
                 s.spawn("runner", move || {
-                    for stage in 0..=stages {
-                        let (latch, baton) = &latches[stage];
+                    for (stage, (latch, baton)) in latches.iter().enumerate() {
                         if stage % runners == runner {
                             baton.set(1);
                             call!(latch.open());
