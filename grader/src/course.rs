@@ -172,9 +172,4 @@ impl Course {
         let folder = self.root()?.join("reference").join(name);
         folder.is_dir().then_some(folder)
     }
-
-    pub fn has_hidden_tests(&self, name: &str) -> bool {
-        let hidden = format!("reference/{name}/hidden.rs");
-        self.files.iter().any(|(path, _)| path == hidden)
-    }
 }

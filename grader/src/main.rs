@@ -1,7 +1,5 @@
 //! The `grader` command.
 
-#![allow(dead_code)] // Until every command has landed.
-
 mod cli;
 mod commands;
 mod course;

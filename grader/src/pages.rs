@@ -105,6 +105,7 @@ impl Student<'_> {
     }
 }
 
+#[cfg(test)]
 impl<'a> Work<'a> {
     /// A bare result, with no title, sources or record.
     pub fn new(result: &'a AssignmentResult) -> Self {

@@ -5,8 +5,9 @@ use twin::BoundedBuffer;
 is_a_buffer!(twin::BoundedBuffer<Item>);
 is_a_buffer!(real::BoundedBuffer<Item>);
 
-pub fn new(capacity: usize) -> BoundedBuffer<Item> {
-    call!(BoundedBuffer::new(capacity))
+/// Opaque, so that a method which the answer adds cannot hide one of the trait's.
+pub fn new(capacity: usize) -> impl Buffer {
+    call!(BoundedBuffer::<Item>::new(capacity))
 }
 
 pub fn add(part: &mut Part) {
@@ -55,7 +56,7 @@ pub fn add(part: &mut Part) {
     }));
 }
 
-fn full(capacity: usize) -> BoundedBuffer<Item> {
+fn full(capacity: usize) -> impl Buffer {
     let buffer = new(capacity);
     scope(|s| {
         let filler = s.spawn("filler", || (1..=capacity).for_each(|id| buffer.put(id)));

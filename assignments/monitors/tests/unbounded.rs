@@ -5,8 +5,9 @@ use twin::UnboundedBuffer;
 is_a_buffer!(twin::UnboundedBuffer<Item>);
 is_a_buffer!(real::UnboundedBuffer<Item>);
 
-pub fn new() -> UnboundedBuffer<Item> {
-    call!(UnboundedBuffer::new())
+/// Opaque, so that a method which the answer adds cannot hide one of the trait's.
+pub fn new() -> impl Buffer {
+    call!(UnboundedBuffer::<Item>::new())
 }
 
 pub fn add(part: &mut Part) {

@@ -7,11 +7,11 @@ use harness::{Data, Gate, Random, Room, at_rest, ensure, scope};
 
 pub trait Lock: Sync {
     /// Runs `critical` while holding the mutex.
-    fn hold(&self, critical: &mut dyn FnMut());
+    fn run_holding(&self, critical: &mut dyn FnMut());
 
     /// Takes the mutex, and gives it up at once.
-    fn pass(&self) {
-        self.hold(&mut || {});
+    fn run_through(&self) {
+        self.run_holding(&mut || {});
     }
 }
 
@@ -19,7 +19,7 @@ pub fn one_holder(lock: &dyn Lock, threads: usize, turns: usize) {
     let room = Room::default();
     scope(|s| {
         s.twins("thread", threads, |_| {
-            (0..turns).for_each(|_| lock.hold(&mut || room.visit()))
+            (0..turns).for_each(|_| lock.run_holding(&mut || room.visit()))
         });
     });
 }
@@ -28,23 +28,25 @@ pub fn one_holder(lock: &dyn Lock, threads: usize, turns: usize) {
 pub fn one_holder_after_a_wakeup(lock: &dyn Lock, waiters: usize) {
     let room = Room::default();
     scope(|s| {
-        lock.hold(&mut || {
+        lock.run_holding(&mut || {
             room.enter();
-            s.twins("waiter", waiters, |_| lock.hold(&mut || room.visit()));
+            s.twins("waiter", waiters, |_| {
+                lock.run_holding(&mut || room.visit())
+            });
             at_rest();
             room.leave();
         });
-        lock.hold(&mut || room.visit());
+        lock.run_holding(&mut || room.visit());
     });
 }
 
 /// A thread may hold two mutexes, and its wakeup from one is no wakeup from the other.
 pub fn locks_are_separate(outer: &dyn Lock, inner: &dyn Lock) {
     scope(|s| {
-        inner.hold(&mut || {
+        inner.run_holding(&mut || {
             let mut nested = None;
-            outer.hold(&mut || {
-                nested = Some(s.spawn("nested", || outer.hold(&mut || inner.pass())));
+            outer.run_holding(&mut || {
+                nested = Some(s.spawn("nested", || outer.run_holding(&mut || inner.run_through())));
                 at_rest();
             });
             at_rest();
@@ -60,7 +62,7 @@ pub fn writes_are_visible(lock: &dyn Lock, threads: usize, turns: usize) {
     let (room, data) = (Room::default(), Data::new(0));
     scope(|s| {
         s.twins("thread", threads, |_| {
-            (0..turns).for_each(|_| lock.hold(&mut || increment(&room, &data)))
+            (0..turns).for_each(|_| lock.run_holding(&mut || increment(&room, &data)))
         });
     });
     ensure!(data.get() == threads * turns, "an increment is lost");
@@ -75,12 +77,12 @@ pub fn increment(room: &Room, data: &Data) {
 /// Some waiters are asleep before the unlock, and some race with it.
 pub fn wakes_everyone(lock: &dyn Lock, asleep: usize, racing: usize) {
     scope(|s| {
-        lock.hold(&mut || {
+        lock.run_holding(&mut || {
             for _ in 0..asleep {
-                s.spawn("waiter", || lock.pass());
+                s.spawn("waiter", || lock.run_through());
                 at_rest();
             }
-            s.twins("waiter", racing, |_| lock.pass());
+            s.twins("waiter", racing, |_| lock.run_through());
         });
     });
 }
@@ -89,11 +91,11 @@ pub fn wakes_everyone(lock: &dyn Lock, asleep: usize, racing: usize) {
 pub fn wakes_after_a_near_miss(lock: &dyn Lock) {
     let gate = Gate::default();
     scope(|s| {
-        lock.hold(&mut || {
-            s.spawn("racer", || lock.hold(&mut || gate.pass()));
+        lock.run_holding(&mut || {
+            s.spawn("racer", || lock.run_holding(&mut || gate.pass()));
         });
         at_rest();
-        s.spawn("waiter", || lock.pass());
+        s.spawn("waiter", || lock.run_through());
         at_rest();
         gate.open();
     });
@@ -104,16 +106,16 @@ pub fn waits_again(lock: &dyn Lock) {
     let again = Gate::default();
     scope(|s| {
         let mut waiter = None;
-        lock.hold(&mut || {
+        lock.run_holding(&mut || {
             waiter = Some(s.spawn("waiter", || {
-                lock.pass();
+                lock.run_through();
                 again.pass();
-                lock.pass();
+                lock.run_through();
             }));
             at_rest();
         });
         at_rest();
-        lock.hold(&mut || {
+        lock.run_holding(&mut || {
             again.open();
             at_rest();
             if let Some(waiter) = &waiter {
@@ -131,10 +133,10 @@ pub fn crowd(lock: &dyn Lock, random: &mut Random) {
     };
     let (room, data) = (Room::default(), Data::new(0));
     // Enough to wrap a counter that is too small.
-    (0..260).for_each(|_| lock.pass());
+    (0..260).for_each(|_| lock.run_through());
     scope(|s| {
         s.twins("thread", threads, |_| {
-            (0..turns).for_each(|_| lock.hold(&mut || increment(&room, &data)))
+            (0..turns).for_each(|_| lock.run_holding(&mut || increment(&room, &data)))
         });
     });
     ensure!(data.get() == threads * turns, "an increment is lost");

@@ -9,7 +9,7 @@ const THREE_AT_ONCE: u64 = 150_000;
 macro_rules! locks_by_hand {
     ($mutex:ty) => {
         impl Lock for $mutex {
-            fn hold(&self, critical: &mut dyn FnMut()) {
+            fn run_holding(&self, critical: &mut dyn FnMut()) {
                 let mutex = self;
                 if let Err(error) = ask!(mutex.lock()) {
                     harness::fail(format!(
@@ -82,9 +82,9 @@ pub fn waiters_park(count: usize) {
     let gates: Vec<_> = (0..count).map(|_| Gate::default()).collect();
     scope(|s| {
         let mut waiters = Vec::new();
-        mutex.hold(&mut || {
+        mutex.run_holding(&mut || {
             for gate in &gates {
-                waiters.push(s.spawn("waiter", move || mutex.hold(&mut || gate.pass())));
+                waiters.push(s.spawn("waiter", move || mutex.run_holding(&mut || gate.pass())));
                 at_rest();
                 waiters[waiters.len() - 1].expect_asleep("the mutex is held");
             }
@@ -108,13 +108,15 @@ pub fn waiters_park(count: usize) {
 fn ignores_stray_unparks(waiters: usize) {
     let (mutex, log) = (&new(), &Log::default());
     scope(|s| {
-        mutex.hold(&mut || {
-            let first = s.spawn("waiter", || mutex.hold(&mut || log.push(1)));
+        mutex.run_holding(&mut || {
+            let first = s.spawn("waiter", || mutex.run_holding(&mut || log.push(1)));
             first.unpark();
             at_rest();
             first.expect_blocked("the mutex is held, and the `unpark` was a stray one");
             for number in 2..=waiters {
-                s.spawn("waiter", move || mutex.hold(&mut || log.push(number)));
+                s.spawn("waiter", move || {
+                    mutex.run_holding(&mut || log.push(number))
+                });
                 at_rest();
             }
             for _ in 0..3 {
@@ -125,20 +127,22 @@ fn ignores_stray_unparks(waiters: usize) {
         });
     });
     expect_in_order(log);
-    mutex.pass();
+    mutex.run_through();
 }
 
 /// The waiters line up one by one. The holder then unlocks and comes straight back.
 pub fn arrival_order(waiters: usize) {
     let (mutex, log) = (&new(), &Log::default());
     scope(|s| {
-        mutex.hold(&mut || {
+        mutex.run_holding(&mut || {
             for number in 1..=waiters {
-                s.spawn("waiter", move || mutex.hold(&mut || log.push(number)));
+                s.spawn("waiter", move || {
+                    mutex.run_holding(&mut || log.push(number))
+                });
                 at_rest();
             }
         });
-        mutex.hold(&mut || log.push(waiters + 1));
+        mutex.run_holding(&mut || log.push(waiters + 1));
     });
     expect_in_order(log);
 }
@@ -163,9 +167,11 @@ fn refuses_the_holder(waiters: usize) {
     let mutex = new();
     let lock_again = || expect_refusal(ask!(mutex.lock()), AlreadyHeld, "`lock` by the holder");
     scope(|s| {
-        mutex.hold(&mut || {
+        mutex.run_holding(&mut || {
             lock_again();
-            let waiters = s.twins("waiter", waiters, |_| mutex.hold(&mut || lock_again()));
+            let waiters = s.twins("waiter", waiters, |_| {
+                mutex.run_holding(&mut || lock_again())
+            });
             at_rest();
             lock_again();
             at_rest();
@@ -174,7 +180,7 @@ fn refuses_the_holder(waiters: usize) {
             }
         });
     });
-    scope(|s| drop(s.spawn("newcomer", || mutex.pass())));
+    scope(|s| drop(s.spawn("newcomer", || mutex.run_through())));
 }
 
 fn expect_not_owner(mutex: &QueueMutex, what: &str) {
@@ -184,7 +190,7 @@ fn expect_not_owner(mutex: &QueueMutex, what: &str) {
 fn refuses_to_unlock_a_free_mutex() {
     let mutex = new();
     expect_not_owner(&mutex, "`unlock` of a new mutex");
-    mutex.pass();
+    mutex.run_through();
     expect_not_owner(&mutex, "a second `unlock`");
     lock::one_holder(&mutex, 2, 1);
 }
@@ -193,12 +199,12 @@ fn refuses_to_unlock_a_free_mutex() {
 fn refuses_a_stranger() {
     let (mutex, other) = (new(), new());
     let meddle = || {
-        other.hold(&mut || expect_not_owner(&mutex, "`unlock` of another thread's mutex"));
+        other.run_holding(&mut || expect_not_owner(&mutex, "`unlock` of another thread's mutex"));
     };
     scope(|s| {
-        mutex.hold(&mut || {
+        mutex.run_holding(&mut || {
             s.spawn("stranger", meddle).join();
-            let waiter = s.spawn("waiter", || mutex.pass());
+            let waiter = s.spawn("waiter", || mutex.run_through());
             at_rest();
             s.spawn("stranger", meddle).join();
             at_rest();
@@ -211,8 +217,8 @@ fn refuses_a_stranger() {
 fn refuses_the_last_holder() {
     let mutex = new();
     scope(|s| {
-        mutex.hold(&mut || {
-            s.spawn("waiter", || mutex.pass());
+        mutex.run_holding(&mut || {
+            s.spawn("waiter", || mutex.run_through());
             at_rest();
         });
         expect_not_owner(&mutex, "a second `unlock`, just after a hand-off,");

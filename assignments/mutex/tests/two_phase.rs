@@ -14,7 +14,7 @@ const MOST_LOOKS: usize = 10_000;
 macro_rules! locks_by_guard {
     ($mutex:ty) => {
         impl Lock for $mutex {
-            fn hold(&self, critical: &mut dyn FnMut()) {
+            fn run_holding(&self, critical: &mut dyn FnMut()) {
                 let mutex = self;
                 let guard = call!(mutex.lock());
                 critical();
@@ -97,7 +97,7 @@ fn writes_are_visible_after_a_try() {
         s.spawn("trier", || {
             try_hold(&mutex, &mut || lock::increment(&room, &data))
         });
-        mutex.hold(&mut || lock::increment(&room, &data));
+        mutex.run_holding(&mut || lock::increment(&room, &data));
     });
 }
 
@@ -105,12 +105,12 @@ fn writes_are_visible_after_a_try() {
 fn wakes_after_a_stray_unpark() {
     let mutex = new();
     scope(|s| {
-        mutex.hold(&mut || {
-            let first = s.spawn("waiter", || mutex.pass());
+        mutex.run_holding(&mut || {
+            let first = s.spawn("waiter", || mutex.run_through());
             at_rest();
             first.unpark();
             at_rest();
-            s.spawn("waiter", || mutex.pass());
+            s.spawn("waiter", || mutex.run_through());
             at_rest();
         });
     });
@@ -119,9 +119,9 @@ fn wakes_after_a_stray_unpark() {
 fn spins_then_parks() {
     let mutex = new();
     // The first use may set something up.
-    mutex.pass();
+    mutex.run_through();
     let (history, mut locking, mut unlock) = (History::start(), Vec::new(), None);
-    mutex.hold(&mut || {
+    mutex.run_holding(&mut || {
         locking = accesses(&history.events());
         unlock = Some(History::start());
     });
@@ -129,10 +129,10 @@ fn spins_then_parks() {
     let layout = Layout { locking, unlocking };
     for _ in 0..2 {
         scope(|s| {
-            mutex.hold(&mut || {
+            mutex.run_holding(&mut || {
                 at_rest();
                 let history = History::start();
-                let waiter = s.spawn("waiter", || mutex.pass());
+                let waiter = s.spawn("waiter", || mutex.run_through());
                 at_rest();
                 waiter.expect_asleep("the mutex stays held");
                 let events = history.of(waiter.index());
@@ -158,11 +158,11 @@ fn loser_parks_again() {
     let (mutex, back, leave) = (new(), Gate::default(), Gate::default());
     scope(|s| {
         let holder = s.spawn("holder", || {
-            mutex.hold(&mut || back.pass());
-            mutex.hold(&mut || leave.pass());
+            mutex.run_holding(&mut || back.pass());
+            mutex.run_holding(&mut || leave.pass());
         });
         at_rest();
-        let waiter = s.spawn("waiter", || mutex.hold(&mut || leave.pass()));
+        let waiter = s.spawn("waiter", || mutex.run_holding(&mut || leave.pass()));
         at_rest();
         back.open();
         at_rest();
@@ -194,7 +194,7 @@ fn expect_to_fail(mutex: &Mutex<Item>) {
 fn try_sees_the_truth() {
     let mutex = new();
     expect_to_take(&mutex, &mut || expect_to_fail(&mutex));
-    mutex.hold(&mut || expect_to_fail(&mutex));
+    mutex.run_holding(&mut || expect_to_fail(&mutex));
     expect_to_take(&mutex, &mut || {});
 }
 
@@ -219,8 +219,8 @@ fn try_never_waits() {
 fn try_leaves_a_sleeper_alone() {
     let (mutex, room) = (new(), Room::default());
     scope(|s| {
-        mutex.hold(&mut || {
-            s.spawn("waiter", || mutex.hold(&mut || room.visit()));
+        mutex.run_holding(&mut || {
+            s.spawn("waiter", || mutex.run_holding(&mut || room.visit()));
             at_rest();
             expect_to_fail(&mutex);
         });
@@ -252,12 +252,12 @@ fn unlocks_on_panic() {
     let mutex = new();
     scope(|s| {
         panics(|| {
-            mutex.hold(&mut || {
-                s.spawn("waiter", || mutex.pass());
+            mutex.run_holding(&mut || {
+                s.spawn("waiter", || mutex.run_through());
                 at_rest();
                 panic_here();
             });
         });
     });
-    mutex.pass();
+    mutex.run_through();
 }

@@ -5,8 +5,8 @@ use twin::FairLock;
 
 is_a_lock!(FairLock: start_read, done_read, start_write, done_write);
 
-pub fn new() -> FairLock {
-    call!(FairLock::new())
+pub fn new() -> Tested<FairLock> {
+    Tested(call!(FairLock::new()))
 }
 
 pub fn add(part: &mut Part) {
@@ -31,7 +31,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r r r", neighbours_share))
         .sample(10, || play(&new(), TOUR, neighbours_share));
     part.stress(workload!([FairLock], |random| lock::crowd(
-        &call!(FairLock::new()),
+        &Tested(call!(FairLock::new())),
         random
     )));
 }

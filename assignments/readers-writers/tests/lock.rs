@@ -16,20 +16,23 @@ pub trait Lock: Sync {
 /// Makes a [`Lock`] of a type, on the model and on real threads, from the names of its methods.
 macro_rules! is_a_lock {
     ($lock:ident: $($method:ident),+) => {
+        /// Two parts may be one type under two names, so each has a wrapper of its own.
+        pub struct Tested<L>(L);
+
         is_a_lock!(@ twin::$lock, $($method),+);
         is_a_lock!(@ real::$lock, $($method),+);
     };
     (@ $lock:ty, $start_read:ident, $done_read:ident, $start_write:ident, $done_write:ident) => {
-        impl $crate::lock::Lock for $lock {
+        impl $crate::lock::Lock for Tested<$lock> {
             fn reading(&self, inside: &mut dyn FnMut()) {
-                let lock = self;
+                let lock = &self.0;
                 harness::call!(lock.$start_read());
                 inside();
                 harness::call!(lock.$done_read());
             }
 
             fn writing(&self, inside: &mut dyn FnMut()) {
-                let lock = self;
+                let lock = &self.0;
                 harness::call!(lock.$start_write());
                 inside();
                 harness::call!(lock.$done_write());

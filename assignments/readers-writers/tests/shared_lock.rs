@@ -5,8 +5,8 @@ use twin::SharedLock;
 
 is_a_lock!(SharedLock: acquire_shared, release_shared, acquire_exclusive, release_exclusive);
 
-pub fn new() -> SharedLock {
-    call!(SharedLock::new())
+pub fn new() -> Tested<SharedLock> {
+    Tested(call!(SharedLock::new()))
 }
 
 pub fn add(part: &mut Part) {
@@ -20,7 +20,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r r r", only_holders_block))
         .sample(20, || play(&new(), TOUR, only_holders_block));
     part.stress(workload!([SharedLock], |random| lock::crowd(
-        &call!(SharedLock::new()),
+        &Tested(call!(SharedLock::new())),
         random
     )));
 }

@@ -5,8 +5,8 @@ use twin::WriterPriority;
 
 is_a_lock!(WriterPriority: start_read, done_read, start_write, done_write);
 
-pub fn new() -> WriterPriority {
-    call!(WriterPriority::new())
+pub fn new() -> Tested<WriterPriority> {
+    Tested(call!(WriterPriority::new()))
 }
 
 pub fn add(part: &mut Part) {
@@ -28,7 +28,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r r -w", readers_share))
         .sample(10, || play(&new(), TOUR, readers_share));
     part.stress(workload!([WriterPriority], |random| lock::crowd(
-        &call!(WriterPriority::new()),
+        &Tested(call!(WriterPriority::new())),
         random
     )));
 }

@@ -222,10 +222,10 @@ fn sleeps_of_acquire() -> Vec<Site> {
     let (semaphore, history) = (semaphore::new(0), History::start());
     scope(|s| {
         for _ in 0..3 {
-            s.spawn("taker", || semaphore.take());
+            s.spawn("taker", || semaphore.run_acquire());
             at_rest();
         }
-        (0..3).for_each(|_| semaphore.give());
+        (0..3).for_each(|_| semaphore.run_release());
     });
     let mut sites = Vec::new();
     for event in history.events() {

@@ -34,11 +34,11 @@ macro_rules! is_a_monitor {
     ($answer:ident) => {
         impl Monitor for ($answer::Semaphore, $answer::SemCondvar) {
             fn lock(&self) {
-                self.0.take();
+                self.0.run_acquire();
             }
 
             fn unlock(&self) {
-                self.0.give();
+                self.0.run_release();
             }
 
             fn wait(&self) {

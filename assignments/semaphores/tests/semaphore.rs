@@ -9,19 +9,19 @@ pub const FILE: &str = file!();
 
 /// A semaphore on the model or on real threads.
 pub trait Permits: Sync {
-    fn take(&self);
-    fn give(&self);
+    fn run_acquire(&self);
+    fn run_release(&self);
 }
 
 macro_rules! has_permits {
     ($semaphore:ty) => {
         impl Permits for $semaphore {
-            fn take(&self) {
+            fn run_acquire(&self) {
                 let semaphore = self;
                 call!(semaphore.acquire());
             }
 
-            fn give(&self) {
+            fn run_release(&self) {
                 let semaphore = self;
                 call!(semaphore.release());
             }
@@ -79,7 +79,7 @@ pub fn shares_permits(semaphore: &dyn Permits, permits: usize, threads: usize, t
     scope(|s| {
         s.twins("thread", threads, |_| {
             for _ in 0..turns {
-                semaphore.take();
+                semaphore.run_acquire();
                 let count = holders.add(1);
                 note!("has a permit");
                 ensure!(
@@ -87,7 +87,7 @@ pub fn shares_permits(semaphore: &dyn Permits, permits: usize, threads: usize, t
                     "{count} threads have a permit, and the semaphore was made with {permits}"
                 );
                 holders.subtract(1);
-                semaphore.give();
+                semaphore.run_release();
             }
         });
     });
@@ -97,13 +97,13 @@ fn rally(ping: &dyn Permits, pong: &dyn Permits, strokes: usize) {
     scope(|s| {
         s.spawn("partner", || {
             for _ in 0..strokes {
-                ping.take();
-                pong.give();
+                ping.run_acquire();
+                pong.run_release();
             }
         });
         for _ in 0..strokes {
-            ping.give();
-            pong.take();
+            ping.run_release();
+            pong.run_acquire();
         }
     });
 }
@@ -112,37 +112,39 @@ fn writes_are_visible() {
     let (semaphore, data) = (new(0), Data::new(0));
     scope(|s| {
         s.spawn("taker", || {
-            semaphore.take();
+            semaphore.run_acquire();
             data.increment();
         });
         data.increment();
-        semaphore.give();
+        semaphore.run_release();
     });
 }
 
 /// Exactly so many calls of `acquire` get through.
 fn expect_permits(semaphore: &Semaphore, permits: usize) {
     scope(|s| {
-        let taker = s.spawn("taker", || (0..permits).for_each(|_| semaphore.take()));
+        let taker = s.spawn("taker", || {
+            (0..permits).for_each(|_| semaphore.run_acquire())
+        });
         at_rest();
         taker.expect_through(&format!("the number of permits left for it is {permits}"));
-        let late = s.spawn("taker", || semaphore.take());
+        let late = s.spawn("taker", || semaphore.run_acquire());
         at_rest();
         late.expect_asleep("every permit has been taken");
-        semaphore.give();
+        semaphore.run_release();
     });
 }
 
 /// The first permits are taken, and then the sleepers get theirs one at a time.
 pub fn wakes_one_per_release(permits: usize, waiters: usize) {
     let semaphore = new(permits);
-    (0..permits).for_each(|_| semaphore.take());
+    (0..permits).for_each(|_| semaphore.run_acquire());
     scope(|s| {
-        let waiters = s.twins("waiter", waiters, |_| semaphore.take());
+        let waiters = s.twins("waiter", waiters, |_| semaphore.run_acquire());
         at_rest();
         expect_done(&waiters, 0, "there is no permit");
         for released in 1..=waiters.len() {
-            semaphore.give();
+            semaphore.run_release();
             at_rest();
             let because = format!("the number of permits released is {released}");
             expect_done(&waiters, released, &because);
@@ -154,10 +156,10 @@ pub fn wakes_one_per_release(permits: usize, waiters: usize) {
 pub fn wakes_all_for_a_burst(asleep: usize, racing: usize) {
     let semaphore = new(0);
     scope(|s| {
-        s.twins("waiter", asleep, |_| semaphore.take());
+        s.twins("waiter", asleep, |_| semaphore.run_acquire());
         at_rest();
-        s.twins("waiter", racing, |_| semaphore.take());
-        (0..asleep + racing).for_each(|_| semaphore.give());
+        s.twins("waiter", racing, |_| semaphore.run_acquire());
+        (0..asleep + racing).for_each(|_| semaphore.run_release());
     });
 }
 
@@ -165,19 +167,19 @@ pub fn wakes_all_for_a_burst(asleep: usize, racing: usize) {
 fn blocks_again_when_robbed() {
     let semaphore = new(0);
     scope(|s| {
-        let mut waiters = vec![s.spawn("waiter", || semaphore.take())];
+        let mut waiters = vec![s.spawn("waiter", || semaphore.run_acquire())];
         at_rest();
-        waiters.push(s.spawn("waiter", || semaphore.take()));
-        semaphore.give();
+        waiters.push(s.spawn("waiter", || semaphore.run_acquire()));
+        semaphore.run_release();
         at_rest();
         expect_done(&waiters, 1, "one permit was released");
-        semaphore.give();
+        semaphore.run_release();
     });
 }
 
 pub fn remembers(permits: usize, releases: usize) {
     let semaphore = new(permits);
-    (0..releases).for_each(|_| semaphore.give());
+    (0..releases).for_each(|_| semaphore.run_release());
     expect_permits(&semaphore, permits + releases);
 }
 
@@ -185,19 +187,19 @@ pub fn remembers(permits: usize, releases: usize) {
 fn remembers_beside_a_sleeper() {
     let semaphore = new(0);
     scope(|s| {
-        s.spawn("waiter", || semaphore.take());
+        s.spawn("waiter", || semaphore.run_acquire());
         at_rest();
-        (0..3).for_each(|_| semaphore.give());
+        (0..3).for_each(|_| semaphore.run_release());
     });
     expect_permits(&semaphore, 2);
 }
 
 fn released_by_others() {
     let (semaphore, other) = (new(1), new(0));
-    semaphore.take();
+    semaphore.run_acquire();
     scope(|s| {
-        s.twins("releaser", 2, |_| semaphore.give());
-        other.give();
+        s.twins("releaser", 2, |_| semaphore.run_release());
+        other.run_release();
     });
     expect_permits(&semaphore, 2);
 }
@@ -222,8 +224,8 @@ fn try_sees_the_truth() {
     for expected in [true, true, false, false] {
         expect_try(&semaphore, expected);
     }
-    semaphore.give();
-    semaphore.give();
+    semaphore.run_release();
+    semaphore.run_release();
     expect_try(&semaphore, true);
     expect_permits(&semaphore, 1);
 }
@@ -251,19 +253,19 @@ pub fn tries_race(permits: usize, triers: usize) {
 fn try_races_with_a_sleeper() {
     let semaphore = new(0);
     scope(|s| {
-        let waiter = s.spawn("waiter", || semaphore.take());
+        let waiter = s.spawn("waiter", || semaphore.run_acquire());
         at_rest();
         expect_try(&semaphore, false);
         let trier = s.spawn("trier", || ask!(semaphore.try_acquire()));
-        semaphore.give();
+        semaphore.run_release();
         at_rest();
         trier.expect_through("`try_acquire` must never wait for a permit");
         if trier.join() {
             waiter.expect_asleep("`try_acquire` took the only permit");
-            semaphore.give();
+            semaphore.run_release();
         }
     });
     expect_try(&semaphore, false);
-    semaphore.give();
+    semaphore.run_release();
     expect_try(&semaphore, true);
 }

@@ -20,10 +20,17 @@ pub trait TryLock: Lock {
 
 /// Makes a [`Lock`] of a type with `lock` and `unlock`.
 macro_rules! locks_by_hand {
-    ($lock:ty) => {
-        impl $crate::lock::Lock for $lock {
+    ($lock:ident) => {
+        /// Two parts may be one type under two names, so each has a wrapper of its own.
+        pub struct Tested<L>(L);
+
+        locks_by_hand!(@ twin::$lock);
+        locks_by_hand!(@ real::$lock);
+    };
+    (@ $lock:ty) => {
+        impl $crate::lock::Lock for Tested<$lock> {
             fn hold(&self, critical: &mut dyn FnMut()) {
-                let lock = self;
+                let lock = &self.0;
                 harness::call!(lock.lock());
                 critical();
                 harness::call!(lock.unlock());

@@ -62,8 +62,8 @@ fn gives_the_result() {
 pub fn spins_locally(waiters: usize) {
     let lock = new();
     scope(|s| {
-        lock.hold(&mut || {
-            let waiters = s.twins("waiter", waiters, |_| lock.hold(&mut || {}));
+        Lock::hold(&lock, &mut || {
+            let waiters = s.twins("waiter", waiters, |_| Lock::hold(&lock, &mut || {}));
             at_rest();
             let history = History::start();
             at_rest_after_spinning(8);

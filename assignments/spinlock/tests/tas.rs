@@ -2,12 +2,11 @@ use crate::lock::{self, TryLock, locks_by_hand};
 use harness::{Part, ask, call, workload};
 use twin::TasLock;
 
-locks_by_hand!(twin::TasLock);
-locks_by_hand!(real::TasLock);
+locks_by_hand!(TasLock);
 
-impl TryLock for TasLock {
+impl TryLock for Tested<TasLock> {
     fn try_hold(&self, critical: &mut dyn FnMut()) -> bool {
-        let lock = self;
+        let lock = &self.0;
         let took: bool = ask!(lock.try_lock());
         if took {
             critical();
@@ -17,8 +16,8 @@ impl TryLock for TasLock {
     }
 }
 
-pub fn new() -> TasLock {
-    call!(TasLock::new())
+pub fn new() -> Tested<TasLock> {
+    Tested(call!(TasLock::new()))
 }
 
 pub fn add(part: &mut Part) {
@@ -40,7 +39,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::try_never_waits(&new()))
         .search(|| lock::tries_race_with_a_lock(&new()));
     part.stress(workload!([TasLock], |random| lock::crowd(
-        &call!(TasLock::new()),
+        &Tested(call!(TasLock::new())),
         random
     )));
 }

@@ -2,11 +2,10 @@ use crate::lock::{self, locks_by_hand};
 use harness::{Part, call, workload};
 use twin::TicketLock;
 
-locks_by_hand!(twin::TicketLock);
-locks_by_hand!(real::TicketLock);
+locks_by_hand!(TicketLock);
 
-pub fn new() -> TicketLock {
-    call!(TicketLock::new())
+pub fn new() -> Tested<TicketLock> {
+    Tested(call!(TicketLock::new()))
 }
 
 pub fn add(part: &mut Part) {
@@ -27,7 +26,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::arrival_order(&new(), 2))
         .search(|| lock::arrival_order(&new(), 3));
     part.stress(workload!([TicketLock], |random| lock::crowd(
-        &call!(TicketLock::new()),
+        &Tested(call!(TicketLock::new())),
         random
     )));
 }

@@ -106,10 +106,10 @@ fn expect_reading(history: &History, waiters: &[Thread<()>]) {
 fn waits_by_reading(waiters: usize, looks: u32) {
     let lock = new();
     scope(|s| {
-        lock.hold(&mut || {
+        Lock::hold(&lock, &mut || {
             at_rest();
             let history = History::start();
-            let waiters = s.twins("waiter", waiters, |_| lock.hold(&mut || {}));
+            let waiters = s.twins("waiter", waiters, |_| Lock::hold(&lock, &mut || {}));
             at_rest_after_spinning(looks);
             expect_reading(&history, &waiters);
         });
@@ -121,8 +121,8 @@ fn loser_waits_by_reading() {
     let (lock, gate) = (new(), Gate::default());
     scope(|s| {
         let mut waiters = Vec::new();
-        lock.hold(&mut || {
-            waiters = s.twins("waiter", 2, |_| lock.hold(&mut || gate.pass()));
+        Lock::hold(&lock, &mut || {
+            waiters = s.twins("waiter", 2, |_| Lock::hold(&lock, &mut || gate.pass()));
             at_rest();
         });
         at_rest();

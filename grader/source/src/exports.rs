@@ -23,6 +23,7 @@ pub fn exports(sources: &Sources) -> BTreeSet<String> {
     let mut waiting: Vec<Module> = root.map(|tokens| (tokens, 0)).collect();
     let mut globbed = HashSet::new();
     let mut names = BTreeSet::new();
+    names.extend(waiting.iter().flat_map(|(root, _)| named_by_macros(root)));
     while let Some((tokens, start)) = waiting.pop() {
         for index in public_items(tokens, start) {
             if !tokens.at(index).is("use") {
@@ -46,6 +47,27 @@ pub fn exports(sources: &Sources) -> BTreeSet<String> {
         }
     }
     names
+}
+
+/// `buffer!(Name)`, where a macro of the file has a `pub struct $name`.
+fn named_by_macros(tokens: &Tokens) -> Vec<String> {
+    let defines = |index| {
+        DEFINERS
+            .iter()
+            .any(|&definer| tokens.reads(index, &["pub", definer, "$"]))
+    };
+    if !(0..tokens.len()).any(defines) {
+        return Vec::new();
+    }
+    let is_call =
+        |&index: &usize| tokens.at(index).kind == Kind::Open && tokens.before(index, 1).is("!");
+    let arguments = tokens
+        .siblings(0)
+        .filter(is_call)
+        .flat_map(|open| tokens.siblings(open + 1));
+    arguments
+        .filter_map(|index| tokens.at(index).name().map(str::to_owned))
+        .collect()
 }
 
 /// The index after each `pub` of a module.

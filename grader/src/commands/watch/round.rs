@@ -30,8 +30,8 @@ impl Round<'_> {
     /// Fails only if nothing can be printed.
     pub fn run(&self) -> Result<()> {
         let (assignment, name) = (self.assignment, &self.assignment.name);
-        let mut screen = Screen::begin(name)?;
         let answer = intake::answer(&self.course.own_answer(name), self.course, assignment);
+        let mut screen = Screen::begin(name)?;
         let (sources, unusable) = match answer {
             Ok(answer) => (answer.sources, answer.unusable),
             Err(error) => {
