@@ -105,9 +105,9 @@ impl Student<'_> {
     }
 }
 
-#[cfg(test)]
 impl<'a> Work<'a> {
     /// A bare result, with no title, sources or record.
+    #[cfg(test)]
     pub fn new(result: &'a AssignmentResult) -> Self {
         Self {
             result,
