@@ -17,7 +17,7 @@ mod tests;
 mod toolchain;
 
 pub use building::needed_by;
-pub use gathering::{costs_points, verdict_costs_points};
+pub use gathering::{costly_rules, verdict_costs_points};
 pub use process::Cancel;
 pub use toolchain::Toolchain;
 

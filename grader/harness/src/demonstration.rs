@@ -3,6 +3,7 @@
 use crate::suite::{SEARCH_WORK, Suite};
 use crate::{Part, place};
 use model::engine::Plan;
+use report::outline::Outline;
 use report::{Assignment, Engine, Kind, Verdict};
 
 /// Searches one scenario as a check would, and gives the verdict with its schedule.
@@ -24,6 +25,7 @@ pub fn demonstrate(
         },
         folder: None,
         may_be_unsafe: false,
+        outline: Outline::default().into(),
         tests: Vec::new(),
     };
     let mut part = Part {

@@ -1,11 +1,12 @@
 //! Runs one test on the model, and gives its verdict.
 
+use crate::cells::Cells;
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
 use crate::{place, story};
 use model::engine::{End, Exploration, Explorer, Plan, Run, Settings};
 use model::record::{Facility, Failure, Site};
-use report::{Coverage, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
+use report::{Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
 use serde::{Deserialize, Serialize};
 
 /// Each of the rubric's facilities, with the model's and its name in a sentence.
@@ -51,6 +52,14 @@ const FACILITIES: [(report::Facility, Facility, &str); 10] = [
 pub struct Judgement {
     pub verdict: Verdict,
     pub broadcasts: Vec<Location>,
+    pub suspect: Option<Suspect>,
+}
+
+/// A failing schedule that came after an abandoned one.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Suspect {
+    pub case: usize,
+    pub schedule: String,
 }
 
 impl From<Verdict> for Judgement {
@@ -58,6 +67,7 @@ impl From<Verdict> for Judgement {
         Self {
             verdict,
             broadcasts: Vec::new(),
+            suspect: None,
         }
     }
 }
@@ -72,6 +82,7 @@ impl Test {
             outcome,
             message: message.into(),
             findings: Vec::new(),
+            cleared: Vec::new(),
             trace: None,
             replay: None,
             coverage: None,
@@ -107,50 +118,82 @@ impl Suite {
 
     pub(crate) fn judge(&self, test: &Test) -> Judgement {
         let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
-        let verdict = &mut judgement.verdict;
-        let is_searched = test
-            .cases
-            .iter()
-            .any(|case| matches!(case.plan, Plan::Search { .. }));
         for (index, case) in test.cases.iter().enumerate() {
-            let mut explorer = self.explorer(test, case);
-            let found = explorer.explore(case.plan);
-            judgement
-                .broadcasts
-                .extend(found.broadcasts.iter().filter_map(|site| place::of(site)));
-            let is_extra = matches!(case.plan, Plan::Sample { .. }) && (test.hidden || is_searched);
-            note_coverage(verdict, &found, is_extra);
-            let forbidden = found
-                .uses
-                .iter()
-                .filter_map(|&(facility, site)| forbidden_use(facility, site));
-            add_findings(verdict, forbidden);
-
-            let shown = match (found.failure, found.unlocked) {
-                (Some(run), _) if found.only_in_gaps => {
-                    Some((diagnosis::unguarded_plain_data(&run), run))
-                }
-                (Some(failure), unlocked) => Some(diagnosis::diagnose(
-                    &mut explorer,
-                    case.plan,
-                    self.kind(test),
-                    failure,
-                    unlocked,
-                )),
-                (None, Some(run)) if verdict.trace.is_none() => {
-                    Some((diagnosis::unlocked_access(&run), run))
-                }
-                (None, _) => None,
-            };
-            if let Some((cause, run)) = shown {
-                show(verdict, cause, &run);
-                verdict.replay = Some(self.token(test, index, &run.schedule));
-            }
-            if verdict.outcome != Outcome::Passed {
-                break;
+            let explorer = self.explorer(test, case);
+            self.judge_case(test, index, explorer, case.plan, &mut judgement);
+            if judgement.verdict.outcome != Outcome::Passed {
+                return judgement;
             }
         }
+        if test.engine == Engine::Stress && !test.hidden {
+            self.audit(&mut judgement.verdict);
+        }
         judgement
+    }
+
+    /// Adds what one scenario shows to the test's judgement.
+    pub(crate) fn judge_case(
+        &self,
+        test: &Test,
+        case: usize,
+        mut explorer: Explorer,
+        plan: Plan,
+        judgement: &mut Judgement,
+    ) {
+        let found = explorer.explore(plan);
+        let broadcasts = found.broadcasts.iter().filter_map(|site| place::of(site));
+        judgement.broadcasts.extend(broadcasts);
+        judgement.suspect = found.suspect.as_ref().map(|schedule| Suspect {
+            case,
+            schedule: schedule.to_string(),
+        });
+        let verdict = &mut judgement.verdict;
+        let is_search = |case: &Case| matches!(case.plan, Plan::Search { .. });
+        let is_extra = matches!(plan, Plan::Sample { .. })
+            && (test.hidden || test.cases.iter().any(is_search));
+        note_coverage(verdict, &found, is_extra);
+        let uses = found.uses.iter();
+        add_findings(
+            verdict,
+            uses.filter_map(|&(facility, site)| forbidden_use(facility, site)),
+        );
+
+        let (cause, run) = match (found.failure, found.unlocked) {
+            (Some(run), _) if found.only_in_gaps => self
+                .exposed_cell(test, &mut explorer, &run)
+                .unwrap_or_else(|| (diagnosis::unguarded_plain_data(&run), run)),
+            (Some(failure), unlocked) => {
+                match diagnosis::diagnose(&mut explorer, plan, self.kind(test), failure, unlocked) {
+                    (None, run) => self
+                        .exposed_cell(test, &mut explorer, &run)
+                        .unwrap_or((None, run)),
+                    explained => explained,
+                }
+            }
+            (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
+            (None, _) => return,
+        };
+        show(verdict, cause, &run);
+        verdict.replay = Some(self.token(test, case, &run.schedule));
+    }
+
+    /// A race on a cell that is used outside its lock. Any other may be the effect of a bad lock.
+    fn exposed_cell(
+        &self,
+        test: &Test,
+        explorer: &mut Explorer,
+        failure: &Run,
+    ) -> Option<(Option<Cause>, Run)> {
+        if !self.may_be_unsafe || matches!(failure.end, End::Failed(Failure::Unwritten(_))) {
+            return None;
+        }
+        let mut cells = Cells::of(self.outline(), &test.part)?;
+        let (race, shown) = match cells.race_in(failure) {
+            Some(race) => (race.clone(), race.run),
+            None => (cells.search(explorer)?, failure.clone()),
+        };
+        race.is_exposed()
+            .then(|| (Some(diagnosis::cell_race(&race)), shown))
     }
 }
 
@@ -171,7 +214,7 @@ fn note_coverage(verdict: &mut Verdict, found: &Exploration, is_extra: bool) {
     }
 }
 
-fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
+pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
     if let End::Failed(failure) = &run.end {
         verdict.message = story::summary(run, failure);
         verdict.outcome = match failure {
@@ -184,10 +227,10 @@ fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
         .is_some_and(|cause| cause.rule == Rule::WeakOrdering);
     verdict.trace = Some(story::tell(
         run,
-        cause.as_ref().map(|cause| cause.site),
+        cause.as_ref().and_then(Cause::site),
         about_orderings,
     ));
-    add_findings(verdict, cause.and_then(Cause::into_finding));
+    add_findings(verdict, cause.and_then(|cause| cause.into_finding(run)));
 }
 
 fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Finding>) {

@@ -8,9 +8,12 @@
 
 #![warn(missing_docs)]
 
+mod audit;
+mod cells;
 mod demonstration;
 mod diagnosis;
 mod judge;
+mod outline;
 mod place;
 mod run;
 mod scenario;

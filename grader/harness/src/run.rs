@@ -12,11 +12,15 @@ mod child;
 mod graded;
 mod parent;
 mod replay;
+mod statics;
 mod watchdog;
 
+#[cfg(feature = "cargo-test")]
+pub use cargo::read_sources;
 pub use child::{fail_on_threads, spawn_on_threads};
 
 use crate::Suite;
+use crate::judge::Suspect;
 use report::{Location, Request};
 use serde::{Deserialize, Serialize};
 use std::process::ExitCode;
@@ -28,6 +32,14 @@ const JOB_FLAG: &str = "--job";
 enum Job {
     /// An index into the suite's tests.
     Test(usize),
+    /// A few samples of one of that test's scenarios.
+    Sample {
+        test: usize,
+        case: usize,
+        round: u64,
+    },
+    /// See whether a schedule of that test fails.
+    Confirm { test: usize, suspect: Suspect },
     /// Try `notify_one` at each of these places, in the tests of those parts.
     Advice(Vec<(Location, Vec<String>)>),
 }

@@ -6,7 +6,7 @@ pub use words::{Words, summary};
 
 use crate::place;
 use model::engine::{End, Run};
-use model::record::{Action, Event, Failure, Site};
+use model::record::{Action, Event, Failure, Site, ThreadIndex};
 use report::{Standing, Step, StepKind, Trace};
 
 /// The longest loop, in steps, whose laps are left out.
@@ -57,7 +57,10 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
         };
         steps.splice(MAX_STEPS / 4..MAX_STEPS / 4 + cut, [note]);
     }
-    let standing = (0..threads.len()).map(|thread| Standing {
+    // The first to stand in the student's code is shown as the place of the failure.
+    let mut in_order = Vec::from_iter(0..threads.len());
+    in_order.sort_by_key(|&thread| Some(thread) != subject_of(&run.end));
+    let standing = in_order.into_iter().map(|thread| Standing {
         thread,
         text: words.standing(run, thread),
         at: run.standings[thread].site.and_then(place::of),
@@ -66,6 +69,14 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
         standing: standing.collect(),
         threads: threads.clone(),
         steps,
+    }
+}
+
+fn subject_of(end: &End) -> Option<ThreadIndex> {
+    match end {
+        End::Failed(Failure::Assertion { about, .. }) => *about,
+        End::Failed(Failure::Endless(thread)) => Some(*thread),
+        _ => None,
     }
 }
 

@@ -2,9 +2,10 @@
 
 use crate::scenario::{self, Random};
 use model::engine::{Plan, Scenario};
+use report::outline::Outline;
 use report::{Assignment, Engine, STRESS_CHECK};
 use std::process::ExitCode;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
 pub(crate) const SEARCH_WORK: u64 = 600_000;
@@ -20,6 +21,7 @@ pub struct Suite {
     pub(crate) folder: Option<&'static str>,
     /// The grader says when it is not, which saves a search that could find nothing.
     pub(crate) may_be_unsafe: bool,
+    pub(crate) outline: OnceLock<Outline>,
     pub(crate) tests: Vec<Test>,
 }
 
@@ -58,6 +60,7 @@ impl Suite {
             assignment,
             folder,
             may_be_unsafe,
+            outline: OnceLock::new(),
             tests: Vec::new(),
         }
     }

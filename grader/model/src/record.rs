@@ -24,6 +24,15 @@ pub struct Event {
     pub site: Option<Site>,
     /// What.
     pub action: Action,
+    /// How far each thread is known to have come by then. It is empty unless this is a replay.
+    pub clock: Vec<u32>,
+}
+
+impl Event {
+    /// Whether the plain code after this event happens before the plain code after `other`.
+    pub fn is_known_to(&self, other: &Event) -> bool {
+        self.clock.get(self.thread) <= other.clock.get(self.thread)
+    }
 }
 
 /// The kinds of [`Event`].
@@ -62,6 +71,13 @@ pub enum Action {
     Data {
         name: &'static str,
         write: bool,
+    },
+    /// An access to one of the answer's own cells. The model sees none: a test puts them in.
+    Cell {
+        name: String,
+        write: bool,
+        file: String,
+        line: u32,
     },
     Panic(String),
 }

@@ -1,5 +1,6 @@
 //! All that is learnt from one answer, before any points are given.
 
+use crate::outline::Outline;
 use crate::{Finding, Location, Verdict};
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,9 @@ pub enum Evidence {
 pub struct SourceReport {
     pub findings: Vec<Finding>,
     pub functions: Vec<Function>,
+    /// For the tests alone, so it is not stored.
+    #[serde(skip)]
+    pub outline: Outline,
 }
 
 /// Where a function or method is written.
@@ -50,6 +54,24 @@ pub struct Function {
 }
 
 impl SourceReport {
+    /// Leaves out each finding whose line was run, if every test of the parts that reach it passes.
+    ///
+    /// Such a finding foretells a failure that the search then did not find, so the source was
+    /// misread.
+    pub fn less_refuted(&self, verdicts: &[Verdict]) -> Self {
+        let is_refuted = |finding: &Finding| {
+            let mut own = verdicts
+                .iter()
+                .filter(|it| finding.parts.contains(&it.part));
+            let mut cleared = own.clone().flat_map(|verdict| &verdict.cleared);
+            cleared.any(|it| it.rule == finding.rule && it.at == finding.at)
+                && !own.any(Verdict::leaves_doubt)
+        };
+        let mut upheld = self.clone();
+        upheld.findings.retain(|finding| !is_refuted(finding));
+        upheld
+    }
+
     /// The innermost function around a place.
     pub fn function_at(&self, at: &Location) -> Option<&Function> {
         let around = self

@@ -8,6 +8,7 @@ pub mod config;
 mod evidence;
 mod explanation;
 mod finding;
+pub mod outline;
 mod result;
 mod rubric;
 mod rule;

@@ -170,6 +170,16 @@ pub struct CheckResult {
 }
 
 impl CheckResult {
+    /// The first line of its message, and the rest.
+    pub fn headline_and_detail(&self) -> (&str, &str) {
+        self.message.split_once('\n').unwrap_or((&self.message, ""))
+    }
+
+    /// The line to point at, with its label.
+    pub fn place_of_failure(&self) -> Option<(&Location, &str)> {
+        self.trace.as_ref()?.place_of_failure()
+    }
+
     /// Orders failures by how easy they are to follow. One with no schedule comes last.
     pub fn difficulty(&self) -> impl Ord + use<> {
         (
@@ -219,4 +229,15 @@ pub struct ScoredFinding {
     /// Whether the schedule is a hidden test's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub hidden: bool,
+}
+
+impl ScoredFinding {
+    /// Each place that it points at, with its label. Its own comes first.
+    pub fn marks(&self) -> Vec<(&Location, &str)> {
+        let related = self.related.iter().map(|(at, label)| (at, label.as_str()));
+        [(&self.at, self.label.as_str())]
+            .into_iter()
+            .chain(related)
+            .collect()
+    }
 }

@@ -59,7 +59,7 @@ pub fn score_with(
             unbuilt,
             verdicts,
         } => scorer
-            .tested(source, unbuilt, verdicts)
+            .tested(&source.less_refuted(verdicts), unbuilt, verdicts)
             .unwrap_or_else(|message| scorer.error(message)),
         Evidence::CompileError { source, message } => AssignmentResult {
             findings: scorer

@@ -14,3 +14,9 @@ pub struct Location {
     pub line: u32,
     pub column: u32,
 }
+
+impl Location {
+    pub fn is_on_line_of(&self, other: &Self) -> bool {
+        self.line == other.line && self.file == other.file
+    }
+}

@@ -1,5 +1,6 @@
 //! What a test binary is asked, and what it answers.
 
+use crate::outline::Suspicion;
 use crate::{Finding, Part, Trace};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,9 @@ pub struct Verdict {
     pub message: String,
     /// The rules that the schedule shows broken. A test that passes can have some too.
     pub findings: Vec<Finding>,
+    /// The source's findings whose lines the part's tests have run, with no harm done.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cleared: Vec<Suspicion>,
     /// The schedule behind the failure, or else behind the first finding.
     pub trace: Option<Trace>,
     /// The token for `grader replay`. It starts with the assignment's name and a `/`.
@@ -80,10 +84,17 @@ impl Verdict {
             outcome: Outcome::Passed,
             message: String::new(),
             findings: Vec::new(),
+            cleared: Vec::new(),
             trace: None,
             replay: None,
             coverage: None,
         })
+    }
+
+    /// Whether it counts, and is anything but a whole and clean pass.
+    pub(crate) fn leaves_doubt(&self) -> bool {
+        let is_clean = self.outcome == Outcome::Passed && self.message.is_empty();
+        !(is_clean || matches!(self.engine, Engine::Threads | Engine::Advice))
     }
 
     /// What went wrong, and where if the student's own run would not show it.

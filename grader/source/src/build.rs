@@ -21,6 +21,7 @@ use crate::{Unparsed, cfg};
 use proc_macro2::Span;
 use report::Sources;
 use scopes::{Namespace, ScopeId, Scopes};
+use std::cell::Cell;
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 use syn::ext::IdentExt;
@@ -45,6 +46,7 @@ pub fn build(sources: &Sources, root: &str, exports: &[&str]) -> Built {
         macros: HashMap::new(),
         budget: Budget(MACRO_BUDGET),
         scanned_macros: 0,
+        pieces: Cell::new(0),
         undefined: VecDeque::new(),
         early_macro_calls: Vec::new(),
         context: Context::default(),
@@ -75,6 +77,7 @@ struct Builder<'s> {
     macros: HashMap<Name, Vec<(ScopeId, Rc<Rules>)>>,
     budget: Budget,
     scanned_macros: usize,
+    pieces: Cell<u32>,
     undefined: VecDeque<(Context, define::Undefined)>,
     /// Item macros that were called before their definition was seen.
     early_macro_calls: Vec<(Context, syn::Macro)>,
@@ -95,6 +98,8 @@ struct Context {
     /// How many macro calls and modules enclose it, and a bound on their trees' depth.
     nesting: usize,
     tree_depth: usize,
+    /// It comes out of one of the crate's macros.
+    is_expanded: bool,
 }
 
 /// What is gathered while one item is defined.
@@ -115,10 +120,12 @@ impl Builder<'_> {
             1 => None,
             _ => self.file_numbers.get(&span.file()).copied(),
         };
+        self.pieces.update(|count| count + 1);
         At {
             file: file.unwrap_or(self.context.file),
             line: start.line as u32,
             column: start.column as u32 + 1,
+            piece: self.pieces.get() * u32::from(self.context.is_expanded),
         }
     }
 

@@ -4,6 +4,7 @@
 //! of locks, waits, accesses and tests. A loop is followed for two turns, which is enough to see
 //! what happens after a wakeup or a failed attempt.
 
+mod adaptors;
 mod atomics;
 mod calls;
 mod control;
@@ -22,7 +23,7 @@ mod term;
 mod value;
 
 pub use event::{Act, Atomic, AtomicOp, Change, Ending, Event, Ordering, Path, Pause, Test};
-pub use place::{Access, Key, Place, Root, Step};
+pub use place::{Access, Key, Place, Root, Step, View};
 pub use relevance::Relevance;
 pub use term::{Shape, Term};
 
@@ -86,6 +87,15 @@ impl<'p> Explorer<'p> {
             entries.push(self.explore_from(&start, &mut starts));
         }
         entries
+    }
+
+    /// The function's entry, with only the paths on which no spin goes round. They are far fewer.
+    pub fn explore_uncontended(&mut self, function: FunctionId) -> Entry {
+        let start = Start {
+            spins: false,
+            ..Start::function(function)
+        };
+        self.explore_from(&start, &mut Vec::new())
     }
 
     /// Each run repeats the last one's choices up to the last that can still go the other way.

@@ -1,11 +1,12 @@
 //! Chooses the entries of a crate, and puts them before the rules.
 
 use crate::flow::{Act, Entry, Explorer};
-use crate::forbidden;
 use crate::program::{FunctionId, Mention, Program};
 use crate::reach::Reach;
 use crate::rules::{self, Case, Role};
-use report::{Assignment, Finding, Function, SourceReport};
+use crate::{forbidden, outline};
+use report::outline::{Outline, Suspicion};
+use report::{Assignment, Finding, Function, Part, SourceReport};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// How many expressions may be evaluated for one answer. It is a count, so that the result is the
@@ -81,10 +82,37 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
         })
         .collect();
     functions.sort_by(|a, b| a.at.cmp(&b.at));
+    let mut outline = outline_of(program, assignment, &reaches, entries);
+    let refutable = findings.keys().filter(|(_, rule)| rule.is_refutable());
+    outline.suspicions =
+        Vec::from_iter(refutable.cloned().map(|(at, rule)| Suspicion { rule, at }));
     SourceReport {
+        outline,
         findings: findings.into_values().collect(),
         functions,
     }
+}
+
+fn outline_of(
+    program: &Program,
+    assignment: &Assignment,
+    reaches: &[(&Part, Reach)],
+    mut entries: Vec<Entry>,
+) -> Outline {
+    entries.retain(|entry| entry.thread.is_none());
+    let mut explorer = Explorer::new(program, ANSWER_STEPS);
+    for entry in entries.iter_mut().filter(|entry| !entry.is_exhausted) {
+        *entry = explorer.explore_uncontended(entry.function);
+    }
+    outline::of(program, &entries, |entry| {
+        let owns = |name: &str| {
+            let mut reaches = reaches.iter();
+            reaches.any(|(part, reach)| part.name == name && reach.roots.contains(&entry.function))
+        };
+        let callers = (assignment.parts.iter())
+            .filter(|part| owns(&part.name) || assignment.bases_of(part).into_iter().any(owns));
+        callers.map(|part| part.name.clone()).collect()
+    })
 }
 
 /// Any other crate is judged from every function that has to do with synchronization.

@@ -9,6 +9,7 @@ mod flow;
 mod forbidden;
 mod judge;
 mod macros;
+mod outline;
 mod program;
 mod reach;
 mod refusal;

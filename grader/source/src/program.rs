@@ -13,12 +13,18 @@ pub type FunctionId = usize;
 pub type TypeId = usize;
 pub type GlobalId = usize;
 
+/// Traits whose methods run without being named.
+const IMPLICIT: &str = "Drop Deref DerefMut Default From Into TryFrom Iterator IntoIterator Index IndexMut \
+    PartialEq PartialOrd Ord Hash Add Sub Mul Div Rem Neg Not BitAnd BitOr BitXor Shl Shr AsRef Future";
+
 /// A place in the source.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct At {
     pub file: u32,
     pub line: u32,
     pub column: u32,
+    /// Tells apart the pieces of code that a macro puts in one place. It is 0 outside macros.
+    pub piece: u32,
 }
 
 #[derive(Debug, Default)]
@@ -126,6 +132,12 @@ pub enum Mention {
     },
 }
 
+impl At {
+    pub fn is_on_line_of(self, other: At) -> bool {
+        (self.file, self.line) == (other.file, other.line)
+    }
+}
+
 impl Program {
     pub fn location(&self, at: At) -> Location {
         Location {
@@ -153,6 +165,20 @@ impl Program {
 impl Function {
     pub fn implements(&self, name: &str) -> bool {
         self.of_trait.as_deref() == Some(name)
+    }
+
+    /// Whether it can run with no call in the source naming it.
+    pub fn runs_unnamed(&self) -> bool {
+        self.of_trait.as_deref().is_some_and(|name| {
+            let operator = name.strip_suffix("Assign").unwrap_or(name);
+            IMPLICIT.split(' ').any(|known| known == operator)
+        })
+    }
+
+    /// Whether it can also run where a path does not follow it.
+    pub fn runs_out_of_sight(&self) -> bool {
+        let followed = ["Drop", "Deref", "DerefMut", "Default"];
+        self.runs_unnamed() && !followed.iter().any(|name| self.implements(name))
     }
 }
 

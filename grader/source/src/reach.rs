@@ -8,10 +8,6 @@ use crate::tokens::Tokens;
 use report::Part;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-/// Traits whose methods run without being named.
-const IMPLICIT: &str = "Drop Deref DerefMut Default From Into TryFrom Iterator IntoIterator Index IndexMut \
-    PartialEq PartialOrd Ord Hash Add Sub Mul Div Rem Neg Not BitAnd BitOr BitXor Shl Shr AsRef Future";
-
 #[derive(Default)]
 pub struct Reach<'p> {
     /// The functions that the tests call themselves.
@@ -89,13 +85,9 @@ impl<'p> Reach<'p> {
 
     fn add_if_callable(&mut self, program: &'p Program, id: FunctionId) {
         let method = &program.functions[id];
-        let is_implicit = method.of_trait.as_deref().is_some_and(|name| {
-            let operator = name.strip_suffix("Assign").unwrap_or(name);
-            IMPLICIT.split(' ').any(|known| known == operator)
-        });
         let can_be_named = method.receiver.is_some() || method.of_trait.is_some();
         let is_called = can_be_named && self.called.contains(&method.name);
-        if (is_implicit || is_called)
+        if (method.runs_unnamed() || is_called)
             && method.owner.is_none_or(|owner| self.types.contains(&owner))
         {
             self.add_function(program, id);

@@ -15,6 +15,8 @@ mod split;
 mod threads;
 mod waits;
 
+pub use claims::{claims, succeeded};
+
 use crate::flow::{Act, Entry, Event, Place};
 use crate::program::{At, FunctionId, Program};
 use report::{Finding, Kind, Rule, Witness};
@@ -145,15 +147,14 @@ impl Fault {
     fn of(rule: Rule, event: &Event, message: impl Into<String>, label: &str) -> Fault {
         let fault = Fault::new(rule, event.at, message, label);
         match event.calls.first() {
-            Some(&call) if (call.file, call.line) != (event.at.file, event.at.line) => {
-                fault.and(call, "by way of this call")
-            }
+            Some(&call) if !call.is_on_line_of(event.at) => fault.and(call, "by way of this call"),
             _ => fault,
         }
     }
 
     fn and(mut self, at: At, label: &str) -> Fault {
-        if at != self.at && self.related.iter().all(|(known, _)| *known != at) {
+        let is_new = |known: At| !known.is_on_line_of(at) || known.column != at.column;
+        if is_new(self.at) && self.related.iter().all(|(known, _)| is_new(*known)) {
             self.related.push((at, label.to_owned()));
         }
         self

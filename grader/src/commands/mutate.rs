@@ -167,7 +167,8 @@ fn fate(runner: &Runner, job: &Job, assignment: &Assignment, sources: &Sources) 
             unbuilt,
             verdicts,
         } if unbuilt.is_empty() => {
-            if runner::costs_points(&source) || verdicts.iter().any(runner::verdict_costs_points) {
+            let breaks_a_rule = runner::costly_rules(&source.less_refuted(&verdicts)).count() > 0;
+            if breaks_a_rule || verdicts.iter().any(runner::verdict_costs_points) {
                 return Ok(Fate::Caught);
             }
             match verdicts

@@ -171,12 +171,9 @@ fn unexplained<'a>(result: &AssignmentResult, part: &'a PartResult) -> Option<Pr
         ("hint", simplest.hint.clone()),
         ("replay", simplest.replay.as_deref().map(replay_command)),
     ];
-    let trace = simplest.trace.as_ref();
     Some(Problem {
-        at: trace
-            .and_then(Trace::place_of_failure)
-            .map(|(at, _)| at.clone()),
-        trace,
+        at: simplest.place_of_failure().map(|(at, _)| at.clone()),
+        trace: simplest.trace.as_ref(),
         ..Problem::whole(
             "failed-check",
             format!("{name}: {}", simplest.name),

@@ -2,21 +2,23 @@
 
 use super::building::Site;
 use super::halt::Halt;
-use super::{Job, Progress, Runner, testing};
+use super::{Cancel, Job, Progress, Runner, testing};
+use crate::course::Files;
 use anyhow::Result;
 use report::{
-    Assignment, Engine, Evidence, Finding, Outcome, Refusal, SourceReport, Sources, Timing,
+    Assignment, Engine, Evidence, Outcome, Refusal, Rule, SourceReport, Sources, Timing,
     UnbuiltPart, Verdict,
 };
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Instant;
 
-/// Whether the source alone breaks a rule that costs points by default.
-pub fn costs_points(source: &SourceReport) -> bool {
-    let costs = |finding: &Finding| !finding.rule.is_advice() && !finding.parts.is_empty();
-    source.findings.iter().any(costs)
+/// The rules that the source breaks, of those that cost points by default.
+pub fn costly_rules(source: &SourceReport) -> impl Iterator<Item = Rule> {
+    let reached = source.findings.iter().filter(|it| !it.parts.is_empty());
+    reached.map(|it| it.rule).filter(|rule| !rule.is_advice())
 }
 
 /// Whether a test failed, or showed such a rule broken, other than by luck on real threads.
@@ -46,12 +48,14 @@ impl Runner {
             let message = "there is no src/lib.rs".to_owned();
             return Evidence::Missing { message };
         }
-        let source = match source::examine(sources, assignment) {
+        let mut source = match source::examine(sources, assignment) {
             Ok(source) => source,
             Err(refusals) => return Evidence::Refused { refusals },
         };
         job.tell(Progress::Read(&source));
-        match self.build_and_test(job, assignment, sources, &source, timing) {
+        let tested = self.build_and_test(job, assignment, sources, &source, timing);
+        source.outline = Default::default();
+        match tested {
             Ok((unbuilt, verdicts)) => Evidence::Tested {
                 source,
                 unbuilt,
@@ -76,20 +80,13 @@ impl Runner {
         timing: &mut Timing,
     ) -> Result<(Vec<UnbuiltPart>, Vec<Verdict>), Halt> {
         let scratch = self.cache.scratch()?;
-        let site = Site {
-            toolchain: &self.toolchain,
-            engine: self.engine()?,
-            assignment,
-            tests: &self.tests_of(assignment),
-            folder: scratch.path(),
-            cancel: &job.cancel,
-            debug: None,
-        };
+        let tests = self.tests_of(assignment);
+        let site = self.site(assignment, &tests, scratch.path(), &job.cancel)?;
         let started = Instant::now();
         let libraries = site.build_answer(sources, source, self.has_idle_core());
         timing.build_seconds = started.elapsed().as_secs_f64();
         let libraries = libraries?;
-        if job.until_caught && costs_points(source) {
+        if job.until_caught && costly_rules(source).any(|rule| !rule.is_refutable()) {
             return Ok(Default::default());
         }
 
@@ -116,6 +113,24 @@ impl Runner {
         let verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
         timing.test_seconds = started.elapsed().as_secs_f64();
         Ok((built.unbuilt, verdicts))
+    }
+
+    pub(super) fn site<'a>(
+        &'a self,
+        assignment: &'a Assignment,
+        tests: &'a Files,
+        folder: &'a Path,
+        cancel: &'a Cancel,
+    ) -> Result<Site<'a>> {
+        Ok(Site {
+            toolchain: &self.toolchain,
+            engine: self.engine()?,
+            assignment,
+            tests,
+            folder,
+            cancel,
+            debug: None,
+        })
     }
 
     /// Fails if the course's tests are what is broken. Once they are found sound, it is free.

@@ -30,14 +30,10 @@ impl Runner {
         let kept = self.cache.folder("replay")?.join(&assignment.name);
         let copy = kept.join("answer");
         let scratch = self.cache.scratch()?;
+        let (tests, cancel) = (self.tests_of(assignment), Cancel::default());
         let site = Site {
-            toolchain: &self.toolchain,
-            engine: self.engine()?,
-            assignment,
-            tests: &self.tests_of(assignment),
-            folder: scratch.path(),
-            cancel: &Cancel::default(),
             debug: Some(folder.unwrap_or(&copy)),
+            ..self.site(assignment, &tests, scratch.path(), &cancel)?
         };
         let parts: Vec<_> = assignment.parts.iter().map(|it| it.name.as_str()).collect();
         let built = site

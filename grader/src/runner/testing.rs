@@ -4,6 +4,7 @@ use super::confine::{self, Policy, Role};
 use super::limits;
 use super::process::{self, Cancel, Channel, Ended};
 use anyhow::{Context, Result, ensure};
+use report::outline::OUTLINE_EXTENSION;
 use report::{Assignment, Request, Verdict};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -68,7 +69,7 @@ pub fn replay(
 pub fn policy(binary: &Path) -> Policy {
     Policy {
         role: Role::Tests,
-        read: vec![binary.to_owned()],
+        read: vec![binary.to_owned(), binary.with_extension(OUTLINE_EXTENSION)],
         write: Vec::new(),
         limits: limits::TESTING,
     }

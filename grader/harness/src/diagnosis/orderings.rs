@@ -1,7 +1,8 @@
 //! `weak-ordering`: the failure goes away once orderings are `SeqCst`.
 
 use super::{Cause, Inquiry};
-use model::engine::End;
+use crate::cells::{Cells, Race};
+use model::engine::{End, Explorer, Run};
 use model::record::{AccessKind, Action, AtomicAccess, Failure, Site};
 use report::Rule;
 use std::sync::atomic::Ordering;
@@ -13,7 +14,7 @@ impl Inquiry<'_> {
         // Among other misbehaviours, a stale read may just have come along.
         let stale_alone =
             self.run.faults == 1 && self.run.events.iter().any(|event| stale(&event.action));
-        let mut suspects = self.weak_operations();
+        let suspects = weak_operations(&self.run);
         if suspects.is_empty() || !racy && !stale_alone {
             return None;
         }
@@ -25,55 +26,74 @@ impl Inquiry<'_> {
         }
         self.explorer.settings().experiment.strengthen_all = false;
 
-        // Clear each suspect without which the rest are enough, the likeliest last.
-        suspects.sort_by_key(|(_, access)| suspicion(access));
-        for innocent in suspects.clone() {
-            let others: Vec<_> = suspects
-                .iter()
-                .copied()
-                .filter(|other| other.0 != innocent.0)
-                .collect();
-            if !others.is_empty() && self.is_cured_by(&others) {
-                suspects = others;
+        blame(suspects, |sites| {
+            self.with(
+                |experiment| experiment.strengthen = sites,
+                |this| !matches!(this.explorer.replay(&this.run.schedule).end, End::Failed(_)),
+            )
+        })
+    }
+}
+
+/// The ordering to blame, if no race on a cell is left once all are `SeqCst`.
+pub fn weak_ordering_behind(
+    race: &Race,
+    cells: &mut Cells,
+    explorer: &mut Explorer,
+) -> Option<Cause> {
+    explorer.settings().experiment.strengthen_all = true;
+    if cells.search(explorer).is_some() {
+        return None;
+    }
+    explorer.settings().experiment.strengthen_all = false;
+    blame(weak_operations(&race.run), |sites| {
+        explorer.settings().experiment.strengthen = sites;
+        cells
+            .race_in(&explorer.replay(&race.run.schedule))
+            .is_none()
+    })
+}
+
+/// Clears each suspect without which the rest are enough, the likeliest last.
+fn blame(
+    mut suspects: Vec<(Site, AtomicAccess)>,
+    mut is_cured_by: impl FnMut(Vec<Site>) -> bool,
+) -> Option<Cause> {
+    suspects.sort_by_key(|(_, access)| suspicion(access));
+    for (innocent, _) in suspects.clone() {
+        let mut others = suspects.clone();
+        others.retain(|&(site, _)| site != innocent);
+        if !others.is_empty() && is_cured_by(others.iter().map(|&(site, _)| site).collect()) {
+            suspects = others;
+        }
+    }
+    let (site, access) = suspects.pop()?;
+    let message = "one thread's writes need not be visible to the next";
+    let label = format!(
+        "`{:?}` does not order the writes around this `{}`",
+        access.ordering, access.method
+    );
+    let other = suspects.pop().map(|(site, _)| site);
+    Some(
+        Cause::new(Rule::WeakOrdering, site, message, label).beside(other, "and neither does this"),
+    )
+}
+
+/// Each site weaker than `SeqCst`, with its most telling access, in order.
+fn weak_operations(run: &Run) -> Vec<(Site, AtomicAccess)> {
+    let mut weak: Vec<(Site, AtomicAccess)> = Vec::new();
+    for event in &run.events {
+        if let (Some(site), Action::Atomic(access)) = (event.site, &event.action)
+            && access.ordering != Ordering::SeqCst
+        {
+            match weak.iter_mut().find(|known| known.0 == site) {
+                Some(known) if access.kind != AccessKind::ExchangeFailed => known.1 = *access,
+                Some(_) => {}
+                None => weak.push((site, *access)),
             }
         }
-        let (site, access) = suspects.pop()?;
-        let message = "one thread's writes need not be visible to the next";
-        let label = format!(
-            "`{:?}` does not order the writes around this `{}`",
-            access.ordering, access.method
-        );
-        let other = suspects.pop().map(|(site, _)| site);
-        Some(
-            Cause::new(Rule::WeakOrdering, site, message, label)
-                .beside(other, "and neither does this"),
-        )
     }
-
-    /// Each site weaker than `SeqCst`, with its most telling access, in order.
-    fn weak_operations(&self) -> Vec<(Site, AtomicAccess)> {
-        let mut weak: Vec<(Site, AtomicAccess)> = Vec::new();
-        for event in &self.run.events {
-            if let (Some(site), Action::Atomic(access)) = (event.site, &event.action)
-                && access.ordering != Ordering::SeqCst
-            {
-                match weak.iter_mut().find(|known| known.0 == site) {
-                    Some(known) if access.kind != AccessKind::ExchangeFailed => known.1 = *access,
-                    Some(_) => {}
-                    None => weak.push((site, *access)),
-                }
-            }
-        }
-        weak
-    }
-
-    fn is_cured_by(&mut self, suspects: &[(Site, AtomicAccess)]) -> bool {
-        let sites = suspects.iter().map(|&(site, _)| site).collect();
-        self.with(
-            |experiment| experiment.strengthen = sites,
-            |this| !matches!(this.explorer.replay(&this.run.schedule).end, End::Failed(_)),
-        )
-    }
+    weak
 }
 
 /// A relaxed load is often a harmless peek, and what already acquires and releases is seldom at fault.

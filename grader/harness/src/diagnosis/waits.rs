@@ -1,7 +1,7 @@
 //! `wait-not-in-loop`: woken for no reason, the call goes on.
 
 use super::{Cause, Inquiry, call_around, subject};
-use model::engine::{Nudged, Run};
+use model::engine::{Explorer, Nudged, Run};
 use model::record::{AccessKind, Action, Event, Site};
 use report::Rule;
 
@@ -44,17 +44,11 @@ impl Inquiry<'_> {
 
     fn goes_on_from(&mut self, run: &Run, site: Site) -> Option<Cause> {
         let events = &run.events;
-        let sleeps = (0..events.len())
-            .filter(|&index| is_sleep(&events[index]) && events[index].site == Some(site));
-        let mut sleeps = sleeps
-            .filter(|&index| {
-                decided_on_fresh_state(events, index) && !wakeup_under_way(events, index)
-            })
-            .take(TRIES_PER_SITE);
-        let index = sleeps.find(|&index| {
-            let Event { turn, thread, .. } = events[index];
-            self.explorer.nudge(&run.schedule, turn, thread, NUDGES) == Nudged::GoesOn
-        })?;
+        let (index, _) = (0..events.len())
+            .filter(|&index| events[index].site == Some(site))
+            .filter_map(|index| Some((index, woken_at_once(self.explorer, run, index)?)))
+            .take(TRIES_PER_SITE)
+            .find(|&(_, nudged)| nudged == Nudged::GoesOn)?;
         let what = if events[index].action == Action::Park {
             "park"
         } else {
@@ -71,6 +65,16 @@ impl Inquiry<'_> {
             "this can return while the condition is false",
         ))
     }
+}
+
+/// What a thread does when it is woken just as it lies down. `None` if that would prove nothing.
+pub fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<Nudged> {
+    let events = &run.events;
+    let Event { turn, thread, .. } = events[sleep];
+    let is_telling = is_sleep(&events[sleep])
+        && decided_on_fresh_state(events, sleep)
+        && !wakeup_under_way(events, sleep);
+    is_telling.then(|| explorer.nudge(&run.schedule, turn, thread, NUDGES))
 }
 
 /// Whether nothing changed between the thread's test and its sleep. If something did, it may be

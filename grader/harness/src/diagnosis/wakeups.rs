@@ -107,7 +107,7 @@ impl Inquiry<'_> {
 
     fn would_go_on(&mut self, sleeper: ThreadIndex, sleeps_at: Site, turn: u32) -> bool {
         match self.explorer.nudge(&self.run.schedule, turn, sleeper, 1) {
-            Nudged::GoesOn => true,
+            Nudged::GoesOn | Nudged::SleepsFurtherOn => true,
             Nudged::Sleeps(site) => site != Some(sleeps_at),
             Nudged::Unknown => false,
         }
@@ -155,7 +155,10 @@ impl Inquiry<'_> {
         let by_another = |event: &Event| event.thread != sleeper && changed_word(event).is_some();
         let last = start + events[start..].iter().rposition(by_another)?;
         let span = call_around(events, last);
-        let call = span.name;
+        let panics = |&index: &usize| matches!(events[index].action, Action::Panic(_));
+        let call = span
+            .name
+            .or(span.events.iter().any(panics).then_some("drop"));
         if standings[events[last].thread].call.is_some() || !matches!(call, Some("unlock" | "drop"))
         {
             return None;

@@ -25,14 +25,14 @@ struct Session {
 pub fn run(suite: &'static Suite) -> ExitCode {
     let arguments = Arguments::from_args();
     let folder = Path::new(suite.folder.unwrap_or("."));
-    let mut sources = Sources::new();
-    if let Err(error) = read_sources(folder, "src", &mut sources) {
-        eprintln!(
-            "error: cannot read {}: {error}",
-            folder.join("src").display()
-        );
-        return ExitCode::from(2);
-    }
+    let sources = match read_sources(folder) {
+        Ok(sources) => sources,
+        Err(error) => {
+            let folder = folder.join("src");
+            eprintln!("error: cannot read {}: {error}", folder.display());
+            return ExitCode::from(2);
+        }
+    };
     let source = source::examine(&sources, &suite.assignment);
     let session: &Session = Box::leak(Box::new(Session {
         parent: Parent::new(suite),
@@ -130,8 +130,17 @@ impl Session {
                 text::plain_lines(&lines.join("\n"))
             )
         })?;
-        let findings =
-            report::rule_check(&self.parent.suite.assignment, &Rubric::default(), source);
+        let suite = self.parent.suite;
+        let refutable = source.findings.iter().filter(|it| it.rule.is_refutable());
+        let can_refute = |&index: &usize| {
+            let test = &suite.tests[index];
+            let mut parts = refutable.clone().flat_map(|finding| &finding.parts);
+            test.engine != Engine::Threads && parts.any(|part| *part == test.part)
+        };
+        let tests = (0..suite.tests.len()).filter(can_refute);
+        let verdicts = Vec::from_iter(tests.map(|index| self.parent.verdict(index).clone()));
+        let source = source.less_refuted(&verdicts);
+        let findings = report::rule_check(&suite.assignment, &Rubric::default(), &source);
         let broken: Vec<_> = findings
             .iter()
             .filter(|finding| finding.severity == Severity::Error)
@@ -156,12 +165,19 @@ fn for_terminal(styled: String) -> String {
     }
 }
 
-fn read_sources(root: &Path, folder: &str, sources: &mut Sources) -> io::Result<()> {
+/// The `.rs` files under a crate's `src/`.
+pub fn read_sources(root: &Path) -> io::Result<Sources> {
+    let mut sources = Sources::new();
+    read_folder(root, "src", &mut sources)?;
+    Ok(sources)
+}
+
+fn read_folder(root: &Path, folder: &str, sources: &mut Sources) -> io::Result<()> {
     for entry in fs::read_dir(root.join(folder))? {
         let entry = entry?;
         let path = format!("{folder}/{}", entry.file_name().to_string_lossy());
         if entry.file_type()?.is_dir() {
-            read_sources(root, &path, sources)?;
+            read_folder(root, &path, sources)?;
         } else if path.ends_with(".rs") && entry.path().is_file() {
             let text = String::from_utf8_lossy(&fs::read(entry.path())?).replace("\r\n", "\n");
             sources.insert(path, text.trim_start_matches('\u{feff}').to_owned());

@@ -1,6 +1,6 @@
 //! Does one job in this process, under a watchdog.
 
-use super::{Job, advice, channel, watchdog};
+use super::{Job, advice, channel, statics, watchdog};
 use crate::judge::Judgement;
 use crate::suite::{Suite, Test};
 use crossbeam::channel::{Receiver, Sender, unbounded};
@@ -28,13 +28,19 @@ fn report(report: Report) {
 
 pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
     let test = match job {
-        Job::Test(index) => Some(suite.tests.get(index).ok_or("no such test")?),
+        Job::Test(test) | Job::Sample { test, .. } | Job::Confirm { test, .. } => {
+            Some(suite.tests.get(test).ok_or("no such test")?)
+        }
         Job::Advice(_) => None,
     };
     let on_threads = test.is_some_and(|test| test.engine == Engine::Threads);
     let work = move || match (job, test) {
         (Job::Advice(broadcasts), _) => advice::try_narrowing(suite, &broadcasts),
         (_, Some(test)) if on_threads => vec![run_on_threads(test)],
+        (Job::Sample { case, round, .. }, Some(test)) => {
+            vec![statics::sample(suite, test, case, round)]
+        }
+        (Job::Confirm { suspect, .. }, Some(test)) => vec![statics::confirm(suite, test, &suspect)],
         (_, test) => test.map(|test| suite.judge(test)).into_iter().collect(),
     };
     let guarded = move || report(message_of(work).map_or_else(Report::Broke, Report::Done));

@@ -1,6 +1,6 @@
 //! Has tests run in child processes, each at most once, and in the order that the rules ask for.
 
-use super::{JOB_FLAG, Job};
+use super::{JOB_FLAG, Job, statics};
 use crate::judge::Judgement;
 use crate::suite::{Suite, Test};
 use report::{Engine, Location, Outcome, Rule, Verdict};
@@ -41,16 +41,8 @@ impl Parent {
                     )
                     .into();
             }
-            match run_child(&Job::Test(index)) {
-                Ok(Ok(mut judgements)) if !judgements.is_empty() => judgements.remove(0),
-                Ok(Ok(_)) => test
-                    .verdict(Outcome::Error, "the test gave no verdict")
-                    .into(),
-                Ok(Err(status)) => sudden_end(test, status).into(),
-                Err(error) => test
-                    .verdict(Outcome::Error, format!("cannot run the test: {error}"))
-                    .into(),
-            }
+            let judgement = judge_in_child(test, &Job::Test(index));
+            statics::make_sure(self.suite, index, judgement)
         })
     }
 
@@ -65,6 +57,7 @@ impl Parent {
             let Judgement {
                 verdict,
                 broadcasts,
+                ..
             } = self.judgement(index);
             let part = self.suite.assignment.part(&verdict.part);
             let unwanted =
@@ -101,6 +94,16 @@ pub fn stage(test: &Test) -> u8 {
         Engine::Stress => 1,
         Engine::Threads => 2,
         _ => 0,
+    }
+}
+
+pub fn judge_in_child(test: &Test, job: &Job) -> Judgement {
+    let error = |message: String| test.verdict(Outcome::Error, message).into();
+    match run_child(job) {
+        Ok(Ok(mut judgements)) if !judgements.is_empty() => judgements.remove(0),
+        Ok(Ok(_)) => error("the test gave no verdict".to_owned()),
+        Ok(Err(status)) => sudden_end(test, status).into(),
+        Err(cause) => error(format!("cannot run the test: {cause}")),
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A token reads `assignment/part/check/<engine><case>/<schedule>`.
 
+use crate::cells::{Cells, Race};
 use crate::story::{self, Words};
 use crate::suite::{Case, Suite, Test};
 use model::engine::{Echo, End, Schedule};
@@ -78,15 +79,22 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
     let run = explorer.replay(&schedule);
 
     anstream::println!("\n{}", text::trace(&story::tell(&run, None, false)));
-    match (&run.end, run.unlocked_access) {
-        (End::Failed(failure), _) => {
+    let race = Cells::of(suite.outline(), &test.part).and_then(|mut cells| cells.race_in(&run));
+    match (&run.end, run.unlocked_access, race) {
+        (End::Failed(failure), ..) => {
             println!("failed: {}", text::plain(&story::summary(&run, failure)))
         }
-        (End::Limit(reason), _) => println!("cut short: {reason}"),
-        (End::Passed, Some(access)) => {
+        (End::Limit(reason), ..) => println!("cut short: {reason}"),
+        (End::Passed, Some(access), _) => {
             println!("the lock is not held at line {}", access.site.line())
         }
-        (End::Passed, None) => println!(
+        (End::Passed, None, Some(Race { culprit, other, .. })) => println!(
+            "nothing orders the use of {} at line {} against that at line {}",
+            text::plain(&culprit.describe()),
+            culprit.at.line,
+            other.at.line
+        ),
+        (End::Passed, None, None) => println!(
             "this schedule passes. After an edit it may not be the same schedule, so grade again."
         ),
     }

@@ -62,6 +62,19 @@ impl<'a> Words<'a> {
                 Note,
                 format!("{} {name}", if *write { "writes" } else { "reads" }),
             ),
+            Action::Cell {
+                name,
+                write,
+                file,
+                line,
+            } => {
+                return Some(Step {
+                    thread: event.thread,
+                    kind: Culprit,
+                    text: format!("{} {name}", if *write { "writes" } else { "reads" }),
+                    at: place::in_file(file, *line, 1),
+                });
+            }
             Action::Panic(_) => (Culprit, "panics".to_owned()),
         };
         Some(Step {

@@ -47,6 +47,9 @@ pub enum Plan {
 pub struct Exploration {
     /// The simplest failure that was found, replayed with its events.
     pub failure: Option<Run>,
+    /// The schedule that failed first, if it [follows an abandoned one](Run::follows_abandoned)
+    /// or took a second run to make sure of.
+    pub suspect: Option<Schedule>,
     /// Whether it took [`Settings::gaps`] to find it, so that plain data is shared unguarded.
     pub only_in_gaps: bool,
     /// A schedule with an [`Run::unlocked_access`], replayed with its events.
@@ -75,6 +78,8 @@ enum Stop {
 
 /// Searches and replays one scenario.
 pub struct Explorer {
+    /// Where the seeds of the samples start.
+    pub first_seed: u64,
     machine: Machine,
     /// Whether each schedule gets a new OS thread, which is slow.
     isolated: bool,
@@ -86,6 +91,7 @@ impl Explorer {
     /// Nothing is run yet.
     pub fn new(scenario: Scenario, settings: Settings) -> Self {
         Self {
+            first_seed: 0,
             machine: Machine::new(scenario, settings),
             isolated: false,
             found: Exploration::default(),
@@ -142,6 +148,27 @@ impl Explorer {
         let mut run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
         self.machine.narrate = false;
         run.schedule.isolated = schedule.isolated;
+        run
+    }
+
+    /// Runs one schedule, and gives each spinner far more laps in which to get out.
+    pub fn replay_patiently(&mut self, schedule: &Schedule) -> Run {
+        self.machine.grace_patience = Some(Patience::High);
+        let run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
+        self.machine.grace_patience = None;
+        run
+    }
+
+    /// Runs one random schedule in which nothing misbehaves, with its events.
+    pub fn observe(&mut self, seed: u64) -> Run {
+        self.settings().gaps = false;
+        self.machine.narrate = true;
+        let run = self.run(&mut Sample::new(
+            seed,
+            Weather::CALM,
+            self.turns_of_last_run,
+        ));
+        self.machine.narrate = false;
         run
     }
 
@@ -237,7 +264,7 @@ impl Explorer {
     }
 
     fn sample(&mut self, schedules: u64, mut work_left: u64) -> Result<(), Stop> {
-        for seed in 0..schedules {
+        for seed in self.first_seed..self.first_seed.saturating_add(schedules) {
             let weather = [Weather::CALM, Weather::SHOWERS][seed as usize % 2];
             work_left = work_left.saturating_sub(self.try_seed(seed, weather)?);
             if work_left == 0 {
@@ -317,11 +344,7 @@ impl Explorer {
         if !run.gave_up_on_spinner || run.schedule.patience == Patience::High {
             return false;
         }
-        self.machine.grace_patience = Some(Patience::High);
-        let patient = self.as_recorded(&run.schedule, |machine| {
-            machine.run(&mut Replay(&run.schedule))
-        });
-        self.machine.grace_patience = None;
+        let patient = self.replay_patiently(&run.schedule);
         // One that takes a guard a few more times and then sleeps makes no news, yet is no spinner.
         let all_slept = !patient.gave_up_on_spinner && patient.end == End::Passed;
         all_slept || patient.spinner_escaped && (!run.spinner_escaped || patient.end != run.end)
@@ -351,6 +374,8 @@ impl Explorer {
             .map(|simpler| self.replay(&simpler.schedule))
             .filter(failing);
         self.found.failure = simpler.or(Some(replayed));
+        self.found.suspect =
+            (run.follows_abandoned || run.gave_up_on_spinner).then(|| run.schedule.clone());
         self.found.only_in_gaps =
             run.schedule.gaps && (self.found.exhaustive || self.found.preemptions > Some(0));
         (self.found.cut_short, self.found.exhaustive) = (None, false);

@@ -13,9 +13,12 @@ use corosensei::CoroutineResult;
 use corosensei::stack::DefaultStack;
 use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// As much as a real thread has, since many answers recurse in place of looping.
 pub const STACK_BYTES: usize = 2 << 20;
+
+static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 
 type Coroutine = corosensei::Coroutine<u8, Option<Question>, (), DefaultStack>;
 
@@ -37,6 +40,9 @@ pub struct Run {
     pub unlocked_access: Option<UnlockedAccess>,
     /// How often the model misbehaved.
     pub faults: u32,
+    /// Whether this process gave up on an earlier schedule halfway. That may have left a `static`
+    /// of the answer's in a state that no real run could reach.
+    pub follows_abandoned: bool,
     pub(super) work: u64,
     pub(super) turns: u32,
     /// Whether a thread was taken to spin for ever, and whether one got out after all.
@@ -336,6 +342,7 @@ impl Machine {
             work: e.work + 4 * e.threads.len() as u64,
             turns: e.turns,
             faults: progress.faults,
+            follows_abandoned: HAS_ABANDONED.load(Relaxed),
             gave_up_on_spinner: progress.gave_up_on_spinner,
             spinner_escaped: progress.spinner_escaped,
             whole: !progress.past_quota,
@@ -360,6 +367,9 @@ impl Machine {
 
     fn abandon_threads(&mut self) {
         while let Some(mut coroutine) = self.coroutines.pop() {
+            if !coroutine.done() {
+                HAS_ABANDONED.store(true, Relaxed);
+            }
             // SAFETY: what is on the stack is leaked, and no thread of that schedule runs again.
             unsafe { coroutine.force_reset() };
             self.stacks.push(coroutine.into_stack());

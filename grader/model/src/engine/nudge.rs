@@ -4,6 +4,7 @@ use super::chooser::Replay;
 use super::machine::Machine;
 use super::{End, Schedule};
 use crate::record::{Activity, Site, ThreadIndex, WakeCause};
+use crate::runtime::thread::Pending;
 use crate::runtime::with;
 
 const MAX_TURNS: usize = 200;
@@ -15,6 +16,8 @@ pub enum Nudged {
     GoesOn,
     /// It goes back to sleep, at this site.
     Sleeps(Option<Site>),
+    /// It sleeps at the same site, which is a helper's, and has come to wait for something else.
+    SleepsFurtherOn,
     /// It was not asleep, or it is held up by another thread.
     Unknown,
 }
@@ -31,14 +34,38 @@ pub fn nudge(
     machine.play(&mut Replay(schedule));
     machine.last_turn = u32::MAX;
     with(|e| e.end = None);
-    let mut outcome = Nudged::Unknown;
-    for _ in 0..times {
-        outcome = wake_once(machine, thread);
-        if !matches!(outcome, Nudged::Sleeps(_)) {
-            break;
+    let lying_down = lying(thread);
+    let first = wake_once(machine, thread);
+    if times == 1 && first == Nudged::Sleeps(lying_down.site) {
+        // A loop that notifies or changes its condition variable does so on every lap.
+        let once = lying(thread);
+        if once != lying_down && wake_once(machine, thread) == first && lying(thread) == once {
+            return Nudged::SleepsFurtherOn;
         }
     }
-    outcome
+    (1..times).fold(first, |outcome, _| match outcome {
+        Nudged::Sleeps(_) => wake_once(machine, thread),
+        final_outcome => final_outcome,
+    })
+}
+
+/// What tells one sleep of a thread from another.
+#[derive(Default, PartialEq)]
+struct Lying {
+    site: Option<Site>,
+    pending: Pending,
+    notifies: u32,
+}
+
+fn lying(thread: ThreadIndex) -> Lying {
+    with(|e| {
+        let lying = e.threads.get(thread).map(|thread| Lying {
+            site: thread.site,
+            pending: thread.pending,
+            notifies: thread.notifies,
+        });
+        lying.unwrap_or_default()
+    })
 }
 
 fn wake_once(machine: &mut Machine, thread: ThreadIndex) -> Nudged {

@@ -25,6 +25,10 @@ impl Clock {
         self.ticks.get(thread).copied().unwrap_or(0)
     }
 
+    pub fn ticks(&self) -> &[u32] {
+        &self.ticks
+    }
+
     pub fn set(&mut self, thread: ThreadIndex, tick: u32) {
         while self.ticks.len() <= thread {
             self.ticks.push(0);

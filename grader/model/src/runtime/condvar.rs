@@ -99,6 +99,7 @@ fn wake(binding: &Binding, all: bool, site: Site) -> usize {
             }
         }
         e.footprint.write(id);
+        e.me().notifies += 1;
         e.wrote();
         e.record(Some(site), || Action::Notify {
             condvar: id,

@@ -172,6 +172,10 @@ impl Execution {
             turn: self.turns,
             site,
             action,
+            clock: match self.narrating {
+                true => self.threads[self.current].clocks.all.ticks().to_vec(),
+                false => Vec::new(),
+            },
         };
         if let Some(echo) = self.settings.echo {
             let names: Vec<_> = (0..self.threads.len())

@@ -61,6 +61,7 @@ pub struct Thread {
     pub site: Option<Site>,
     pub call: Option<&'static str>,
     pub calls: u32,
+    pub notifies: u32,
     pub frames: Vec<Frame>,
     /// Whether this turn has done something that cannot be moved later. See [`super::turn`].
     pub committed: bool,
@@ -184,10 +185,15 @@ impl Execution {
 
     pub fn standing(&self, index: ThreadIndex) -> Standing {
         let thread = &self.threads[index];
+        let activity = self.activity(index);
+        let is_in_the_test = match activity {
+            Activity::Joining(_) => thread.call.is_none(),
+            other => matches!(other, Activity::Paused | Activity::Finished),
+        };
         Standing {
             name: self.name(index),
-            activity: self.activity(index),
-            site: thread.site,
+            activity,
+            site: thread.site.filter(|_| !is_in_the_test),
             call: thread.call,
         }
     }

@@ -81,18 +81,18 @@ impl<'a> Mistake<'a> {
     }
 
     pub fn shares_line(&self, other: &Mistake) -> bool {
-        same_line(&self.finding.at, &other.finding.at)
+        self.finding.at.is_on_line_of(&other.finding.at)
     }
 
     /// Whether the other's line is one of the further places that this one names.
     pub fn points_to(&self, other: &Mistake) -> bool {
         let mut related = self.finding.related.iter();
-        related.any(|(at, _)| same_line(at, &other.finding.at))
+        related.any(|(at, _)| at.is_on_line_of(&other.finding.at))
     }
 
     /// Whether the two name the same further place last, such as where a thread stays asleep.
     pub fn points_beside(&self, other: &Mistake) -> bool {
-        let is_shared = |one| other.beside.iter().any(|other| same_line(one, other));
+        let is_shared = |one: &Location| other.beside.iter().any(|other| one.is_on_line_of(other));
         self.beside.iter().any(is_shared)
     }
 
@@ -113,7 +113,10 @@ impl<'a> Mistake<'a> {
         }
         let function = source.function_at(&self.finding.at);
         let same_function = function.is_some() && function == source.function_at(&seen.finding.at);
-        let same_place = seen.places.iter().any(|at| same_line(at, &self.finding.at));
+        let same_place = seen
+            .places
+            .iter()
+            .any(|at| at.is_on_line_of(&self.finding.at));
         self.points_to(seen)
             || seen.points_to(self)
             || same_place
@@ -171,8 +174,4 @@ impl<'a> Mistake<'a> {
             self.finding.related.insert(0, (at, label));
         }
     }
-}
-
-fn same_line(one: &Location, other: &Location) -> bool {
-    one.file == other.file && one.line == other.line
 }

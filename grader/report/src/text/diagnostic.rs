@@ -116,13 +116,7 @@ pub(super) fn finding_with(finding: &ScoredFinding, details: &[Note], sources: &
         Severity::Error => Level::ERROR,
         Severity::Advice => Level::WARNING.with_name("advice"),
     };
-    let mut marks = vec![(&finding.at, finding.label.as_str())];
-    marks.extend(
-        finding
-            .related
-            .iter()
-            .map(|(at, label)| (at, label.as_str())),
-    );
+    let marks = finding.marks();
     let rule = finding.rule.name();
     let closing = [
         ("hint", finding.hint.clone()),
@@ -145,15 +139,8 @@ pub(super) fn failed_check_with(
     details: &[Note],
     sources: &Sources,
 ) -> String {
-    let (headline, rest) = check
-        .message
-        .split_once('\n')
-        .unwrap_or((&check.message, ""));
-    let marks: Vec<_> = check
-        .trace
-        .iter()
-        .filter_map(Trace::place_of_failure)
-        .collect();
+    let (headline, rest) = check.headline_and_detail();
+    let marks = Vec::from_iter(check.place_of_failure());
     let opening = [
         ("note", rest.to_owned()),
         ("promise", check.promise.clone()),

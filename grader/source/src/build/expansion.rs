@@ -30,6 +30,7 @@ impl Builder<'_> {
         let depth = limits::depth(&Tokens::new("", &tokens.to_string())).ok()?;
         self.nested(|builder| {
             builder.context.nesting += 1;
+            builder.context.is_expanded = true;
             builder.context.tree_depth += depth;
             let fits = builder.context.nesting < MAX_NESTING
                 && builder.context.tree_depth < limits::MAX_CHAIN;

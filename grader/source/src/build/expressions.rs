@@ -3,7 +3,7 @@
 use super::patterns::member_name;
 use super::scopes::Namespace;
 use super::{Builder, is_left_out, name_of};
-use crate::program::{Arm, Closure, Expr, Literal, Mention, Name, Operator, Target};
+use crate::program::{Arm, Closure, Expr, Literal, Mention, Name, Operator, Target, Ty};
 use proc_macro2::Span;
 use syn::BinOp;
 use syn::spanned::Spanned;
@@ -28,13 +28,14 @@ impl Builder<'_> {
                 self.boxed(&e.index),
                 self.at(e.bracket_token.span.open()),
             ),
+            Syn::Reference(e) if e.mutability.is_some() => Expr::BorrowMut(self.boxed(&e.expr)),
             Syn::Reference(e) => Expr::Borrow(self.boxed(&e.expr)),
-            Syn::RawAddr(e) => Expr::Borrow(self.boxed(&e.expr)),
+            Syn::RawAddr(e) => Expr::Address(Expr::Borrow(self.boxed(&e.expr)).into()),
             Syn::Unary(e) => self.unary(e),
-            Syn::Cast(e) => {
-                self.ty(&e.ty);
-                Expr::Cast(self.boxed(&e.expr))
-            }
+            Syn::Cast(e) => match self.ty(&e.ty) {
+                Ty::Pointer(_) => Expr::Address(self.boxed(&e.expr)),
+                _ => Expr::Cast(self.boxed(&e.expr)),
+            },
             Syn::Binary(e) => self.binary(e),
             Syn::Assign(e) => Expr::Assign(
                 self.boxed(&e.left),
@@ -256,6 +257,7 @@ impl Builder<'_> {
 
     fn closure(&mut self, closure: &syn::ExprClosure) -> Expr {
         let (first_local, first_use) = (self.body.local_count, self.body.used_locals.len());
+        let first_mention = self.body.mentions.len();
         let (parameters, body) = self.scoped(|builder| {
             let parameters = closure
                 .inputs
@@ -275,6 +277,7 @@ impl Builder<'_> {
                 body,
                 is_move: closure.capture.is_some(),
                 captures,
+                mentions: self.body.mentions[first_mention..].to_vec(),
             }
             .into(),
         )

@@ -39,7 +39,9 @@ impl Builder<'_> {
             "vec" => Expr::Array(arguments),
             "dbg" => arguments.pop()?,
             "try" => Expr::Try(arguments.pop()?.into(), at),
-            "addr_of" | "addr_of_mut" => Expr::Borrow(arguments.pop()?.into()),
+            "addr_of" | "addr_of_mut" => {
+                Expr::Address(Expr::Borrow(arguments.pop()?.into()).into())
+            }
             "assert" => Expr::Assert(arguments.into_iter().next()?.into()),
             compare @ ("assert_eq" | "assert_ne") if is_assertion => {
                 let operator = if compare == "assert_eq" {

@@ -37,9 +37,8 @@ impl Run<'_> {
             ("compare_and_swap", 3) => (AtomicOp::Swap, 2),
             ("fetch_add", 2) => (AtomicOp::Add, 1),
             ("fetch_sub", 2) => (AtomicOp::Subtract, 1),
-            ("fetch_update" | "try_update" | "update", 3) | ("fetch_not", 1) => {
-                (AtomicOp::Other, 0)
-            }
+            ("fetch_update" | "try_update" | "update", 3) => (AtomicOp::Update, 0),
+            ("fetch_not", 1) => (AtomicOp::Other, 0),
             (_, 2) if name.starts_with("fetch_") => (AtomicOp::Other, 1),
             _ => return Ok(None),
         };

@@ -2,7 +2,7 @@
 
 use super::run::{Exit, Flow, LOST, Run, Start};
 use super::value::{Frame, Value};
-use super::{Access, Act, Change, Ending, Term};
+use super::{Access, Act, Change, Ending, Root, Term, View};
 use crate::program::{At, Closure, Expr, FunctionId, Pattern, Target, Ty};
 use std::rc::Rc;
 
@@ -28,8 +28,21 @@ impl Run<'_> {
             Value::Record(record) if record.fields.is_empty() => {
                 Ok(self.numbered(record.ty, record.variant.clone(), arguments))
             }
+            other if self.may_be_own_code(&other, &arguments) => Err(LOST),
             _ => self.call_unseen(arguments, here),
         }
+    }
+
+    /// Whether a function pointer or boxed closure may be the crate's own, and synchronize.
+    fn may_be_own_code(&self, callee: &Value, arguments: &[Value]) -> bool {
+        let is_callers =
+            matches!(callee, Value::Shared(place) if matches!(place.root, Root::Parameter(..)));
+        let can_synchronize = |argument: &Value| {
+            let ty = self.type_of(argument);
+            matches!(ty, Ty::Own(..) | Ty::Mutex(_) | Ty::Condvar | Ty::Atomic)
+                && matches!(self.peek(argument), Value::Shared(_))
+        };
+        !is_callers && (self.relevance.is_an_answer || arguments.iter().any(can_synchronize))
     }
 
     fn call_target(&mut self, target: &Target, arguments: Vec<Value>, at: At) -> Flow<Value> {
@@ -214,6 +227,7 @@ impl Run<'_> {
             site: Some(self.calls.iter().copied().chain([at]).collect()),
             closure: Some((closure, self.memory.as_slice().into())),
             first_number: self.first_number + THREAD_NUMBERS,
+            spins: self.spins,
         });
         Value::Data(self.emit(Act::Spawn, at))
     }
@@ -230,7 +244,13 @@ impl Run<'_> {
                     Value::Own(_) | Value::Shared(_),
                     Value::Shared(place) | Value::Guard { data: place, .. },
                 ) if place.access != Access::Plain => {
-                    inputs.push(self.write(&place, Change::Unknown, at));
+                    let is_exclusive = place.view == View::Exclusive;
+                    let change = if is_exclusive {
+                        Change::Lent
+                    } else {
+                        Change::Unknown
+                    };
+                    inputs.push(self.write(&place, change, at));
                 }
                 (Value::Own(_), Value::Data(old)) => {
                     let changed =

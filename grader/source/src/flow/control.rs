@@ -3,7 +3,7 @@
 use super::evaluate::address;
 use super::run::{Exit, Flow, LOST, Run};
 use super::value::Value;
-use super::{Act, Ending, Shape, Term};
+use super::{Act, Ending, Event, Shape, Term};
 use crate::program::{Arm, At, Block, Expr, Name, Pattern, Statement, Ty};
 
 /// How many second turns one path may take, over all its loops. This keeps the paths few.
@@ -136,11 +136,15 @@ impl Run<'_> {
             self.extended.push((address(expr), scope));
         }
         match expr {
-            Expr::Borrow(inner) => self.extend_temporaries(inner, true, scope),
+            Expr::Borrow(inner) | Expr::BorrowMut(inner) => {
+                self.extend_temporaries(inner, true, scope)
+            }
             Expr::Field(base, ..) | Expr::Index(base, ..) | Expr::Deref(base, _) if is_borrowed => {
                 self.extend_temporaries(base, true, scope);
             }
-            Expr::Cast(inner) => self.extend_temporaries(inner, false, scope),
+            Expr::Cast(inner) | Expr::Address(inner) => {
+                self.extend_temporaries(inner, false, scope)
+            }
             Expr::Block(block) => self.extend_temporaries(&block.tail, false, scope),
             Expr::If(_, then, otherwise, _) => [then, otherwise]
                 .iter()
@@ -209,10 +213,22 @@ impl Run<'_> {
 
     pub fn count_turn(&mut self, number: usize) -> Flow<()> {
         self.retries += number.min(1);
-        match number > 1 || number == 1 && self.retries > MAX_RETRIES {
+        let is_spent = || self.retries > MAX_RETRIES || !self.spins && self.has_spun();
+        match number > 1 || number == 1 && is_spent() {
             true => Err(Exit::End(Ending::GoesOn)),
             false => Ok(()),
         }
+    }
+
+    /// Whether the turn that has just ended looked at an atomic, and did not sleep.
+    fn has_spun(&self) -> bool {
+        let Some((head, earlier)) = self.events.split_last() else {
+            return false;
+        };
+        let is_head =
+            |event: &&Event| matches!(event.act, Act::Turn(_)) && event.is_same_site(head);
+        let mut turn = earlier.iter().rev().take_while(|event| !is_head(event));
+        turn.clone().any(|event| event.atomic().is_some()) && !turn.any(Event::sleeps)
     }
 
     fn for_loop(
@@ -223,8 +239,24 @@ impl Run<'_> {
         body: &Expr,
         at: At,
     ) -> Flow<Value> {
-        let location = self.location(over)?;
+        let location = self.operand(over)?;
         let sequence = self.term_of(&location, at);
+        self.for_each(label, sequence, at, |run, item| {
+            let item = Value::Own(run.temporary(item));
+            let bindings = run.test_pattern(pattern, item, true, at)?.ok_or(LOST)?;
+            run.bind(&bindings, run.scopes.len() - 1, at);
+            run.value(body).map(drop)
+        })
+    }
+
+    /// Runs `body` on the first items of a sequence, and gives what it breaks with.
+    pub fn for_each(
+        &mut self,
+        label: &Option<Name>,
+        sequence: Term,
+        at: At,
+        body: impl Fn(&mut Self, Value) -> Flow<()>,
+    ) -> Flow<Value> {
         let (is_range, ends) = match sequence.shape() {
             Shape::Apply(name, ends) if &**name == ".." => (true, ends.as_slice()),
             _ => (false, &[][..]),
@@ -274,10 +306,7 @@ impl Run<'_> {
             };
             if goes_on {
                 run.retries += usize::from(turn == 1 && length.is_none());
-                let item = Value::Own(run.temporary(Value::Data(item.typed(element_type.clone()))));
-                let bindings = run.test_pattern(pattern, item, true, at)?.ok_or(LOST)?;
-                run.bind(&bindings, run.scopes.len() - 1, at);
-                run.value(body)?;
+                body(run, Value::Data(item.typed(element_type.clone())))?;
             }
             Ok(goes_on)
         })
@@ -286,7 +315,7 @@ impl Run<'_> {
     /// Takes one branch of a test whose other branch is not followed.
     fn assume_choice(&mut self, term: Term, at: At) {
         if self.assume(term, at).is_ok()
-            && let Some(super::Event {
+            && let Some(Event {
                 act: Act::Test(test),
                 ..
             }) = self.events.last_mut()

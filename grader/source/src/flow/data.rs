@@ -3,9 +3,9 @@
 use super::place::field_type;
 use super::run::{Flow, LOST, Run};
 use super::term::digest;
-use super::value::{Value, trait_method};
-use super::{Access, Act, Change, Place, Root, Shape, Step, Term};
-use crate::program::{At, Name, Ty};
+use super::value::{Slot, Value, trait_method};
+use super::{Access, Act, Change, Place, Root, Shape, Step, Term, View};
+use crate::program::{At, Mention, Name, Ty};
 
 /// References are followed this far, which ends cycles.
 const MAX_HOPS: usize = 16;
@@ -133,8 +133,11 @@ impl Run<'_> {
             Value::Data(term) if matches!(term.ty(), Ty::Pointer(_)) => {
                 self.pointee(&place_of(term), at)
             }
-            Value::Own(_) | Value::Shared(_) if matches!(location, Value::Own(_)) => pointer,
-            _ => self.unwrap_pointer(&location, at)?.unwrap_or(location),
+            Value::Own(_) | Value::Shared(_) if matches!(location, Value::Own(_)) => {
+                pointer.viewed(View::Shared)
+            }
+            // A `Box` or an `Arc` is taken for what it holds.
+            _ => (self.unwrap_pointer(&location, at)?).unwrap_or(location.viewed(View::Doubtful)),
         })
     }
 
@@ -230,6 +233,7 @@ impl Run<'_> {
     /// The value as plain data. Shared memory that it refers to is read.
     pub fn term_of(&mut self, value: &Value, at: At) -> Term {
         match self.peek(value) {
+            Value::Shared(place) if place.view == View::Address => self.content(&place),
             Value::Shared(place) | Value::Guard { data: place, .. } => self.read(&place, at),
             other => self.summary(&other, 3),
         }
@@ -256,11 +260,40 @@ impl Run<'_> {
         }
     }
 
-    /// Hands a value to code or memory that is out of sight. A guard would be lost track of.
+    /// Hands a value to code or memory that is out of sight.
     pub fn give_away(&mut self, value: Value, at: At) -> Flow<Term> {
-        match self.any_part(&value, &mut 64, &|part| matches!(part, Value::Guard { .. })) {
+        match self.any_part(&value, &mut 64, &|part| self.must_be_followed(part, 4)) {
             true => Err(LOST),
             false => Ok(self.term_of(&value, at)),
+        }
+    }
+
+    /// Whether the value could unlock, wait or notify while nobody is looking.
+    pub fn must_be_followed(&self, value: &Value, depth: u32) -> bool {
+        let program = self.program;
+        let synchronizes = |it: &Mention| self.relevance.leads_to_synchronization(it, program);
+        match value {
+            Value::Guard { .. } => true,
+            _ if self.relevance.is_overloaded(&self.type_of(value)) => true,
+            Value::Record(record) => record.destructor(program).is_some_and(|destructor| {
+                // It may only call a function that it was given.
+                let holds = |(_, slot): &(Name, Slot)| {
+                    depth > 0 && self.must_be_followed(&self.memory[*slot], depth - 1)
+                };
+                self.relevance.may_synchronize(destructor) || record.fields.iter().any(holds)
+            }),
+            Value::Function(target) => synchronizes(&Mention::Path(target.clone(), At::default())),
+            Value::Closure(closure, frame) => {
+                let slots = closure.captures.iter();
+                let mut captured =
+                    slots.filter_map(|&local| Some(&self.memory[(*frame.locals.get(local)?)?]));
+                let calls_on = |value: &Value| {
+                    matches!(value, Value::Closure(..) | Value::Function(_))
+                        && (depth == 0 || self.must_be_followed(value, depth - 1))
+                };
+                closure.mentions.iter().any(synchronizes) || captured.any(calls_on)
+            }
+            _ => false,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::data::place_of;
 use super::run::{Exit, Flow, LOST, Run};
 use super::value::{Value, variant_name};
-use super::{Access, Act, Change, Ending, Key, Place, Root, Shape, Term};
+use super::{Access, Act, Change, Ending, Key, Place, Root, Shape, Term, View};
 use crate::program::{At, Expr, GlobalId, Name, Operator, Storage, Target, Ty};
 
 /// Tells one node of the program from all others.
@@ -23,7 +23,9 @@ impl Run<'_> {
                 self.load(location, *at)
             }
             Expr::Path(target, at) => self.named_value(target, *at)?,
-            Expr::Borrow(inner) => self.location(inner)?,
+            Expr::Borrow(inner) => self.location(inner)?.viewed(View::Shared),
+            Expr::BorrowMut(inner) => self.location(inner)?.viewed(View::Exclusive),
+            Expr::Address(inner) => self.value(inner)?.viewed(View::Address),
             Expr::Cast(inner) => self.value(inner)?,
             Expr::Not(inner) => Value::Data(self.term(inner)?.negated()),
             Expr::Binary(operator, left, right) => {
@@ -91,7 +93,7 @@ impl Run<'_> {
 
     /// The expression as plain data. Nothing is moved.
     pub fn term(&mut self, expr: &Expr) -> Flow<Term> {
-        let location = self.location(expr)?;
+        let location = self.operand(expr)?;
         let at = match expr {
             Expr::Local(_, at)
             | Expr::Path(_, at)
@@ -101,6 +103,15 @@ impl Run<'_> {
             _ => self.here(),
         };
         Ok(self.term_of(&location, at))
+    }
+
+    /// The location of something that an operator or a `for` is applied to.
+    pub fn operand(&mut self, expr: &Expr) -> Flow<Value> {
+        let location = self.location(expr)?;
+        match self.relevance.is_overloaded(&self.type_of(&location)) {
+            true => Err(LOST),
+            false => Ok(location),
+        }
     }
 
     /// A reference to what the expression names, or to a temporary that holds its value.
@@ -124,7 +135,7 @@ impl Run<'_> {
                 self.dereference(pointer, *at)
             }
             Expr::Index(base, index, at) => {
-                let (base, index) = (self.location(base)?, self.term(index)?);
+                let (base, index) = (self.operand(base)?, self.term(index)?);
                 let base = self.innermost(base, *at)?;
                 let place = self
                     .as_place(&base)
@@ -224,13 +235,13 @@ impl Run<'_> {
             let value = self.value(value)?;
             return self.assign(target, value, at).map(|()| Value::Nothing);
         };
-        let (operand, location) = (self.term(value)?, self.location(target)?);
+        let (operand, location) = (self.term(value)?, self.operand(target)?);
         match self.follow(location) {
             Value::Shared(place) => {
                 let change = match operator {
                     Operator::Add => Change::Increase,
                     Operator::Subtract => Change::Decrease,
-                    _ => Change::Unknown,
+                    _ => Change::Other,
                 };
                 self.write(&place, change, at);
             }
@@ -324,7 +335,8 @@ impl Run<'_> {
         match value {
             _ if is_vague(ty) => value,
             // A pointer to a place, and a guard's reference to its data, stay references.
-            Value::Shared(_) if matches!(ty, Ty::Pointer(_) | Ty::Guard(_)) => value,
+            Value::Shared(_) if matches!(ty, Ty::Pointer(_)) => value.viewed(View::Address),
+            Value::Shared(_) if matches!(ty, Ty::Guard(_)) => value,
             Value::Data(term) if is_vague(term.ty()) => Value::Data(term.typed(ty.clone())),
             Value::Shared(place) if is_vague(&place.ty) => Value::Shared(place.typed(ty.clone())),
             other => other,

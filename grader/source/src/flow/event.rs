@@ -11,8 +11,8 @@ pub struct Path {
     pub ending: Ending,
     /// What the entry returns, if that is plain data.
     pub returned: Option<Term>,
-    /// It returns a mutex guard, or something with a destructor.
-    pub returns_guard: bool,
+    /// If it returns a mutex guard, or something with a destructor: the first event of its caller.
+    pub guard_returned_at: Option<usize>,
     /// The number of the first event. Lower ones belong to the thread that spawned this one.
     pub first_number: usize,
 }
@@ -104,6 +104,10 @@ pub enum Change {
     Pop,
     /// Takes an element, and panics if there is none.
     Remove,
+    /// Some other change.
+    Other,
+    /// Code that is out of sight is given `&mut`, so it must be alone there.
+    Lent,
     /// Anything, or perhaps nothing.
     Unknown,
 }
@@ -127,6 +131,8 @@ pub enum AtomicOp {
     CompareExchange,
     Add,
     Subtract,
+    /// `fetch_update` and its kin.
+    Update,
     Other,
 }
 
@@ -153,6 +159,13 @@ pub struct Test {
 impl Ending {
     pub fn is_known(self) -> bool {
         !matches!(self, Ending::Lost | Ending::Unfinished)
+    }
+}
+
+impl Change {
+    /// Whether nothing is known of the new value.
+    pub fn is_vague(&self) -> bool {
+        matches!(self, Change::Other | Change::Lent | Change::Unknown)
     }
 }
 
@@ -206,7 +219,8 @@ impl Event {
     /// Whether it can tell the thread something new about shared state.
     pub fn observes(&self) -> bool {
         match &self.act {
-            Act::Read(_) | Act::Write(_, Change::Pop | Change::Unknown) => true,
+            Act::Read(_) | Act::Write(_, Change::Pop) => true,
+            Act::Write(_, change) => change.is_vague(),
             Act::Atomic(atomic) => atomic.op != AtomicOp::Store,
             _ => false,
         }

@@ -2,7 +2,7 @@
 
 use super::run::{Exit, Flow, LOST, Run};
 use super::value::Value;
-use super::{Access, Act, Change, Ending, Pause, Place, Root, Term};
+use super::{Access, Act, Change, Ending, Pause, Place, Root, Term, View};
 use crate::program::{At, Name, Ty};
 
 impl Run<'_> {
@@ -76,7 +76,10 @@ impl Run<'_> {
                     other => other,
                 });
             }
-            ("Box" | "CachePadded" | "Pin" | "NonNull", "new" | "from" | "new_unchecked", 1)
+            ("NonNull", "new" | "from" | "new_unchecked", 1) => {
+                return Ok(arguments.remove(0).viewed(View::Address));
+            }
+            ("Box" | "CachePadded" | "Pin", "new" | "from" | "new_unchecked", 1)
             | (_, "black_box" | "identity", 1)
             | ("PoisonError", "into_inner", 1) => return Ok(arguments.remove(0)),
             (_, "new" | "default", _) | (_, "const_mutex", 1)
@@ -132,7 +135,7 @@ impl Run<'_> {
 
     /// `mem::replace`, `mem::take` and `mem::swap`.
     fn exchange(&mut self, name: &str, mut arguments: Vec<Value>, at: At) -> Flow<Value> {
-        let location = arguments.remove(0);
+        let location = arguments.remove(0).viewed(View::Exclusive);
         if let (Value::Shared(place), "take") = (&location, name) {
             return Ok(Value::Data(
                 self.write(place, Change::Pop, at).typed(place.ty.clone()),

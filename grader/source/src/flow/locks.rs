@@ -37,7 +37,7 @@ impl Run<'_> {
                         self.some(guard)
                     }
                     false => {
-                        let error = Value::Data(self.unknown());
+                        let error = self.record(None, Some("WouldBlock".into()), Vec::new());
                         self.numbered(None, Some("None".into()), vec![error])
                     }
                 }

@@ -2,7 +2,7 @@
 
 use super::run::{Flow, LOST, Run};
 use super::value::{Value, is_foreign};
-use super::{Access, Act, Change, Pause, Place, Term};
+use super::{Access, Act, Change, Pause, Place, Term, View};
 use crate::program::{At, FunctionId, Receiver, Ty};
 
 /// Methods that change nothing, and give the same answer for the same data.
@@ -16,6 +16,8 @@ const PURE_PREFIXES: [&str; 4] = ["wrapping_", "saturating_", "checked_", "overf
 /// Methods that give another view of the same memory.
 const VIEWS: &str = "as_ref as_mut as_deref as_deref_mut as_slice as_mut_slice as_ptr as_mut_ptr borrow \
     borrow_mut deref deref_mut cast cast_mut cast_const assume_init_ref assume_init_mut by_ref";
+/// Methods of a raw pointer that reach what it points to.
+const THROUGH_POINTER: &str = "as_ref as_mut read read_volatile write write_volatile replace swap";
 /// Methods that call their closure before they return, or as their iterator is used up.
 const ADAPTORS: &str = "map for_each filter filter_map flat_map find find_map position rposition any all \
     fold retain retain_mut take_while skip_while min_by_key max_by_key sort_by sort_by_key inspect \
@@ -34,6 +36,15 @@ impl Run<'_> {
         mut arguments: Vec<Value>,
         at: At,
     ) -> Flow<Value> {
+        if let Value::Shared(pointer) = self.peek(&receiver)
+            && pointer.view == View::Address
+            && is_among(THROUGH_POINTER, name)
+        {
+            receiver = Value::Shared(pointer.viewed(View::Shared));
+            if name.starts_with("as_") {
+                return Ok(receiver);
+            }
+        }
         loop {
             self.step()?;
             if let Ty::Own(id, _) = self.type_of(&receiver)
@@ -220,11 +231,15 @@ impl Run<'_> {
             (Ty::UnsafeCell(_), "get" | "borrow" | "borrow_mut" | "as_ptr")
             | (Ty::Cell(_), "as_ptr") => {
                 self.emit(Act::Expose(inside()), at);
-                Value::Shared(inside())
+                Value::Shared(inside().viewed(match name {
+                    "borrow" => View::Shared,
+                    "borrow_mut" => View::Exclusive,
+                    _ => View::Address,
+                }))
             }
             (Ty::Cell(_), "get") => Value::Data(self.read(&inside(), at)),
             (Ty::Cell(_) | Ty::UnsafeCell(_), "set" | "replace" | "take" | "update" | "swap") => {
-                Value::Data(self.write(&inside(), Change::Unknown, at))
+                Value::Data(self.write(&inside(), Change::Other, at))
             }
             // `&mut` proves that nobody else is there.
             (Ty::Mutex(_) | Ty::Cell(_) | Ty::UnsafeCell(_), "get_mut" | "into_inner") => {
@@ -252,9 +267,18 @@ impl Run<'_> {
         at: At,
     ) -> Flow<Value> {
         let ty = self.type_of(&receiver);
+        if self.relevance.is_overloaded(&ty) {
+            return Err(LOST);
+        }
         let shared = place.filter(|place| place.access != Access::Plain);
         if is_among(VIEWS, name) {
-            return Ok(self.follow(receiver));
+            let is_address = shared.is_some_and(|place| place.view == View::Address);
+            let view = if is_address {
+                View::Address
+            } else {
+                View::Doubtful
+            };
+            return Ok(self.follow(receiver).viewed(view));
         }
         match (name, self.peek(&receiver)) {
             ("clone" | "into", Value::Shared(place)) if shared.is_none() => {
@@ -265,6 +289,9 @@ impl Run<'_> {
             }
             ("into", Value::Record(_)) => return Ok(self.load(receiver, at)),
             _ => {}
+        }
+        if let Some(value) = self.adaptor_loop(&receiver, name, &arguments, at)? {
+            return Ok(value);
         }
         let has_closure = is_among(ADAPTORS, name)
             && matches!(
@@ -286,6 +313,9 @@ impl Run<'_> {
             || is_among("read read_volatile", name) && arguments.is_empty() && shared.is_some()
             || has_closure && !changes && !name.starts_with("with");
         if is_pure {
+            if arguments.iter().any(|it| self.must_be_followed(it, 4)) {
+                return Err(LOST);
+            }
             let mut inputs = vec![self.term_of(&receiver, at)];
             inputs.extend(arguments.iter().map(|argument| self.term_of(argument, at)));
             return Ok(Value::Data(
@@ -313,55 +343,19 @@ impl Run<'_> {
             }
             return Ok(self.ascribe(result, &result_type(&ty, name)));
         };
+        let arguments_given = !arguments.is_empty();
         for argument in arguments {
             self.give_away(argument, at)?;
         }
         let change = match change_of(name) {
             // A `VecDeque` or a map gives an `Option` instead.
-            Some(Change::Remove) if !matches!(ty, Ty::Collection(_) | Ty::Unknown) => {
-                Change::Unknown
-            }
+            Some(Change::Remove) if !matches!(ty, Ty::Collection(_) | Ty::Unknown) => Change::Other,
+            None if name.starts_with("write") && arguments_given => Change::Other,
             change => change.unwrap_or(Change::Unknown),
         };
         Ok(Value::Data(
             self.write(&place, change, at).typed(result_type(&ty, name)),
         ))
-    }
-
-    /// Runs an adaptor's closure on one element, and twice if it spawns.
-    fn visit_elements(
-        &mut self,
-        receiver: &Value,
-        closure: Value,
-        name: &str,
-        at: At,
-    ) -> Flow<Term> {
-        let first = self.events.len();
-        let whole = self.term_of(receiver, at);
-        let element_type = match whole.ty() {
-            Ty::Collection(element) if name != "fold" => Ty::clone(element),
-            _ => Ty::Unknown,
-        };
-        let call = |run: &mut Self| {
-            let element = Term::apply("element", vec![whole.clone(), run.unknown()])
-                .typed(element_type.clone());
-            let result = run.call_value(closure.clone(), vec![Value::Data(element)], Some(at))?;
-            run.give_away(result, at)
-        };
-        let result = call(self)?;
-        let during = &self.events[first..];
-        // How often it runs, and when, decides whether a wait or a spin in it is right.
-        if during
-            .iter()
-            .any(|event| event.sleeps() || event.atomic().is_some())
-            && !name.starts_with("with")
-        {
-            return Err(LOST);
-        }
-        if during.iter().any(|event| matches!(event.act, Act::Spawn)) {
-            call(self)?;
-        }
-        Ok(result)
     }
 }
 
@@ -370,7 +364,7 @@ fn change_of(method: &str) -> Option<Change> {
         "push" | "push_back" | "push_front" => Change::Push,
         "pop" | "pop_front" | "pop_back" | "pop_first" | "pop_last" | "take" => Change::Pop,
         "remove" | "swap_remove" => Change::Remove,
-        "insert" | "clear" | "drain" | "extend" | "append" | "replace" => Change::Unknown,
+        "insert" | "clear" | "drain" | "extend" | "append" | "replace" => Change::Other,
         _ => return None,
     })
 }

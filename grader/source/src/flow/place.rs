@@ -15,6 +15,7 @@ pub struct Parts {
     pub steps: Vec<Step>,
     pub ty: Ty,
     pub access: Access,
+    pub view: View,
     pub key: Key,
     /// How many of the steps lead to the innermost of the crate's structs that holds it.
     pub holder: usize,
@@ -50,6 +51,18 @@ pub enum Access {
     Unguarded,
 }
 
+/// How the code at hand holds a place. References and pointers are otherwise not told apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Shared,
+    /// Through `&mut`.
+    Exclusive,
+    /// As a raw pointer, which can be stored and compared without touching the place.
+    Address,
+    /// It may be memory that the place only points to, or the code may never run.
+    Doubtful,
+}
+
 /// What is common to a field in every instance of its type, and to every element of an array.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Key {
@@ -74,6 +87,7 @@ impl Place {
             steps: Vec::new(),
             ty,
             access,
+            view: View::Shared,
             key,
             holder: 0,
         }))
@@ -88,6 +102,9 @@ impl Place {
         parts.key = Key::Within(parts.key.into(), name);
         parts.steps.push(step);
         parts.ty = ty;
+        if parts.view != View::Doubtful {
+            parts.view = View::Shared;
+        }
         parts
     }
 
@@ -139,6 +156,20 @@ impl Place {
         Place(
             Parts {
                 ty,
+                ..Parts::clone(self)
+            }
+            .into(),
+        )
+    }
+
+    /// A doubt stays. A place that cannot change is never read, so its view does not matter.
+    pub fn viewed(&self, view: View) -> Place {
+        if self.access == Access::Plain || [view, View::Doubtful].contains(&self.view) {
+            return self.clone();
+        }
+        Place(
+            Parts {
+                view,
                 ..Parts::clone(self)
             }
             .into(),

@@ -1,8 +1,8 @@
 //! Which functions have to do with synchronization at all, judged by the names that they call.
 
 use super::methods::is_among;
-use crate::program::{FunctionId, Mention, Name, Program, Storage, Target, Ty};
-use std::collections::HashMap;
+use crate::program::{FunctionId, Mention, Name, Program, Storage, Target, Ty, TypeId};
+use std::collections::{HashMap, HashSet};
 
 const METHODS: &str = "lock try_lock notify_one notify_all unpark spawn join load store swap snooze spin \
     compare_exchange compare_exchange_weak compare_and_swap";
@@ -12,7 +12,14 @@ pub struct Relevance {
     /// For each function, the fewest calls that lie between it and some synchronization.
     distances: Vec<Option<u32>>,
     methods: HashMap<Name, Vec<FunctionId>>,
+    /// The names of the crate's functions that may synchronize.
+    synchronizing: HashSet<Name>,
+    /// The types with an operator, an iterator or a conversion that may synchronize. `None`
+    /// stands for any of the crate's types.
+    overloaded: HashSet<Option<TypeId>>,
     pub uses_parking_lot: bool,
+    /// Nothing but a test's closures comes from outside, so any stored function is the crate's own.
+    pub is_an_answer: bool,
 }
 
 impl Relevance {
@@ -61,10 +68,19 @@ impl Relevance {
         let uses_parking_lot = mentions.any(|mention| {
             matches!(mention, Mention::Path(Target::External(path), _) if &*path[0] == "parking_lot")
         });
+        let synchronizing = (program.functions.iter().zip(&distances))
+            .filter(|(_, distance)| distance.is_some())
+            .map(|(function, _)| function.name.clone());
+        let overloaded = (program.functions.iter().zip(&distances))
+            .filter(|(function, distance)| distance.is_some() && function.runs_out_of_sight())
+            .map(|(function, _)| function.owner.filter(|_| function.receiver.is_some()));
         Relevance {
+            overloaded: overloaded.collect(),
+            synchronizing: synchronizing.collect(),
             distances,
             methods,
             uses_parking_lot,
+            is_an_answer: !program.exports.is_empty(),
         }
     }
 
@@ -74,6 +90,17 @@ impl Relevance {
 
     pub fn may_synchronize(&self, function: FunctionId) -> bool {
         self.distances[function].is_some()
+    }
+
+    /// Whether an operator, a loop or a conversion may synchronize when it is given this type.
+    pub fn is_overloaded(&self, ty: &Ty) -> bool {
+        matches!(ty, Ty::Own(id, _) if [Some(*id), None].iter().any(|it| self.overloaded.contains(it)))
+    }
+
+    /// Whether running what is mentioned may synchronize.
+    pub fn leads_to_synchronization(&self, mention: &Mention, program: &Program) -> bool {
+        let name = mention.called_name(program);
+        synchronizes(mention, program) || name.is_some_and(|name| self.synchronizing.contains(name))
     }
 
     /// The crate's functions of this name that take `self`.
@@ -101,7 +128,9 @@ fn synchronizes(mention: &Mention, program: &Program) -> bool {
                     Ty::Mutex(_) | Ty::RwLock(_) | Ty::Condvar | Ty::Atomic | Ty::UnsafeCell(_)
                 )
             };
-            is_among(FUNCTIONS, &path[path.len() - 1])
+            let name = &path[path.len() - 1];
+            is_among(FUNCTIONS, name)
+                || &**name == "unpark"
                 || path.iter().rev().take(2).any(is_primitive)
         }
         Mention::Path(..) => false,

@@ -29,6 +29,8 @@ pub struct Start {
     /// A spawned closure, with the memory of the thread that spawned it.
     pub closure: Option<(Value, Rc<[Value]>)>,
     pub first_number: usize,
+    /// Whether a spin is followed into its second turn.
+    pub spins: bool,
 }
 
 impl Start {
@@ -38,6 +40,7 @@ impl Start {
             site: None,
             closure: None,
             first_number: 0,
+            spins: true,
         }
     }
 }
@@ -71,6 +74,7 @@ pub struct Run<'p> {
     pub made: Vec<At>,
     /// How many times a loop has gone round again.
     pub retries: usize,
+    pub spins: bool,
     pub spawned: Vec<Start>,
     pub inlined: Vec<FunctionId>,
     facts: Vec<(Term, bool)>,
@@ -112,6 +116,7 @@ impl<'p> Run<'p> {
             written: Vec::new(),
             made: Vec::new(),
             retries: 0,
+            spins: start.spins,
             spawned: Vec::new(),
             inlined: Vec::new(),
             facts: Vec::new(),
@@ -122,11 +127,11 @@ impl<'p> Run<'p> {
 
     pub fn finish(mut self, start: &Start) -> Outcome {
         let at = self.program.functions[start.function].at;
-        let (mut returned, mut returns_guard) = (None, false);
+        let (mut returned, mut guard_returned_at) = (None, None);
         let result = self.enter(start, at).and_then(|value| {
-            returns_guard = self.owns_something(&value);
             returned = Some(self.summary(&value, 4));
-            if returns_guard {
+            if self.owns_something(&value) {
+                guard_returned_at = Some(self.events.len());
                 // The caller works with the guard for a while, and then drops it.
                 self.emit(Act::Work, at);
                 self.drop_value(value, at)?;
@@ -144,7 +149,7 @@ impl<'p> Run<'p> {
                 events: self.events,
                 ending,
                 returned,
-                returns_guard,
+                guard_returned_at,
                 first_number: self.first_number,
             },
             choices: self.choices,

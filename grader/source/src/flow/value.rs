@@ -1,6 +1,6 @@
 //! What a variable can hold.
 
-use super::{Place, Term};
+use super::{Place, Term, View};
 use crate::program::{Closure, FunctionId, Name, Program, Target, Ty, TypeId};
 use std::rc::Rc;
 
@@ -46,6 +46,13 @@ pub struct Frame {
 impl Value {
     pub fn truth(value: bool) -> Value {
         Value::Data(Term::truth(value))
+    }
+
+    pub fn viewed(self, view: View) -> Value {
+        match self {
+            Value::Shared(place) => Value::Shared(place.viewed(view)),
+            other => other,
+        }
     }
 
     pub fn is_reference(&self) -> bool {

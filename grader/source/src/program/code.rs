@@ -1,6 +1,6 @@
 //! Function bodies, in fewer forms than Rust has.
 
-use super::{At, Name, Target, Ty};
+use super::{At, Mention, Name, Target, Ty};
 use std::rc::Rc;
 
 /// A variable, numbered within its function.
@@ -17,6 +17,10 @@ pub enum Expr {
     Index(Box<Expr>, Box<Expr>, At),
     Deref(Box<Expr>, At),
     Borrow(Box<Expr>),
+    /// `&mut place`.
+    BorrowMut(Box<Expr>),
+    /// A reference that is made a raw pointer.
+    Address(Box<Expr>),
     Not(Box<Expr>),
     Cast(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
@@ -107,6 +111,7 @@ pub struct Closure {
     pub is_move: bool,
     /// The outer variables that it names.
     pub captures: Vec<LocalId>,
+    pub mentions: Vec<Mention>,
 }
 
 #[derive(Debug)]

@@ -4,6 +4,7 @@ use super::claims::{LockWords, may_be_protected};
 use super::waits::sleeps;
 use super::{Case, Fault};
 use crate::flow::{Access, Act, Change, Ending, Entry, Event, Path, Place, Root, Step};
+use crate::program::Ty;
 use report::{Kind, Rule};
 use std::collections::{HashMap, HashSet};
 
@@ -89,17 +90,14 @@ struct Usage<'a> {
 
 impl<'a> Usage<'a> {
     fn of(case: &Case<'a>, place: &Place) -> Self {
-        let mut usage = Usage::default();
+        let mut usage = Usage {
+            has_callers_lock: case
+                .all
+                .iter()
+                .any(|entry| is_handed_a_lock(case, entry, place)),
+            ..Usage::default()
+        };
         for (path, index, event) in case.all.iter().flat_map(Entry::events) {
-            usage.has_callers_lock |=
-                event
-                    .locked()
-                    .is_some_and(|lock| match (&lock.root, &place.root) {
-                        (Root::Parameter(method, 1..), Root::Receiver(ty)) => {
-                            case.program.functions[*method].owner == Some(*ty)
-                        }
-                        _ => false,
-                    });
             usage.has_own_lock |= event.locked().is_some_and(|lock| is_beside(lock, place));
             if event
                 .accessed()
@@ -148,13 +146,23 @@ impl<'a> Usage<'a> {
         let Some((first_lock, _)) = first_lock else {
             // Code that locks each slot of a list has a path for no slots, on which it touches none.
             let at = path.events[index].at;
-            let is_here = |other: &&Event| (other.at.file, other.at.line) == (at.file, at.line);
+            let is_here = |other: &&Event| other.at.is_on_line_of(at);
             return !(place.is_indexed() && self.under_picked_lock.iter().any(is_here));
         };
         // A slot may have been handed to this thread, and a result may have been published for good.
         let is_handed_over = first_lock < index && (place.is_indexed() || !self.is_updated);
         !self.guardians.is_empty() && !is_handed_over && !self.uses_other_monitor(path, place)
     }
+}
+
+/// Whether the entry is a method of the place's type, and takes what may be a lock.
+fn is_handed_a_lock(case: &Case, entry: &Entry, place: &Place) -> bool {
+    let method = &case.program.functions[entry.function];
+    let mut parameters = method.parameters.iter().skip(1);
+    method
+        .owner
+        .is_some_and(|ty| place.root == Root::Receiver(ty))
+        && parameters.any(|(_, ty)| matches!(ty, Ty::Own(..) | Ty::Mutex(_) | Ty::Guard(_)))
 }
 
 /// Whether the lock is a field of the struct that holds the place, or of one around that.

@@ -128,7 +128,7 @@ impl Waiter<'_> {
         match change {
             Change::Increase | Change::Push => !wants_more,
             Change::Decrease | Change::Pop | Change::Remove => wants_more,
-            Change::Set(_) | Change::Unknown => false,
+            Change::Set(_) | Change::Other | Change::Lent | Change::Unknown => false,
         }
     }
 
@@ -140,7 +140,7 @@ impl Waiter<'_> {
                 .flat_map(Entry::events)
                 .find(|(.., event)| match &event.act {
                     Act::Write(place, change)
-                        if place.access == Access::Guarded && *change != Change::Unknown =>
+                        if place.access == Access::Guarded && !change.is_vague() =>
                     {
                         let blocks = |&(flag, release): &(&Place, bool)| {
                             flag.may_be(place) && sets(change, !release)

@@ -270,7 +270,8 @@ impl<'a> Sleep<'a> {
         reports
             || match self.hold {
                 Some(hold) => {
-                    path.returns_guard && !path.within(later).any(|(_, event)| event.writes())
+                    path.guard_returned_at.is_some()
+                        && !path.within(later).any(|(_, event)| event.writes())
                         || matches!(path.events[hold].act, Act::Lock { blocks: false, .. })
                 }
                 None => tested.is_empty() || path.within(later).any(|(_, event)| event.observes()),

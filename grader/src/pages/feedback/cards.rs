@@ -8,13 +8,7 @@ use report::{CheckResult, CheckStatus, PartResult, ScoredFinding, Trace, text};
 impl Section<'_> {
     pub(super) fn finding_cards(&self, wanted: impl Fn(&ScoredFinding) -> bool) -> Vec<Value> {
         let card = |(index, finding): (usize, &ScoredFinding)| {
-            let mut marks = vec![(&finding.at, finding.label.as_str())];
-            marks.extend(
-                finding
-                    .related
-                    .iter()
-                    .map(|(at, label)| (at, label.as_str())),
-            );
+            let marks = finding.marks();
             let explanation = finding.rule.explanation();
             context! {
                 id => self.card_id(finding),
@@ -62,15 +56,8 @@ impl Section<'_> {
         let mut failed: Vec<_> = failed.filter(|check| !is_shown(check)).collect();
         failed.sort_by_key(|check| (check.cause.is_some(), check.difficulty()));
         let card = |(index, check): (usize, &CheckResult)| {
-            let (headline, detail) = check
-                .message
-                .split_once('\n')
-                .unwrap_or((&check.message, ""));
-            let marks: Vec<_> = check
-                .trace
-                .iter()
-                .filter_map(Trace::place_of_failure)
-                .collect();
+            let (headline, detail) = check.headline_and_detail();
+            let marks = Vec::from_iter(check.place_of_failure());
             context! {
                 kind => "failed",
                 tag => format!("{}/{}", part.name, check.name),

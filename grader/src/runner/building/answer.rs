@@ -51,6 +51,7 @@ impl Site<'_> {
         overlap: bool,
     ) -> Result<Libraries, Halt> {
         let root = self.write_crate("answer", sources)?;
+        self.write_outline(&source.outline)?;
         let twin = |edition| self.library(&root, "twin", TWIN, edition);
         let (real, early_twin) = thread::scope(|scope| {
             let early = overlap.then(|| scope.spawn(|| twin(EDITION)));

@@ -137,7 +137,15 @@ impl Site<'_> {
                 Some((one, other)) => format!("{}: {one} and {other}", error.message),
                 None => error.message.clone(),
             };
-            for prefix in ["real::", "twin::", "super::", "crate::", &own_crate] {
+            for prefix in [
+                "real::",
+                "twin::",
+                "super::",
+                "crate::",
+                "grader_harness::",
+                "harness::",
+                &own_crate,
+            ] {
                 line = line.replace(prefix, "");
             }
             for name in ["crate `real`", "crate `twin`"] {

@@ -5,8 +5,9 @@ use super::{Libraries, Site};
 use crate::runner::halt::Halt;
 use crate::runner::limits;
 use anyhow::Context;
-use std::env;
+use report::outline::{OUTLINE_EXTENSION, Outline};
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 /// What the system's linker may need in order to find itself and its libraries.
 const LINKER_VARIABLES: [&str; 11] = [
@@ -33,6 +34,12 @@ pub enum Emit {
 impl Site<'_> {
     pub fn test_binary(&self) -> PathBuf {
         self.out().join(format!("tests{}", env::consts::EXE_SUFFIX))
+    }
+
+    /// Leaves the outline where the test binary looks for it.
+    pub(super) fn write_outline(&self, outline: &Outline) -> anyhow::Result<()> {
+        let file = self.test_binary().with_extension(OUTLINE_EXTENSION);
+        fs::write(file, serde_json::to_vec(outline)?).context("cannot write to the scratch folder")
     }
 
     /// Compiles the tests of `parts` alone.

@@ -1,0 +1,119 @@
+//! A second look at a part that has passed its checks, with the source witness's outline in hand.
+//!
+//! It finds races on the answer's own cells that change no result, and clears the source's
+//! findings that have come to nothing.
+
+use crate::cells::{Cells, SEEDS};
+use crate::suite::{Case, Suite, Test};
+use crate::{diagnosis, judge, place};
+use model::engine::{End, Explorer, Nudged, Plan, Run};
+use model::record::Action;
+use report::outline::Suspicion;
+use report::{Engine, Location, Rule, Verdict};
+
+impl Suite {
+    pub(crate) fn audit(&self, verdict: &mut Verdict) {
+        let part = verdict.part.clone();
+        verdict.cleared = self.cleared(&part);
+        if verdict.findings.is_empty() {
+            self.find_cell_race(&part, verdict);
+        }
+    }
+
+    /// The part's small, public scenarios, each with its place in its test.
+    fn searched<'a>(&'a self, part: &'a str) -> impl Iterator<Item = (&'a Test, usize, &'a Case)> {
+        let tests = self.tests.iter();
+        tests
+            .filter(move |test| test.part == part && test.engine == Engine::Search && !test.hidden)
+            .flat_map(|test| (0..test.cases.len()).map(move |case| (test, case, &test.cases[case])))
+            .filter(|(.., case)| matches!(case.plan, Plan::Search { .. }))
+    }
+
+    fn find_cell_race(&self, part: &str, verdict: &mut Verdict) -> Option<()> {
+        let mut cells = Cells::of(self.outline(), part)?;
+        let (test, index, mut explorer, mut race) =
+            self.searched(part).find_map(|(test, index, case)| {
+                let mut explorer = self.explorer(test, case);
+                let race = cells.search(&mut explorer)?;
+                Some((test, index, explorer, race))
+            })?;
+        let weak = diagnosis::weak_ordering_behind(&race, &mut cells, &mut explorer);
+        let cause = weak.unwrap_or_else(|| diagnosis::cell_race(&race));
+        // The story stops at the race, so how the schedule ends is beside the point.
+        race.run.events.truncate(race.length);
+        race.run.end = End::Passed;
+        judge::show(verdict, Some(cause), &race.run);
+        verdict.trace.as_mut()?.standing.clear();
+        verdict.replay = Some(self.token(test, index, &race.run.schedule));
+        Some(())
+    }
+
+    fn cleared(&self, part: &str) -> Vec<Suspicion> {
+        let outline = self.outline();
+        let mut suspicions = outline.suspicions.clone();
+        if suspicions.is_empty() {
+            return suspicions;
+        }
+        let observe = |(test, _, case)| Observed::of(self.explorer(test, case));
+        let mut observed: Vec<_> = self.searched(part).map(observe).collect();
+        suspicions.retain(|Suspicion { rule, at }| match rule {
+            Rule::WaitNotInLoop => holds_when_woken(at, &mut observed),
+            Rule::UnlockedAccess => {
+                let runs: Vec<_> = observed.iter().flat_map(|it| &it.runs).collect();
+                Cells::acquit(outline, part, at, &runs) || is_always_locked(at, &runs)
+            }
+            // Each of the others makes a schedule fail, and none has.
+            _ => (observed.iter().flat_map(|it| &it.runs)).any(|run| visits(run, at).count() > 0),
+        });
+        suspicions
+    }
+}
+
+/// A few schedules of one scenario.
+struct Observed {
+    explorer: Explorer,
+    runs: Vec<Run>,
+}
+
+impl Observed {
+    fn of(mut explorer: Explorer) -> Self {
+        let runs = (0..SEEDS).map(|seed| explorer.observe(seed)).collect();
+        Self { explorer, runs }
+    }
+}
+
+/// The indices of the operations on a line.
+fn visits<'a>(run: &'a Run, at: &'a Location) -> impl Iterator<Item = usize> + 'a {
+    (0..run.events.len()).filter(|&index| {
+        let place = run.events[index].site.and_then(place::of);
+        place.is_some_and(|place| place.is_on_line_of(at))
+    })
+}
+
+/// Whether threads sleep on this line, and go back to sleep when they are woken for no reason.
+fn holds_when_woken(at: &Location, observed: &mut [Observed]) -> bool {
+    let mut outcomes = Vec::new();
+    for Observed { explorer, runs } in observed {
+        let nudge =
+            |run| visits(run, at).find_map(|it| diagnosis::woken_at_once(explorer, run, it));
+        outcomes.extend(runs.iter().filter_map(nudge));
+    }
+    !outcomes.contains(&Nudged::GoesOn) && outcomes.iter().any(|it| matches!(it, Nudged::Sleeps(_)))
+}
+
+/// Whether atomics are used on this line, and only by threads that hold a mutex.
+fn is_always_locked(at: &Location, runs: &[&Run]) -> bool {
+    let uses = runs.iter().flat_map(|run| {
+        let is_atomic = |&index: &usize| matches!(run.events[index].action, Action::Atomic(_));
+        visits(run, at).filter(is_atomic).map(|index| {
+            let thread = run.events[index].thread;
+            let own = run.events[..index].iter().filter(|it| it.thread == thread);
+            own.fold(0, |held, event| match event.action {
+                Action::Lock(_) => held + 1,
+                Action::Unlock(_) => held - 1,
+                _ => held,
+            })
+        })
+    });
+    uses.min().is_some_and(|held: i32| held > 0)
+}
