@@ -1,10 +1,8 @@
 //! The command line. Each subcommand is a module of [`commands`] with its `Args` and `run`.
 
-use crate::commands;
-use crate::course::Course;
+use crate::commands::{self, Status};
 use anyhow::Result;
-use clap::{Parser, Subcommand};
-use std::path::PathBuf;
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Grades synchronization assignments by searching their schedules.
 #[derive(Debug, Parser)]
@@ -63,32 +61,8 @@ impl Command {
             Command::Release(args) => commands::release::run(args),
             Command::Verify(args) => commands::verify::run(args),
             Command::Mutate(args) => commands::mutate::run(args),
-            Command::Completions(args) => commands::completions::run(args),
+            Command::Completions(args) => commands::completions::run(args, Cli::command()),
         }
-    }
-}
-
-/// How a command that did its work ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Status {
-    /// Exit status 0, whatever the grades.
-    Done,
-    /// Exit status 1: what was asked to hold does not.
-    Failed,
-}
-
-/// The `--course` option, for `#[command(flatten)]`.
-#[derive(Debug, Clone, clap::Args)]
-pub struct CourseArg {
-    /// The course's folder [default: the one around the working directory, else the built-in one]
-    #[arg(long, value_name = "DIR")]
-    pub course: Option<PathBuf>,
-}
-
-impl CourseArg {
-    /// See [`Course::find`].
-    pub fn find(&self, submissions: &[PathBuf]) -> Result<Course> {
-        Course::find(self.course.as_deref(), submissions)
     }
 }
 

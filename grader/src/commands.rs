@@ -1,4 +1,4 @@
-//! One module for each subcommand.
+//! One module for each subcommand, and what they all share.
 
 pub mod check;
 pub mod completions;
@@ -14,3 +14,31 @@ pub mod replay;
 pub mod update;
 pub mod verify;
 pub mod watch;
+
+use crate::course::Course;
+use anyhow::Result;
+use std::path::PathBuf;
+
+/// How a command that did its work ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// Exit status 0, whatever the grades.
+    Done,
+    /// Exit status 1: what was asked to hold does not.
+    Failed,
+}
+
+/// The `--course` option, for `#[command(flatten)]`.
+#[derive(Debug, Clone, clap::Args)]
+pub struct CourseArg {
+    /// The course's folder [default: the one around the working directory, else the built-in one]
+    #[arg(long, value_name = "DIR")]
+    pub course: Option<PathBuf>,
+}
+
+impl CourseArg {
+    /// See [`Course::find`].
+    pub fn find(&self, submissions: &[PathBuf]) -> Result<Course> {
+        Course::find(self.course.as_deref(), submissions)
+    }
+}

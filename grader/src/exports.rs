@@ -11,7 +11,7 @@ pub use jplag::jplag;
 pub use pages::{class_page, feedback_page, page_paths};
 pub use sheets::{changes, grades, marking};
 
-use crate::gradebook::file_name;
+use crate::file_names;
 use crate::term::{Change, Grade, Row, Term};
 use report::{AssignmentResult, AssignmentStatus};
 
@@ -42,7 +42,7 @@ impl<'a> Sheet<'a> {
     }
 
     fn file_name(&self, row: &Row) -> String {
-        file_name(
+        file_names::readable(
             &row.result.id,
             self.rows.iter().map(|other| other.result.id.as_str()),
         )

@@ -11,7 +11,7 @@ mod store;
 pub use inputs::InputArgs;
 pub use publish::Published;
 pub use shard::Shard;
-pub use store::{Store, file_name};
+pub use store::Store;
 
 use crate::exports::moodle::Worksheet;
 use crate::intake::{Person, Submitted};

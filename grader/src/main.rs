@@ -6,6 +6,7 @@ mod course;
 mod decode;
 mod examiner;
 mod exports;
+mod file_names;
 mod gradebook;
 mod intake;
 mod output;
@@ -29,8 +30,8 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     match cli::Cli::parse().command.run() {
-        Ok(cli::Status::Done) => ExitCode::SUCCESS,
-        Ok(cli::Status::Failed) => ExitCode::from(1),
+        Ok(commands::Status::Done) => ExitCode::SUCCESS,
+        Ok(commands::Status::Failed) => ExitCode::from(1),
         // The reader has all that it wants, as with `grader grade | head`.
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

@@ -9,13 +9,15 @@ mod markdown;
 mod places;
 mod plain;
 mod problems;
+mod remarks;
 mod sarif;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use places::Places;
-pub use text::{changes, remarks, summary};
+pub use remarks::{remarks, summary};
+pub use text::changes;
 
 use crate::whole;
 use anyhow::{Context, Result, ensure};

@@ -15,8 +15,11 @@ mod diagnosis;
 mod judge;
 mod outline;
 mod place;
+mod real_threads;
 mod run;
 mod scenario;
+#[cfg(feature = "cargo-test")]
+mod sources;
 mod story;
 mod suite;
 

@@ -15,7 +15,7 @@ impl Suite {
 
     #[cfg(feature = "cargo-test")]
     fn outline_from_source(&self) -> Option<Outline> {
-        let sources = crate::run::read_sources(std::path::Path::new(self.folder?)).ok()?;
+        let sources = crate::sources::read(std::path::Path::new(self.folder?)).ok()?;
         Some(source::examine(&sources, &self.assignment).ok()?.outline)
     }
 

@@ -15,10 +15,6 @@ mod replay;
 mod statics;
 mod watchdog;
 
-#[cfg(feature = "cargo-test")]
-pub use cargo::read_sources;
-pub use child::{fail_on_threads, spawn_on_threads};
-
 use crate::Suite;
 use crate::judge::Suspect;
 use report::{Location, Request};
@@ -44,27 +40,32 @@ enum Job {
     Advice(Vec<(Location, Vec<String>)>),
 }
 
-pub fn main(suite: Suite) -> ExitCode {
-    let suite = Box::leak(Box::new(suite));
-    let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let done = match &arguments[..] {
-        [flag, job] if flag == JOB_FLAG => parse(job).and_then(|job| child::run(suite, job)),
-        [request] if request.starts_with('{') => parse(request).and_then(|request| match request {
-            Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
-            Request::Replay { token } => replay::run(suite, &token),
-        }),
-        #[cfg(feature = "cargo-test")]
-        _ => return cargo::run(suite),
-        #[cfg(not(feature = "cargo-test"))]
-        _ => Err("this binary takes one request from the grader".to_owned()),
-    };
-    done.map_or_else(
-        |message| {
-            eprintln!("error: {message}");
-            ExitCode::from(2)
-        },
-        |()| ExitCode::SUCCESS,
-    )
+impl Suite {
+    /// Does what the command line asks: under `cargo test`, runs the tests and the rule check.
+    pub fn main(self) -> ExitCode {
+        let suite = Box::leak(Box::new(self));
+        let arguments: Vec<_> = std::env::args().skip(1).collect();
+        let done = match &arguments[..] {
+            [flag, job] if flag == JOB_FLAG => parse(job).and_then(|job| child::run(suite, job)),
+            [request] if request.starts_with('{') => {
+                parse(request).and_then(|request| match request {
+                    Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
+                    Request::Replay { token } => replay::run(suite, &token),
+                })
+            }
+            #[cfg(feature = "cargo-test")]
+            _ => return cargo::run(suite),
+            #[cfg(not(feature = "cargo-test"))]
+            _ => Err("this binary takes one request from the grader".to_owned()),
+        };
+        done.map_or_else(
+            |message| {
+                eprintln!("error: {message}");
+                ExitCode::from(2)
+            },
+            |()| ExitCode::SUCCESS,
+        )
+    }
 }
 
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> Result<T, String> {

@@ -4,7 +4,6 @@ use crate::scenario::{self, Random};
 use model::engine::{Plan, Scenario};
 use report::outline::Outline;
 use report::{Assignment, Engine, STRESS_CHECK};
-use std::process::ExitCode;
 use std::sync::{Arc, OnceLock};
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
@@ -84,11 +83,6 @@ impl Suite {
             hidden: true,
             ..self.part(name)
         }
-    }
-
-    /// Does what the command line asks: under `cargo test`, runs the tests and the rule check.
-    pub fn main(self) -> ExitCode {
-        crate::run::main(self)
     }
 }
 

@@ -59,7 +59,7 @@ pub fn enter(name: &'static str, text: String, boundary: usize) -> Option<&'stat
         e.open_frame(boundary);
         e.record(None, || Action::Call { name, text });
         e.me().site = None;
-        crate::engine::note_site(None);
+        crate::runtime::pulse::note_site(None);
         e.me().call.replace(name)
     });
     turn::gap(None);

@@ -15,6 +15,8 @@ pub mod memory;
 pub mod mutex;
 pub mod park;
 pub mod publication;
+pub mod pulse;
+pub mod settings;
 pub mod spawn;
 pub mod spin;
 pub mod thread;
@@ -24,6 +26,9 @@ pub use execution::{Binding, End, Execution};
 
 use crate::record::{Facility, Site};
 use std::cell::{Cell, RefCell};
+
+/// As much as a real thread has, since many answers recurse in place of looping.
+pub const STACK_BYTES: usize = 2 << 20;
 
 thread_local! {
     static EXECUTION: RefCell<Execution> = RefCell::default();

@@ -1,6 +1,6 @@
 //! `grader check`
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::decode;
 use crate::printing::{BAD, GOOD, say};
 use anyhow::{Context, Result, bail};

@@ -1,8 +1,7 @@
 //! `grader completions`
 
-use crate::cli::{Cli, Status};
+use crate::commands::Status;
 use anyhow::Result;
-use clap::CommandFactory;
 use std::io::{self, Write};
 
 #[derive(Debug, clap::Args)]
@@ -10,10 +9,10 @@ pub struct Args {
     shell: clap_complete::Shell,
 }
 
-pub fn run(args: Args) -> Result<Status> {
+pub fn run(args: Args, mut cli: clap::Command) -> Result<Status> {
     // Written to a buffer first, since the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "grader", &mut script);
+    clap_complete::generate(args.shell, &mut cli, "grader", &mut script);
     io::stdout().write_all(&script)?;
     Ok(Status::Done)
 }

@@ -1,6 +1,6 @@
 //! `grader explain`
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use anstyle::{AnsiColor, Style};
 use anyhow::{Result, anyhow};

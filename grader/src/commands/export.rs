@@ -1,6 +1,6 @@
 //! `grader export`: makes a gradebook's files anew from its records. It runs no test.
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::gradebook::{Gradebook, Incoming, InputArgs, Store};
 use crate::term::{Change, Row, Syllabus};
 use crate::{output, parallel, warn};

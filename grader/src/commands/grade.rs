@@ -2,7 +2,7 @@
 
 mod recorded;
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::examiner::{Examiner, JobArgs};
 use crate::gradebook::{InputArgs, Shard};

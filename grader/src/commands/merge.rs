@@ -1,7 +1,7 @@
 //! `grader merge`: joins gradebooks, such as those of shards. It runs no test.
 
 use super::export;
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::gradebook::{Gradebook, Incoming, InputArgs, Shard, Store};
 use crate::parallel;
 use crate::term::Syllabus;

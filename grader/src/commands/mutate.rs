@@ -4,7 +4,7 @@ mod equivalent;
 mod mutants;
 mod operators;
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::examiner::JobArgs;
 use crate::printing::{BAD, GOOD, say};
 use crate::reference::{Program, Reference, reach};

@@ -1,6 +1,6 @@
 //! `grader new`: starts an assignment from a small one that already passes `verify`.
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::{Course, Files};
 use crate::printing::say;
 use crate::reference::{LIB, markers};

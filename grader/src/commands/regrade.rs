@@ -1,7 +1,7 @@
 //! `grader regrade`: runs today's tests on the code that a gradebook holds.
 
 use super::export;
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::examiner::{Examiner, JobArgs};
 use crate::gradebook::{Gradebook, Incoming, InputArgs, Store};
 use crate::term::Syllabus;

@@ -1,6 +1,6 @@
 //! `grader release`: writes what students and their platforms are given.
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::printing::say;
 use crate::release::sync::{Owner, Plan, Step, is_answer};

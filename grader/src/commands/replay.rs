@@ -1,6 +1,6 @@
 //! `grader replay`: runs one failing schedule again, step by step.
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::intake;
 use crate::printing::say;

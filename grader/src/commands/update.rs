@@ -1,6 +1,6 @@
 //! `grader update`: brings a student's copy up to a newer release.
 
-use crate::cli::Status;
+use crate::commands::Status;
 use crate::course::Files;
 use crate::printing::say;
 use crate::release::sync::{Owner, Plan, Step, is_answer};

@@ -6,7 +6,7 @@ mod export;
 mod stubs;
 mod tally;
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::examiner::JobArgs;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;

@@ -5,7 +5,7 @@ mod round;
 mod saves;
 mod screen;
 
-use crate::cli::{CourseArg, Status};
+use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::intake;
 use crate::runner::{Cancel, Options, Runner};

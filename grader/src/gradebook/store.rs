@@ -1,7 +1,8 @@
 //! The gradebook's files: locked against other runs, and each written whole or not at all.
 
+use crate::file_names;
 use crate::intake::Person;
-use crate::term::{Attempt, Syllabus, digest};
+use crate::term::{Attempt, Syllabus};
 use anyhow::{Context, Result, bail, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -239,33 +240,10 @@ impl Drop for Store {
     }
 }
 
-/// The digest keeps `S014` and `s014` apart where file names have no case.
 fn folder_of(id: &str) -> String {
-    format!("{STUDENTS}/{}-{}", tame(id), &digest(id)[..8])
+    format!("{STUDENTS}/{}", file_names::unique(id))
 }
 
 fn history_of(id: &str, assignment: &str) -> String {
     format!("{}/{assignment}.attempts.json", folder_of(id))
-}
-
-fn tame(id: &str) -> String {
-    let tame = deunicode::deunicode(id).replace(
-        |c: char| !c.is_ascii_alphanumeric() && !"-_.@".contains(c),
-        "_",
-    );
-    tame.trim_matches(['.', '-']).chars().take(64).collect()
-}
-
-/// A name for a student's file that is safe on every system and in a link. `ids` are everybody's.
-pub fn file_name<'a>(id: &str, mut ids: impl Iterator<Item = &'a str>) -> String {
-    let name = tame(id);
-    let device = name.split('.').next().unwrap_or("").to_lowercase();
-    let is_reserved = ["con", "prn", "aux", "nul", "com", "lpt"]
-        .contains(&device.trim_end_matches(char::is_numeric));
-    if name == id && !is_reserved && !ids.any(|other| other != id && other.eq_ignore_ascii_case(id))
-    {
-        name
-    } else {
-        format!("{name}-{}", &digest(id)[..8])
-    }
 }

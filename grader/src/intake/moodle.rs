@@ -57,3 +57,21 @@ pub fn uploads(children: &BTreeMap<&str, Tree>) -> Option<Vec<Upload>> {
     };
     Some(trees.into_iter().map(upload).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn a_name_keeps_its_own_underscores_and_digits(
+            name in "[a-zé][a-zé0-9_ '-]{0,12}", id in "[0-9]{1,7}", gap in "[_/]", file in "[a-z0-9_ ]{1,9}\\.rs"
+        ) {
+            let child = format!("{name}_{id}_assignsubmission_file{gap}{file}");
+            prop_assert_eq!(parse(&child), Some((&*name, &*id, &*file)));
+        }
+    }
+}

@@ -25,7 +25,7 @@ struct Session {
 pub fn run(suite: &'static Suite) -> ExitCode {
     let arguments = Arguments::from_args();
     let folder = Path::new(suite.folder.unwrap_or("."));
-    let sources = match read_sources(folder) {
+    let sources = match crate::sources::read(folder) {
         Ok(sources) => sources,
         Err(error) => {
             let folder = folder.join("src");
@@ -163,27 +163,6 @@ fn for_terminal(styled: String) -> String {
     } else {
         anstream::adapter::strip_str(&styled).to_string()
     }
-}
-
-/// The `.rs` files under a crate's `src/`.
-pub fn read_sources(root: &Path) -> io::Result<Sources> {
-    let mut sources = Sources::new();
-    read_folder(root, "src", &mut sources)?;
-    Ok(sources)
-}
-
-fn read_folder(root: &Path, folder: &str, sources: &mut Sources) -> io::Result<()> {
-    for entry in fs::read_dir(root.join(folder))? {
-        let entry = entry?;
-        let path = format!("{folder}/{}", entry.file_name().to_string_lossy());
-        if entry.file_type()?.is_dir() {
-            read_folder(root, &path, sources)?;
-        } else if path.ends_with(".rs") && entry.path().is_file() {
-            let text = String::from_utf8_lossy(&fs::read(entry.path())?).replace("\r\n", "\n");
-            sources.insert(path, text.trim_start_matches('\u{feff}').to_owned());
-        }
-    }
-    Ok(())
 }
 
 fn warn_of_dependencies(folder: &Path) {

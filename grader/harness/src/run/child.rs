@@ -2,28 +2,21 @@
 
 use super::{Job, advice, channel, statics, watchdog};
 use crate::judge::Judgement;
+use crate::real_threads::{self, message_of};
 use crate::suite::{Suite, Test};
-use crossbeam::channel::{Receiver, Sender, unbounded};
+use crossbeam::channel::{select, unbounded};
 use report::{Engine, Outcome};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::LazyLock;
 use std::thread;
 
 /// How often each seed's workload runs on real threads.
 const ROUNDS_ON_THREADS: usize = 2;
 
-/// What the threads of a job tell its watchdog.
-pub enum Report {
+/// How a job ends.
+enum Report {
     Done(Vec<Judgement>),
     FailedOnThreads(String),
     /// Our own code panicked.
     Broke(String),
-}
-
-static REPORTS: LazyLock<(Sender<Report>, Receiver<Report>)> = LazyLock::new(unbounded);
-
-fn report(report: Report) {
-    REPORTS.0.send(report).expect("the receiver is a static");
 }
 
 pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
@@ -43,12 +36,21 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
         (Job::Confirm { suspect, .. }, Some(test)) => vec![statics::confirm(suite, test, &suspect)],
         (_, test) => test.map(|test| suite.judge(test)).into_iter().collect(),
     };
-    let guarded = move || report(message_of(work).map_or_else(Report::Broke, Report::Done));
+    let (reports, ends) = unbounded();
+    let done = reports.clone();
+    let guarded = move || done.send(message_of(work).map_or_else(Report::Broke, Report::Done));
     if let Err(error) = thread::Builder::new().stack_size(8 << 20).spawn(guarded) {
-        report(Report::Broke(format!("cannot start a thread: {error}")));
+        let _ = reports.send(Report::Broke(format!("cannot start a thread: {error}")));
     }
+    let next_report = |timeout| {
+        select! {
+            recv(ends) -> report => report.ok(),
+            recv(real_threads::failures()) -> message => message.ok().map(Report::FailedOnThreads),
+            default(timeout) => None,
+        }
+    };
 
-    let judgements = match (watchdog::wait(&REPORTS.1, on_threads), test) {
+    let judgements = match (watchdog::wait(next_report, on_threads), test) {
         (Ok(Report::Done(judgements)), _) => judgements,
         (_, None) => Vec::new(),
         (Ok(Report::FailedOnThreads(message)), Some(test)) => {
@@ -71,28 +73,6 @@ fn run_on_threads(test: &'static Test) -> Judgement {
             .flat_map(|_| &test.cases)
             .for_each(|case| (case.scenario)())
     };
-    drop(spawn_on_threads(Box::new(all_cases)).join());
+    drop(real_threads::spawn(Box::new(all_cases)).join());
     test.verdict(Outcome::Passed, "").into()
-}
-
-/// Starts a real thread whose panic fails the test.
-pub fn spawn_on_threads(body: Box<dyn FnOnce() + Send>) -> thread::JoinHandle<()> {
-    thread::spawn(|| {
-        if let Err(message) = message_of(body) {
-            fail_on_threads(format!("a thread panics: {message}"));
-        }
-    })
-}
-
-/// Reports the failure, and waits for the process to end.
-pub fn fail_on_threads(message: String) -> ! {
-    report(Report::FailedOnThreads(message));
-    loop {
-        thread::park();
-    }
-}
-
-fn message_of<R>(action: impl FnOnce() -> R) -> Result<R, String> {
-    panic::catch_unwind(AssertUnwindSafe(action))
-        .map_err(|payload| model::record::panic_message(&*payload))
 }

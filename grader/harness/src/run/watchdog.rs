@@ -1,9 +1,7 @@
 //! Ends a test that has stopped making progress. A slow machine alone never trips it.
 
-use super::child::Report;
 use crate::place;
 use crate::suite::Test;
-use crossbeam::channel::Receiver;
 use report::{Outcome, Standing, Trace, Verdict};
 use std::time::Duration;
 
@@ -19,11 +17,12 @@ pub enum Stall {
     OnThreads,
 }
 
-pub fn wait(reports: &Receiver<Report>, on_threads: bool) -> Result<Report, Stall> {
+/// `next` waits for a report, for as long as it is told.
+pub fn wait<R>(next: impl Fn(Duration) -> Option<R>, on_threads: bool) -> Result<R, Stall> {
     let mut since = (model::engine::progress(), cpu_time());
     let mut ticks = 0;
     loop {
-        if let Ok(report) = reports.recv_timeout(TICK) {
+        if let Some(report) = next(TICK) {
             return Ok(report);
         }
         ticks += 1;

@@ -108,9 +108,7 @@ impl<'scope> Scope<'scope, '_> {
         let handle = if probe::is_active() {
             Handle::Model(probe::spawn(role, twin.map(Handle::index), body))
         } else {
-            Handle::Real(Arc::new(Mutex::new(Some(crate::run::spawn_on_threads(
-                body,
-            )))))
+            Handle::Real(Arc::new(Mutex::new(Some(crate::real_threads::spawn(body)))))
         };
         lock(&self.started, |started| started.push(handle.clone()));
         handle

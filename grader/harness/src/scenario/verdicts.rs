@@ -7,7 +7,7 @@ use report::Rule;
 /// Fails the test. The message is one plain sentence, in lower case, with no full stop.
 pub fn fail(message: String) -> ! {
     if !probe::is_active() {
-        crate::run::fail_on_threads(message);
+        crate::real_threads::fail(message);
     }
     probe::fail(Failure::Assertion {
         message,

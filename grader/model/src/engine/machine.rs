@@ -4,6 +4,7 @@ use super::chooser::{Chooser, Offer};
 use super::grace::Grace;
 use super::{End, Patience, Schedule, Settings};
 use crate::record::{Event, Failure, Standing, ThreadIndex, UnlockedAccess};
+use crate::runtime::STACK_BYTES;
 use crate::runtime::spawn::{self, Birth};
 use crate::runtime::spin::{Loop, SpinKey};
 use crate::runtime::thread::{Pending, members};
@@ -14,9 +15,6 @@ use corosensei::stack::DefaultStack;
 use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-/// As much as a real thread has, since many answers recurse in place of looping.
-pub const STACK_BYTES: usize = 2 << 20;
 
 static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 

@@ -6,9 +6,9 @@ use super::footprint::Footprint;
 use super::memory::Word;
 use super::mutex::MutexState;
 use super::publication::Allocation;
+use super::settings::Settings;
 use super::spin::SpinKey;
 use super::thread::Thread;
-use crate::engine::Settings;
 use crate::record::{
     Action, Activity, Event, Facility, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess,
 };

@@ -29,7 +29,7 @@ pub fn pause(weight: u64, site: Option<Site>) {
             // It uses up the search's budget, but does not bring the thread nearer to `Endless`.
             e.work += 1;
             e.work_at_last_return += 1;
-            crate::engine::note_progress();
+            super::pulse::note_progress();
         }
         endless || e.settings.lockstep
     });

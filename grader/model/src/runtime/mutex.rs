@@ -125,7 +125,7 @@ impl Execution {
         me.mutexes_held += 1;
         me.committed = self.settings.every_operation;
         me.site = Some(site);
-        crate::engine::note_site(Some(site));
+        super::pulse::note_site(Some(site));
         me.fused.take_if(|&mut object| object == state.id);
         self.footprint.write(state.id);
         // Whether a critical section changes anything cannot be known.

@@ -4,8 +4,7 @@
 //! memory was allocated or, on a stack, after the call began. So another thread that uses it must
 //! have acquired something that its maker released since then.
 
-use super::{EXECUTION, End, Execution, INSIDE};
-use crate::engine::STACK_BYTES;
+use super::{EXECUTION, End, Execution, INSIDE, STACK_BYTES};
 use crate::record::{Failure, ThreadIndex};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ops::Range;

@@ -10,9 +10,9 @@
 //! single turn. A hold is only a hint to the scheduler: before a failure that involves one
 //! counts, the engine replays it with far more patience.
 
+use super::settings::Patience;
 use super::turn::{self, Question};
 use super::{Execution, with};
-use crate::engine::Patience;
 use crate::record::{Site, ThreadIndex};
 
 /// Noisy repeats that are scheduled like any other code: a helper may be called a few times.

@@ -73,7 +73,7 @@ pub fn before_visible(touch: Touch, site: Option<Site>, must_stop: bool) {
         let me = e.me();
         me.committed = true;
         me.site = site.or(me.site);
-        crate::engine::note_site(site);
+        super::pulse::note_site(site);
     });
 }
 
@@ -104,7 +104,7 @@ impl Execution {
         self.work += 1;
         self.me().spin.idle_streak = 0;
         if self.work.is_multiple_of(1024) {
-            crate::engine::note_progress();
+            super::pulse::note_progress();
         }
         let endless = self.work - self.work_at_last_return > ENDLESS_WORK;
         if endless {

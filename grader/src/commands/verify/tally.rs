@@ -2,7 +2,7 @@
 
 use super::cases::{Case, Kind};
 use super::{expectations, stubs};
-use crate::cli::Status;
+use crate::commands::Status;
 use crate::course::Course;
 use crate::printing::{BAD, GOOD, say};
 use anyhow::Result;
