@@ -40,6 +40,33 @@ macro_rules! locks_by_hand {
 }
 pub(crate) use locks_by_hand;
 
+/// Adds the scenarios that every lock has to a check. They call the part's own `new`.
+macro_rules! common {
+    (one_holder, $check:expr) => {
+        $check
+            .search(|| lock::one_holder(&new(), 2, 1))
+            .search(|| lock::waits_for_the_holder(&new(), 0))
+            .sample(1, || lock::waits_for_the_holder(&new(), 110_000))
+            .search(|| lock::one_holder(&new(), 2, 2))
+            .search(|| lock::one_holder(&new(), 3, 1))
+            .sample(60, || lock::locks_are_separate(&new(), &new()))
+            .loom(|| lock::one_holder(&new(), 2, 1))
+    };
+    (writes_are_visible, $check:expr) => {
+        $check
+            .search(|| lock::writes_are_visible(&new(), 2, 1))
+            .search(|| lock::writes_are_visible(&new(), 3, 1))
+            .loom(|| lock::writes_are_visible(&new(), 2, 1))
+    };
+    (try_lock, $check:expr) => {
+        $check
+            .search(|| lock::try_sees_the_truth(&new()))
+            .search(|| lock::try_never_waits(&new()))
+            .search(|| lock::tries_race_with_a_lock(&new()))
+    };
+}
+pub(crate) use common;
+
 pub fn one_holder(lock: &dyn Lock, threads: usize, turns: usize) {
     let room = Room::default();
     scope(|s| {

@@ -1,4 +1,4 @@
-use crate::lock::{self, Lock};
+use crate::lock::{self, Lock, common};
 use harness::{
     History, Item, Part, at_rest, at_rest_after_spinning, call, ensure, scope, workload,
 };
@@ -23,19 +23,11 @@ pub fn new() -> McsLock {
 }
 
 pub fn add(part: &mut Part) {
-    part.check("one-holder")
-        .search(gives_the_result)
-        .search(|| lock::one_holder(&new(), 2, 1))
-        .search(|| lock::waits_for_the_holder(&new(), 0))
-        .sample(1, || lock::waits_for_the_holder(&new(), 110_000))
-        .search(|| lock::one_holder(&new(), 2, 2))
-        .search(|| lock::one_holder(&new(), 3, 1))
-        .sample(60, || lock::locks_are_separate(&new(), &new()))
-        .loom(|| lock::one_holder(&new(), 2, 1));
-    part.check("writes-are-visible")
-        .search(|| lock::writes_are_visible(&new(), 2, 1))
-        .search(|| lock::writes_are_visible(&new(), 3, 1))
-        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+    common!(
+        one_holder,
+        part.check("one-holder").search(gives_the_result)
+    );
+    common!(writes_are_visible, part.check("writes-are-visible"));
     part.check("arrival-order")
         .search(|| lock::arrival_order(&new(), 1))
         .search(|| lock::arrival_order(&new(), 2))

@@ -90,3 +90,52 @@ pub fn extent(tokens: &Tokens, attribute: usize, mut start: usize) -> usize {
 const ITEM_WORDS: [&str; 8] = [
     "fn", "impl", "struct", "enum", "trait", "const", "async", "unsafe",
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    /// A predicate, and its values in a graded build without and with `unix`.
+    fn predicate() -> impl Strategy<Value = (String, [bool; 2])> {
+        let options = vec![
+            ("test", [false; 2]),
+            ("true", [true; 2]),
+            ("unix", [false, true]),
+        ];
+        let option =
+            prop::sample::select(options).prop_map(|(name, values)| (name.to_owned(), values));
+        option.prop_recursive(3, 12, 3, |inner| {
+            let not = inner
+                .clone()
+                .prop_map(|(text, values)| (format!("not({text})"), values.map(|it| !it)));
+            let list =
+                (any::<bool>(), prop::collection::vec(inner, 0..3)).prop_map(|(is_all, list)| {
+                    let (texts, values): (Vec<_>, Vec<_>) = list.into_iter().unzip();
+                    let value =
+                        |build: usize| values.iter().all(|it| it[build] == is_all) == is_all;
+                    let name = if is_all { "all" } else { "any" };
+                    (
+                        format!("{name}({})", texts.join(", ")),
+                        [value(0), value(1)],
+                    )
+                });
+            prop_oneof![not, list]
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn code_is_removed_only_if_no_build_has_it((predicate, values) in predicate()) {
+            let text = format!("cfg({predicate})]");
+            let is_removed = removes(&Tokens::new("", &text), 0);
+            if predicate.contains("unix") {
+                prop_assert!(!(is_removed && values.contains(&true)));
+            } else {
+                prop_assert_eq!(is_removed, !values[0]);
+            }
+        }
+    }
+}

@@ -142,3 +142,51 @@ fn variables(pieces: &[Piece]) -> Vec<&str> {
         })
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn expand(rules: &str, input: &str) -> Option<String> {
+        let rules = Rules::new(rules.parse().ok()?);
+        let expansion = rules.expand(&input.parse().ok()?, None, &mut Budget(10_000))?;
+        Some(expansion.to_string().replace(' ', ""))
+    }
+
+    /// Balanced, and otherwise any jumble of what patterns and templates are made of.
+    fn jumble() -> impl Strategy<Value = String> {
+        let piece = r"\$|\$a|\$b|\$a:tt|\$b:expr|\$a:ident|[*+?,;x1]|::";
+        piece.prop_recursive(3, 24, 5, |inner| {
+            let list = prop::collection::vec(inner, 0..5).prop_map(|pieces| pieces.join(" "));
+            (r"\$?", list, "[,;]?[*+?]?")
+                .prop_map(|(sign, list, count)| format!("{sign}({list}){count}"))
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn nested_repeats_keep_each_value_with_its_own_row(
+            rows in prop::collection::vec(("[a-c]{1,3}", prop::collection::vec("[0-9]{1,2}", 0..4)), 0..4)
+        ) {
+            let input: Vec<_> = rows.iter().map(|(name, values)| format!("{name}: [{}]", values.join(", "))).collect();
+            let pairs = rows.iter().flat_map(|(name, values)| values.iter().map(move |value| format!("{name}={value};")));
+            let rules = "($($name:ident: [$($value:literal),*]);*) => { $($($name = $value;)*)* }";
+            prop_assert_eq!(expand(rules, &input.join("; ")), Some(pairs.collect()));
+        }
+
+        #[test]
+        fn token_trees_come_back_as_they_went_in(input in jumble()) {
+            prop_assert_eq!(expand("($($all:tt)*) => { $($all)* }", &input), Some(input.replace(' ', "")));
+        }
+
+        #[test]
+        fn any_macro_stays_within_its_budget(pattern in jumble(), template in jumble(), input in jumble(), budget in 0..200usize) {
+            let rules = Rules::new(format!("({pattern}) => {{ {template} }}").parse().unwrap());
+            let expansion = rules.expand(&input.parse().unwrap(), None, &mut Budget(budget));
+            prop_assert!(expansion.is_none_or(|tokens| size(&tokens) <= budget));
+        }
+    }
+}

@@ -26,13 +26,13 @@ pub fn of(
         drafter.add(entry, &parts_of(entry));
     }
     let is_static = |storage| matches!(storage, Storage::Static | Storage::StaticMut);
-    let changes_a_cell = drafter.outline.touches.iter().any(|touch| touch.is_write);
-    Outline {
-        has_statics: program.has_gaps || program.globals.iter().any(|it| is_static(it.storage)),
-        ..changes_a_cell
-            .then_some(drafter.outline)
-            .unwrap_or_default()
+    let mut outline = drafter.outline;
+    if !outline.touches.iter().any(|touch| touch.is_write) {
+        outline = Outline::default();
     }
+    outline.has_statics =
+        program.has_gaps || program.globals.iter().any(|it| is_static(it.storage));
+    outline
 }
 
 struct Drafter<'p> {

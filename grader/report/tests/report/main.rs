@@ -3,6 +3,7 @@
 mod assignment;
 mod fixture;
 mod ranking;
+mod refuting;
 mod rubric;
 mod scoring;
 mod text;
