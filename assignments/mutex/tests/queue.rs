@@ -69,7 +69,8 @@ pub fn add(part: &mut Part) {
     part.check("not-owner")
         .search(refuses_to_unlock_a_free_mutex)
         .search(refuses_a_stranger)
-        .search(refuses_the_last_holder);
+        .search(refuses_the_last_holder)
+        .search(refuses_a_stranger_at_any_moment);
     part.stress(workload!([QueueMutex], |random| lock::crowd(
         &call!(QueueMutex::new()),
         random
@@ -223,4 +224,15 @@ fn refuses_the_last_holder() {
         });
         expect_not_owner(&mutex, "a second `unlock`, just after a hand-off,");
     });
+}
+
+fn refuses_a_stranger_at_any_moment() {
+    let mutex = new();
+    scope(|s| {
+        s.spawn("stranger", || {
+            expect_not_owner(&mutex, "`unlock` by a thread that never locked")
+        });
+        mutex.run_through();
+    });
+    mutex.run_through();
 }

@@ -18,6 +18,8 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r w r", only_holders_block))
         .search(|| play(&new(), "w r w -r", only_holders_block))
         .search(|| play(&new(), "w r r r", only_holders_block))
+        .search(|| play(&new(), "rw r", only_holders_block))
+        .search(|| play(&new(), "r rw", only_holders_block))
         .sample(20, || play(&new(), TOUR, only_holders_block));
     part.stress(workload!([SharedLock], |random| lock::crowd(
         &Tested(call!(SharedLock::new())),

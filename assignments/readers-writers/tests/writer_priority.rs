@@ -19,6 +19,9 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "r w r w", writers_go_first))
         .search(|| play(&new(), "w r - w r", writers_go_first))
         .search(|| play(&new(), "w r -w r", writers_go_first))
+        .search(|| play(&new(), "rw w", writers_go_first))
+        .search(|| play(&new(), "w -rw w", writers_go_first))
+        .search(|| play(&new(), "r rw w", writers_go_first))
         .sample(20, || play(&new(), TOUR, writers_go_first));
     part.check("readers-enter-together")
         .search(|| play(&new(), "w r r", readers_share))
@@ -26,6 +29,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r w r", readers_share))
         .search(|| play(&new(), "w r -r", readers_share))
         .search(|| play(&new(), "w r r -w", readers_share))
+        .search(|| play(&new(), "rw r", readers_share))
         .sample(10, || play(&new(), TOUR, readers_share));
     part.stress(workload!([WriterPriority], |random| lock::crowd(
         &Tested(call!(WriterPriority::new())),

@@ -121,14 +121,25 @@ fn condvars_are_separate() {
 
 /// The notifier gets the lock as soon as `wait` gives it up.
 pub fn notified_at_once(asleep: usize, notifies: &[Notify]) {
-    let monitor = new();
+    let (monitor, has_the_lock) = (new(), Gate::default());
     scope(|s| {
-        s.twins("waiter", asleep, |_| monitor.wait_under_lock());
+        let mut waiters = s.twins("sleeper", asleep, |_| monitor.wait_under_lock());
         at_rest();
-        monitor.lock();
-        s.spawn("notifier", || monitor.notify_under_lock(notifies));
-        monitor.wait();
-        monitor.unlock();
+        let notifier = s.spawn("notifier", || {
+            has_the_lock.pass();
+            monitor.notify_under_lock(notifies);
+        });
+        waiters.push(s.spawn("waiter", || {
+            monitor.lock();
+            has_the_lock.open();
+            monitor.wait();
+            monitor.unlock();
+        }));
+        at_rest();
+        notifier.expect_through("`wait` gives up the lock");
+        for waiter in &waiters {
+            waiter.expect_woken("it was notified after it gave up the lock");
+        }
     });
 }
 

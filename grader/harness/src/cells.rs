@@ -84,10 +84,16 @@ impl<'a> Cells<'a> {
 
     pub fn race_in(&mut self, run: &Run) -> Option<Race<'a>> {
         let (accesses, receivers) = self.accesses(run);
+        let has_one_object = has_one_object(run);
+        let is_same = |one: &Receiver, other: &Receiver| match one.is_empty() || other.is_empty() {
+            // A call that returns early may have used no lock by which to know its `self`.
+            true => has_one_object,
+            false => one.iter().any(|it| other.contains(it)),
+        };
         let races = |earlier: &Access, later: &Access| {
-            let mut objects = receivers[earlier.call].iter();
             earlier.races_with(later, run)
-                && (earlier.touch.is_static || objects.any(|it| receivers[later.call].contains(it)))
+                && (earlier.touch.is_static
+                    || is_same(&receivers[earlier.call], &receivers[later.call]))
         };
         accesses.iter().enumerate().find_map(|(index, later)| {
             let earlier = accesses[..index].iter().rfind(|it| races(it, later))?;
@@ -125,6 +131,16 @@ impl<'a> Cells<'a> {
         }
         receiver
     }
+}
+
+/// Whether every call of the run has the same `self`. A guard that is dropped is another.
+fn has_one_object(run: &Run) -> bool {
+    let count = |function| {
+        let is_call =
+            |event: &&Event| matches!(event.action, Action::Call { name, .. } if name == function);
+        run.events.iter().filter(is_call).count()
+    };
+    count("new") == 1 && count("drop") == 0
 }
 
 impl Access<'_> {

@@ -51,7 +51,11 @@ pub fn diagnose(
     }
     let mut lost_wakeup = None;
     let cause = unlocked_access(&inquiry.run)
-        .or_else(|| inquiry.blamed())
+        .or_else(|| {
+            inquiry
+                .blamed()
+                .filter(|cause| cause.rule != Rule::MissingNotify)
+        })
         .or_else(|| inquiry.wait_not_in_loop())
         .or_else(|| inquiry.weak_ordering())
         .or_else(|| inquiry.lock_order())
@@ -67,7 +71,8 @@ pub fn diagnose(
         .or_else(|| inquiry.wait_holding_lock())
         .or_else(|| inquiry.busy_wait())
         .or_else(|| inquiry.never_unparked())
-        .or_else(|| inquiry.race());
+        .or_else(|| inquiry.race())
+        .or_else(|| inquiry.blamed());
     (cause, inquiry.run)
 }
 
@@ -118,15 +123,15 @@ impl Inquiry<'_> {
         let Failure::Assertion {
             message,
             blame: Some((rule, site)),
-            ..
+            about,
         } = self.failure()?
         else {
             return None;
         };
         let blocked = || {
-            self.run
-                .standings
-                .iter()
+            let standings = &self.run.standings;
+            let suspects = about.map(|thread| &standings[thread]).into_iter();
+            (suspects.chain(standings))
                 .filter(|standing| standing.call.is_some())
                 .find_map(|standing| Some((standing.site?, standing.call)))
         };

@@ -149,7 +149,8 @@ pub enum Activity {
         owner: ThreadIndex,
     },
     /// `taken_by` last changed a word that it watches, by a read-modify-write in a call that
-    /// has not returned: the mark of a hand-written lock that is still held.
+    /// has not returned, or on the very line where it now spins itself: the mark of a
+    /// hand-written lock that is still held.
     Spinning {
         taken_by: Option<(ThreadIndex, Site)>,
     },

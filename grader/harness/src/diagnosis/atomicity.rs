@@ -96,7 +96,13 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
             && on_object(other)
             && [first.site, events[second].site].contains(&events[*other].site)
     });
-    if (opening, closing) == (Touch::Load, Touch::Modify) && tries_again {
+    // And one that finds what the load saw has not been fooled.
+    let found = |event: &Event| match event.action {
+        Action::Atomic(access) => Some(access.before),
+        _ => None,
+    };
+    let is_sound = tries_again || found(first) == found(&events[second]);
+    if (opening, closing) == (Touch::Load, Touch::Modify) && is_sound {
         return None;
     }
     let (first, second) = (first.site?, events[second].site?);

@@ -6,7 +6,7 @@ use model::record::{AccessKind, Action, Event, Site};
 use report::Rule;
 
 /// Enough to see through a wait that is repeated a fixed number of times.
-const NUDGES: u32 = 20;
+pub const NUDGES: u32 = 20;
 const TRIES_PER_SITE: usize = 3;
 
 fn is_sleep(event: &Event) -> bool {

@@ -1,13 +1,17 @@
 //! `missing-notify` and `signal-not-broadcast`: a sleeper would go on if only it were woken.
 
+use super::waits::NUDGES;
 use super::{CallSpan, Cause, Inquiry, call_around, subject};
 use model::engine::Nudged;
-use model::record::{AccessKind, Action, Activity, Event, ObjectId, Site, ThreadIndex};
+use model::record::{AccessKind, Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
 use report::{Kind, Rule};
 
 impl Inquiry<'_> {
     pub(super) fn lost_wakeup(&mut self) -> Option<Cause> {
-        if !self.failed_at_rest() {
+        // No sleeper explains why another thread has got through.
+        let goes_on = matches!(self.failure(), Some(&Failure::Assertion { about: Some(thread), .. })
+            if matches!(self.run.standings[thread].activity, Activity::Paused | Activity::Finished));
+        if !self.failed_at_rest() || goes_on {
             return None;
         }
         (0..self.run.standings.len()).find_map(|thread| self.lost_wakeup_of(thread))
@@ -42,6 +46,13 @@ impl Inquiry<'_> {
         let at_turn = |event: &Event| event.turn >= turn && event.site.is_some();
         let change = setting_of_flag(events, sleeper).or(events.iter().position(at_turn))?;
         if events[change].thread == sleeper {
+            // With no change to show for it, its next wait may be the same one, unrolled.
+            let nudged = self
+                .explorer
+                .nudge(&self.run.schedule, u32::MAX, sleeper, NUDGES);
+            if matches!(nudged, Nudged::Sleeps(_)) {
+                return None;
+            }
             let message = format!(
                 "the wakeup comes before {} is asleep, and is lost",
                 subject(standing.call)

@@ -5,6 +5,7 @@
 use super::Thread;
 use model::probe;
 use model::record::{Activity, Failure, ThreadIndex};
+use report::Rule;
 
 /// Waits until no other thread can move: each is asleep, spinning, at a gate or finished.
 ///
@@ -42,6 +43,10 @@ fn state(thread: ThreadIndex) -> State {
 }
 
 fn expect(thread: ThreadIndex, allowed: &[State], because: &str) {
+    expect_or_blame(thread, allowed, because, None);
+}
+
+fn expect_or_blame(thread: ThreadIndex, allowed: &[State], because: &str, rule: Option<Rule>) {
     let state = state(thread);
     if allowed.contains(&state) {
         return;
@@ -63,7 +68,7 @@ fn expect(thread: ThreadIndex, allowed: &[State], because: &str) {
     probe::fail(Failure::Assertion {
         message,
         about: Some(thread),
-        blame: None,
+        blame: rule.map(|rule| (rule.name(), None)),
     })
 }
 
@@ -91,6 +96,13 @@ impl<T> Thread<T> {
     /// It must have got through the answer's code: to its end, or to a [`Gate`](crate::Gate).
     pub fn expect_through(&self, because: &str) {
         expect(self.index(), &[State::Paused, State::Done], because);
+    }
+
+    /// The same, for a thread that the scenario has notified. If it has not got through, and
+    /// nothing else explains that, the rule is `missing-notify`.
+    pub fn expect_woken(&self, because: &str) {
+        let through = [State::Paused, State::Done];
+        expect_or_blame(self.index(), &through, because, Some(Rule::MissingNotify));
     }
 }
 

@@ -374,7 +374,9 @@ impl Execution {
                 return None;
             };
             let (taker, call, site) = self.words[word].taken_by?;
-            (self.threads[taker].calls == call).then_some((taker, site))
+            let on_same_line = |now: Site| (now.file(), now.line()) == (site.file(), site.line());
+            let is_back = taker == index && self.threads[index].site.is_some_and(on_same_line);
+            (is_back || self.threads[taker].calls == call).then_some((taker, site))
         })
     }
 }

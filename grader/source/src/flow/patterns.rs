@@ -2,7 +2,7 @@
 
 use super::data::place_of;
 use super::evaluate::address;
-use super::run::{Flow, Run};
+use super::run::{Flow, LOST, Run};
 use super::value::{Slot, Value, variant_name};
 use super::{Shape, Term};
 use crate::program::{At, Literal, LocalId, Name, Operator, Pattern};
@@ -121,6 +121,7 @@ impl Run<'_> {
             }
             Pattern::Fields(fields) => self.fields_match(fields, subject, inner_by_ref, attempt)?,
             Pattern::Variant(name, fields) => {
+                let subject = self.coerced(subject, name, inner_by_ref)?;
                 let name = variant_name(name);
                 self.unwrap_guard(&subject);
                 match self.peek(&subject) {
@@ -156,6 +157,21 @@ impl Run<'_> {
                 self.passes(test, pattern, attempt)
             }
         })
+    }
+
+    /// A `&guard` that is passed as a `&T` is matched as the `T`.
+    fn coerced(&self, subject: Value, variant: &str, is_borrowed: bool) -> Flow<Value> {
+        let is_option = matches!(variant, "Some" | "None");
+        if !is_borrowed || matches!(variant, "Ok" | "Err") {
+            return Ok(subject);
+        }
+        match self.peek(&subject) {
+            Value::Guard {
+                data, is_result, ..
+            } if !(is_option && is_result) => Ok(Value::Shared(data)),
+            Value::Record(record) if record.variant.is_none() && !is_option => Err(LOST),
+            _ => Ok(subject),
+        }
     }
 
     fn fields_match(
