@@ -1,9 +1,10 @@
 //! A second look at a part that has passed its checks, with the source witness's outline in hand.
 //!
-//! It finds races on the answer's own cells that change no result, and clears the source's
-//! findings that have come to nothing.
+//! It finds polls, and races on the answer's own cells, that change no result. It also clears the
+//! source's findings that have come to nothing.
 
 use crate::cells::{Cells, SEEDS};
+use crate::diagnosis::Cause;
 use crate::suite::{Case, Suite, Test};
 use crate::{diagnosis, judge, place};
 use model::engine::{End, Explorer, Nudged, Plan, Run};
@@ -11,12 +12,15 @@ use model::record::Action;
 use report::outline::Suspicion;
 use report::{Engine, Location, Rule, Verdict};
 
+/// Of one line in one schedule. A bounded spin makes thousands, all alike.
+const MAX_VISITS: usize = 8;
+
 impl Suite {
     pub(crate) fn audit(&self, verdict: &mut Verdict) {
         let part = verdict.part.clone();
         verdict.cleared = self.cleared(&part);
         if verdict.findings.is_empty() {
-            self.find_cell_race(&part, verdict);
+            (self.find_cell_race(&part, verdict)).or_else(|| self.find_poll(&part, verdict));
         }
     }
 
@@ -39,12 +43,35 @@ impl Suite {
             })?;
         let weak = diagnosis::weak_ordering_behind(&race, &mut cells, &mut explorer);
         let cause = weak.unwrap_or_else(|| diagnosis::cell_race(&race));
-        // The story stops at the race, so how the schedule ends is beside the point.
         race.run.events.truncate(race.length);
-        race.run.end = End::Passed;
-        judge::show(verdict, Some(cause), &race.run);
+        self.show_unfinished(verdict, cause, race.run, (test, index))
+    }
+
+    fn find_poll(&self, part: &str, verdict: &mut Verdict) -> Option<()> {
+        // Each experiment is given up halfway, which may leave a static in a state of no real run.
+        if self.outline().has_statics {
+            return None;
+        }
+        let (scenario, (cause, run)) = self.searched(part).find_map(|(test, index, case)| {
+            let Observed { mut explorer, runs } = Observed::of(self.explorer(test, case));
+            let poll = (runs.iter()).find_map(|run| diagnosis::poll_in(&mut explorer, run))?;
+            Some(((test, index), poll))
+        })?;
+        self.show_unfinished(verdict, cause, run, scenario)
+    }
+
+    /// The story stops at the fault, so how the schedule ends is beside the point.
+    fn show_unfinished(
+        &self,
+        verdict: &mut Verdict,
+        cause: Cause,
+        mut run: Run,
+        (test, case): (&Test, usize),
+    ) -> Option<()> {
+        run.end = End::Passed;
+        judge::show(verdict, Some(cause), &run);
         verdict.trace.as_mut()?.standing.clear();
-        verdict.replay = Some(self.token(test, index, &race.run.schedule));
+        verdict.replay = Some(self.token(test, case, &run.schedule));
         Some(())
     }
 
@@ -58,6 +85,7 @@ impl Suite {
         let mut observed: Vec<_> = self.searched(part).map(observe).collect();
         suspicions.retain(|Suspicion { rule, at }| match rule {
             Rule::WaitNotInLoop => holds_when_woken(at, &mut observed),
+            Rule::BusyWait => never_circles(at, &mut observed),
             Rule::UnlockedAccess => {
                 let runs: Vec<_> = observed.iter().flat_map(|it| &it.runs).collect();
                 Cells::acquit(outline, part, at, &runs) || is_always_locked(at, &runs)
@@ -99,6 +127,22 @@ fn holds_when_woken(at: &Location, observed: &mut [Observed]) -> bool {
         outcomes.extend(runs.iter().filter_map(nudge));
     }
     !outcomes.contains(&Nudged::GoesOn) && outcomes.iter().any(|it| matches!(it, Nudged::Sleeps(_)))
+}
+
+/// Whether threads come to this line, and get away from it however slow the others are.
+fn never_circles(at: &Location, observed: &mut [Observed]) -> bool {
+    let mut is_run = false;
+    for Observed { explorer, runs } in observed {
+        for run in runs.iter() {
+            for index in visits(run, at).take(MAX_VISITS) {
+                is_run = true;
+                if diagnosis::circles_after(explorer, run, index).is_some() {
+                    return false;
+                }
+            }
+        }
+    }
+    is_run
 }
 
 /// Whether atomics are used on this line, and only by threads that hold a mutex.

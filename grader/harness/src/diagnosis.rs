@@ -8,12 +8,14 @@ mod atomicity;
 mod blocked;
 mod cause;
 mod orderings;
+mod polling;
 mod races;
 mod waits;
 mod wakeups;
 
 pub use cause::Cause;
 pub use orderings::weak_ordering_behind;
+pub use polling::{circles_after, poll_in};
 pub use races::{cell_race, unguarded_plain_data, unlocked_access};
 pub use waits::woken_at_once;
 

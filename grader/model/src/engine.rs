@@ -14,6 +14,7 @@ mod machine;
 mod nudge;
 mod sample;
 mod schedule;
+mod stall;
 
 pub use crate::runtime::End;
 pub use crate::runtime::pulse::{last_site, note_progress, progress};
@@ -23,3 +24,4 @@ pub use lockstep::in_lockstep;
 pub use machine::{Run, Scenario};
 pub use nudge::Nudged;
 pub use schedule::Schedule;
+pub use stall::Circling;

@@ -3,6 +3,7 @@
 //! A token reads `assignment/part/check/<engine><case>/<schedule>`.
 
 use crate::cells::{Cells, Race};
+use crate::diagnosis;
 use crate::story::{self, Words};
 use crate::suite::{Case, Suite, Test};
 use model::engine::{Echo, End, Schedule};
@@ -77,6 +78,7 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
     };
     explorer.settings().echo = Some(Echo(print_step));
     let run = explorer.replay(&schedule);
+    explorer.settings().echo = None;
 
     anstream::println!("\n{}", text::trace(&story::tell(&run, None, false)));
     let race = Cells::of(suite.outline(), &test.part).and_then(|mut cells| cells.race_in(&run));
@@ -94,6 +96,9 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
             culprit.at.line,
             other.at.line
         ),
+        (End::Passed, None, None) if diagnosis::poll_in(&mut explorer, &run).is_some() => {
+            println!("a thread polls, and stops only because the one that it waits for gets a turn")
+        }
         (End::Passed, None, None) => println!(
             "this schedule passes. After an edit it may not be the same schedule, so grade again."
         ),

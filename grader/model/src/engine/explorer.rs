@@ -4,7 +4,7 @@ use super::chooser::{Chooser, Replay};
 use super::depth_first::DepthFirst;
 use super::machine::{Machine, Run, Scenario};
 use super::sample::{Sample, Weather};
-use super::{End, Nudged, Patience, Schedule, Settings, loom_driver, nudge};
+use super::{Circling, End, Nudged, Patience, Schedule, Settings, loom_driver, nudge, stall};
 use crate::record::{Facility, Failure, Site, ThreadIndex};
 use crate::runtime::with;
 use std::mem;
@@ -182,6 +182,18 @@ impl Explorer {
     ) -> Nudged {
         self.as_recorded(schedule, |machine| {
             nudge::nudge(machine, schedule, turn, thread, times)
+        })
+    }
+
+    /// Plays `turn` turns of a schedule, then runs `thread` alone. `None` if it returns or sleeps.
+    pub fn stall(
+        &mut self,
+        schedule: &Schedule,
+        turn: u32,
+        thread: ThreadIndex,
+    ) -> Option<Circling> {
+        self.as_recorded(schedule, |machine| {
+            stall::stall(machine, schedule, turn, thread)
         })
     }
 

@@ -1,7 +1,7 @@
 //! The operations of every atomic type, on its bits.
 
 use super::footprint::Footprint;
-use super::memory::{Word, acquires, releases};
+use super::memory::{Taker, Word, acquires, releases};
 use super::spin::{self, Target};
 use super::thread::Touch;
 use super::turn::{self, Question};
@@ -64,8 +64,12 @@ impl<'a> Operation<'a> {
         e.write_word(self.word, value, self.ordering, modifies);
         self.atomic.set(value);
         if changes {
-            let taker = (e.current, e.me().calls, self.site);
-            e.words[self.word].taken_by = (modifies && acquires(self.ordering)).then_some(taker);
+            e.words[self.word].taken_by = modifies.then_some(Taker {
+                thread: e.current,
+                call: e.me().calls,
+                site: self.site,
+                acquires: acquires(self.ordering),
+            });
             e.wrote();
         }
     }

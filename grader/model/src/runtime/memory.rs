@@ -38,9 +38,17 @@ pub struct Word {
     pub origin: Option<Origin>,
     /// Oldest first, and never empty.
     history: SmallVec<[Store; 2]>,
-    /// The thread, call and site of the acquiring read-modify-write that changed it last.
-    pub taken_by: Option<(ThreadIndex, u32, Site)>,
+    /// Its last change, if that was a read-modify-write.
+    pub taken_by: Option<Taker>,
     visits: Vec<Visit>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Taker {
+    pub thread: ThreadIndex,
+    pub call: u32,
+    pub site: Site,
+    pub acquires: bool,
 }
 
 pub fn acquires(ordering: Ordering) -> bool {

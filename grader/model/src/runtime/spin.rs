@@ -373,10 +373,12 @@ impl Execution {
             let Target::Word(word) = entry.target else {
                 return None;
             };
-            let (taker, call, site) = self.words[word].taken_by?;
-            let on_same_line = |now: Site| (now.file(), now.line()) == (site.file(), site.line());
-            let is_back = taker == index && self.threads[index].site.is_some_and(on_same_line);
-            (is_back || self.threads[taker].calls == call).then_some((taker, site))
+            let taker = self.words[word].taken_by?;
+            let line = |site: Site| (site.file(), site.line());
+            let is_back = taker.thread == index
+                && self.threads[index].site.map(line) == Some(line(taker.site));
+            let is_inside = taker.acquires && self.threads[taker.thread].calls == taker.call;
+            (is_back || is_inside).then_some((taker.thread, taker.site))
         })
     }
 }

@@ -6,6 +6,7 @@ mod panics;
 mod primitives;
 mod reductions;
 mod spins;
+mod stalls;
 mod state;
 mod support;
 mod waits;
