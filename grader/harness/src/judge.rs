@@ -225,9 +225,11 @@ pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
     let about_orderings = cause
         .as_ref()
         .is_some_and(|cause| cause.rule == Rule::WeakOrdering);
+    // The step that deadlocks never happens, and an earlier one on its line is innocent.
+    let marked = cause.as_ref().filter(|cause| cause.rule != Rule::LockOrder);
     verdict.trace = Some(story::tell(
         run,
-        cause.as_ref().and_then(Cause::site),
+        marked.and_then(Cause::site),
         about_orderings,
     ));
     add_findings(verdict, cause.and_then(|cause| cause.into_finding(run)));

@@ -117,7 +117,7 @@ impl Rule {
                 "One holder's writes must come before the next one's reads. Which two steps link them?"
             }
             Rule::LockOrder => {
-                "For each thread, write down what it holds and what it asks for next. Is there a circle?"
+                "For each thread, write down what it holds and what it asks for next. Is there a circle? One thread alone can make one."
             }
             Rule::ForbiddenApi => {
                 "The exercise is to build this yourself. The handout lists what the part may be built from."

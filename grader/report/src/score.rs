@@ -61,6 +61,10 @@ pub fn score_with(
         } => scorer
             .tested(&source.less_refuted(verdicts), unbuilt, verdicts)
             .unwrap_or_else(|message| scorer.error(message)),
+        // The source witness trusts that a moved guard is not used again.
+        Evidence::CompileError { message, .. } if message.contains("error[E0382]") => {
+            scorer.untested(AssignmentStatus::CompileError, message.clone())
+        }
         Evidence::CompileError { source, message } => AssignmentResult {
             findings: scorer
                 .findings(source, &scorer.all_parts(State::Unbuilt))

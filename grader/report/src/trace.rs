@@ -53,13 +53,17 @@ pub struct Standing {
 }
 
 impl Trace {
-    /// Orders schedules by how easy they are to follow: the fewest surprises, then the fewest steps.
-    pub fn difficulty(&self) -> (usize, usize) {
+    /// Orders schedules by how easy they are to follow: the fewest surprises, then threads, then steps.
+    pub fn difficulty(&self) -> (usize, usize, usize) {
         let culprits = self
             .steps
             .iter()
             .filter(|step| step.kind == StepKind::Culprit);
-        (culprits.count().max(1), self.steps.len())
+        (
+            culprits.count().max(1),
+            self.threads.len(),
+            self.steps.len(),
+        )
     }
 
     /// The last step to look at, or else the first thread that stands in the student's code.

@@ -28,8 +28,10 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(args.path.as_slice())?;
     let token = args.token.trim();
-    let Some((name, _)) = token.split_once('/') else {
-        bail!("{token:?} is not a replay token, which starts with an assignment's name and a `/`");
+    let [name, _, _, _, _] = token.split('/').collect::<Vec<_>>()[..] else {
+        bail!(
+            "{token:?} is not a whole replay token, which reads ASSIGNMENT/PART/CHECK/SCENARIO/SCHEDULE"
+        );
     };
     let assignment = course.assignment(name)?;
     let path = args.path.unwrap_or_else(|| course.own_answer(name));
@@ -44,7 +46,8 @@ pub fn run(args: Args) -> Result<Status> {
     let show = &mut |line: &str| say(text::plain_lines(line.trim_end_matches(['\r', '\n'])));
     let (status, stderr) = replayer.run(token, show)?;
     let stderr = text::plain_lines(stderr.trim());
-    ensure!(status.code() != Some(2), "cannot replay {token}: {stderr}");
+    let why = stderr.trim_start_matches("error: ");
+    ensure!(status.code() != Some(2), "cannot replay {token}: {why}");
     if !stderr.is_empty() {
         say(stderr)?;
     }

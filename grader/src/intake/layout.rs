@@ -46,6 +46,14 @@ pub fn uploads(paths: &[PathBuf], request: &Request) -> Result<(Vec<Upload>, boo
 
 fn open(path: &Path, request: &Request) -> Result<Layout> {
     let course = request.course;
+    if !path.exists()
+        && let Ok(assignment) = course.assignment(&path.to_string_lossy())
+    {
+        bail!(
+            "there is no such file; for the assignment, write `-a {}`",
+            assignment.name
+        );
+    }
     let real = path.canonicalize()?;
     let name = path
         .file_name()

@@ -144,7 +144,7 @@ fn a_diagnostics_token_replays_its_schedule() {
     assert_holds(&ran.stderr, &["names no test"]);
     assert_holds(
         &course.grader("replay nonsense").exits_with(2).stderr,
-        &["not a replay token"],
+        &["not a whole replay token"],
     );
 }
 

@@ -414,6 +414,7 @@ fn a_bad_path_or_option_is_status_2_with_the_cause() {
     desk.write("cut.zip", &zip(&[("a.rs", unbuilt(""))])[..60]);
     for (line, why) in [
         ("grade nowhere", "cannot grade nowhere"),
+        ("grade monitors", "write `-a monitors`"),
         ("grade notes.pdf", "not a folder, a .rs file"),
         ("grade cut.zip", "cannot unpack cut.zip"),
         ("grade other.rs", "name it with -a"),

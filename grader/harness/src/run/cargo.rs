@@ -3,9 +3,7 @@
 use super::parent::Parent;
 use crate::Suite;
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
-use report::{
-    Engine, Outcome, Refusal, Rubric, Rule, Severity, SourceReport, Sources, Verdict, text,
-};
+use report::{Engine, Outcome, Refusal, Rubric, Severity, SourceReport, Sources, Verdict, text};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::ExitCode;
@@ -19,7 +17,7 @@ struct Session {
     sources: Sources,
     source: Result<SourceReport, Vec<Refusal>>,
     /// The test that first showed each mistake, so that it is explained once.
-    explained: Mutex<BTreeMap<(Rule, String, u32), String>>,
+    explained: Mutex<BTreeMap<String, String>>,
 }
 
 pub fn run(suite: &'static Suite) -> ExitCode {
@@ -97,16 +95,13 @@ impl Session {
     }
 
     fn explain(&self, name: &str, verdict: &Verdict) -> String {
-        if let Some(finding) = verdict.findings.first() {
+        if let Some(mistake) = in_a_line(verdict) {
             let mut explained = self.explained.lock().expect("never held in a panic");
             let first = explained
-                .entry((finding.rule, finding.at.file.clone(), finding.at.line))
+                .entry(mistake.clone())
                 .or_insert_with(|| name.to_owned());
             if first != name {
-                return format!(
-                    "{} at {}:{}, as shown for {first}",
-                    finding.rule, finding.at.file, finding.at.line
-                );
+                return format!("{mistake}, as shown for {first}");
             }
         }
         let source = self.source.clone().unwrap_or_default();
@@ -152,6 +147,21 @@ impl Session {
             Err(for_terminal(broken.join("\n")).into())
         }
     }
+}
+
+/// A mistake that many tests may show alike: a broken rule, or a hang that has no schedule.
+fn in_a_line(verdict: &Verdict) -> Option<String> {
+    let (what, at) = match verdict.findings.first() {
+        Some(finding) => (finding.rule.name(), &finding.at),
+        None => {
+            let hang = verdict
+                .trace
+                .as_ref()
+                .filter(|trace| trace.steps.is_empty())?;
+            ("a hang", hang.place_of_failure()?.0)
+        }
+    };
+    Some(format!("{what} at {}:{}", at.file, at.line))
 }
 
 fn for_terminal(styled: String) -> String {

@@ -45,7 +45,9 @@ impl Stall {
     pub fn verdict(&self, test: &Test) -> Verdict {
         let message = match self {
             Self::Looping => {
-                "a call loops for ever without using a lock or an atomic, so no other thread can end the loop"
+                "a call loops for ever without using a lock or an atomic, so no other thread can end the loop\n\
+                 Look for a loop that tests the same thing again and again. A monitor's loop must `wait` on each turn, \
+                 and a spinlock's must look at the atomic."
             }
             Self::Blocked => "a call blocks for good, on something other than the course's locks",
             Self::OnThreads => {
@@ -59,7 +61,7 @@ impl Stall {
                 steps: Vec::new(),
                 standing: vec![Standing {
                     thread: 0,
-                    text: "never gets to another operation after this one".to_owned(),
+                    text: "gets stuck somewhere after this operation".to_owned(),
                     at: Some(at),
                 }],
             });

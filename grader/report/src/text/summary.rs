@@ -1,6 +1,6 @@
 //! A whole assignment: each thing that is wrong, once, and then the points.
 
-use super::diagnostic::{self, message, notes};
+use super::diagnostic::{self, Note, message, notes};
 use super::scores;
 use super::words::{self, clip, plain_lines, plural};
 use crate::{
@@ -61,9 +61,8 @@ fn status(result: &AssignmentResult) -> Option<String> {
                 .iter()
                 .map(|line| format!("  : {line}").replace(": \n", ":\n"))
                 .collect();
-            return Some(
-                message(Level::ERROR, "", &format!("`{name}` does not compile")) + &quoted,
-            );
+            let head = message(Level::ERROR, "", &format!("`{name}` does not compile"));
+            return Some(head + &quoted + &notes(lost_guard(why)));
         }
         AssignmentStatus::Missing => format!("no answer to `{name}` was found"),
         AssignmentStatus::Refused => format!("`{name}` was refused, and not run"),
@@ -72,6 +71,15 @@ fn status(result: &AssignmentResult) -> Option<String> {
         }
     };
     Some(message(Level::ERROR, "", &format!("{headline}\n{why}")))
+}
+
+/// The compiler's own advice for this slip, to move the wait out of its loop, breaks a rule.
+fn lost_guard(errors: &str) -> Option<Note> {
+    let hint = "`wait` takes the guard and gives it back. Keep the loop, and assign the result: \
+                `guard = condvar.wait(guard).unwrap();`";
+    let mut moves = errors.split("error[").filter(|it| it.starts_with("E0382"));
+    let is_lost = moves.any(|error| error.contains("MutexGuard") && error.contains(".wait("));
+    is_lost.then(|| ("hint", hint.to_owned()))
 }
 
 fn same_place(one: &ScoredFinding, other: &ScoredFinding) -> bool {
@@ -113,8 +121,8 @@ pub fn finding_cost(result: &AssignmentResult, index: usize) -> String {
     text
 }
 
-/// The part's simplest failure that no rule explains. The others are named, since one fault is
-/// most often behind them all.
+/// The part's simplest failure that no rule explains. The others get a line each, since one
+/// fault is most often behind them all.
 fn unexplained(part: &PartResult, sources: &Sources) -> Option<String> {
     let unexplained =
         |check: &&CheckResult| check.status == CheckStatus::Failed && check.cause.is_none();
@@ -137,16 +145,33 @@ fn unexplained(part: &PartResult, sources: &Sources) -> Option<String> {
     }
     let simplest = (0..failed.len()).min_by_key(|index| failed[*index].difficulty())?;
     let simplest = failed.remove(simplest);
-    let mut cost = format!("{} of `{}`", plural(simplest.max_score, "point"), part.name);
-    if !failed.is_empty() {
-        cost += &format!(", and {} for {}", points_of(&failed), checks_named(&failed));
-    }
+    let cost = format!("{} of `{}`", plural(simplest.max_score, "point"), part.name);
+    let details = [("cost", cost)].into_iter().chain(others(&failed));
+    let details = Vec::from_iter(details);
     Some(diagnostic::failed_check_with(
-        &part.name,
-        simplest,
-        &[("cost", cost)],
-        sources,
+        &part.name, simplest, &details, sources,
     ))
+}
+
+/// A note for each way in which these checks fail.
+fn others(failed: &[&CheckResult]) -> Vec<Note> {
+    let mut ways: Vec<(&str, Vec<&CheckResult>)> = Vec::new();
+    for &check in failed {
+        let (headline, _) = check.headline_and_detail();
+        match ways.iter_mut().find(|(known, _)| *known == headline) {
+            Some((_, checks)) => checks.push(check),
+            None => ways.push((headline, vec![check])),
+        }
+    }
+    let note = |(headline, checks): (&str, Vec<&CheckResult>)| {
+        let names = Vec::from_iter(checks.iter().map(|check| format!("`{}`", check.name)));
+        let points = plural(points_of(&checks), "point");
+        (
+            "also",
+            format!("{points} for {}: {headline}", words::list(&names)),
+        )
+    };
+    ways.into_iter().map(note).collect()
 }
 
 fn points_of(checks: &[&CheckResult]) -> u32 {

@@ -108,6 +108,23 @@ fn answers_that_were_not_run() {
 }
 
 #[test]
+fn a_guard_that_wait_has_taken_gets_a_hint_and_another_move_does_not() {
+    let is_hinted = |moved: &str| {
+        let evidence = Evidence::CompileError {
+            source: with_if().source,
+            message: format!("error[E0382]: use of moved value\n{moved}"),
+        };
+        let result = score(&gates(), &Rubric::default(), &evidence);
+        assert_eq!(result.findings, []);
+        shown(&result).contains("assign the result")
+    };
+    assert!(is_hinted(
+        "`b` has type `MutexGuard<'_, u8>`\nself.full.wait(b);"
+    ));
+    assert!(!is_hinted("`b` has type `MutexGuard<'_, u8>`\ndrop(b);"));
+}
+
+#[test]
 fn under_cargo_test() {
     let mut texts = vec![last_verdict(&with_if())];
     for (engine, outcome) in [

@@ -44,6 +44,9 @@ impl Screen {
     pub fn finish(self, next: &str, scores: &str) -> Result<()> {
         self.control(CLEAR_SCREEN)?;
         if self.is_terminal || self.fault.as_deref() != Some(next) {
+            if !self.is_terminal && self.shows_a_fault() {
+                say("the tests have ended, and this replaces the message above:\n")?;
+            }
             say(next)?;
         }
         say(format!(
