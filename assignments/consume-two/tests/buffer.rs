@@ -170,6 +170,20 @@ pub fn counts_while_others_work(buffer: &dyn Buffer) {
     expect_len(buffer, 2);
 }
 
+/// `len` comes at any moment of a call that finds `items` items, and wants `wanted`.
+pub fn counts_beside_a_consumer(buffer: &dyn Buffer, items: usize, wanted: usize) {
+    (1..=items).for_each(|id| buffer.put(id));
+    scope(|s| {
+        s.spawn("consumer", || buffer.take(wanted));
+        let len = buffer.count();
+        ensure!(
+            len == items || len + wanted == items,
+            "`len` gives {len}, with {items} produced and one call that wants {wanted}"
+        );
+        (items + 1..=wanted).for_each(|id| buffer.put(id));
+    });
+}
+
 pub fn drops_its_items(buffer: Box<dyn Buffer>) {
     (1..=4).for_each(|id| buffer.put(id));
     buffer.take(2);

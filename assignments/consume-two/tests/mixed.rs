@@ -59,6 +59,9 @@ macro_rules! add_shared_checks {
             .search(|| play(&$new(), "1.p.2.p.p.p.", Len))
             .search(|| buffer::counts_under_the_lock(&$new()))
             .search(|| buffer::counts_while_others_work(&$new()))
+            .search(|| buffer::counts_beside_a_consumer(&$new(), 0, 1))
+            .search(|| buffer::counts_beside_a_consumer(&$new(), 2, 1))
+            .search(|| buffer::counts_beside_a_consumer(&$new(), 1, 2))
             .sample(1, || buffer::counts(&$new(), 300, &[1, 2].repeat(20)));
         $part
             .check("drops-its-items")

@@ -37,6 +37,7 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "2.p.p.p.", Len))
         .search(|| buffer::counts_under_the_lock(&new()))
         .search(|| buffer::counts_while_others_work(&new()))
+        .search(|| buffer::counts_beside_a_consumer(&new(), 1, 2))
         .sample(1, || buffer::counts(&new(), 300, &[2; 30]));
     part.check("drops-its-items")
         .search(|| buffer::drops_its_items(Box::new(new())));

@@ -63,7 +63,10 @@ pub fn add(part: &mut Part) {
         .search(try_sees_the_truth)
         .search(|| tries_race(1, 2))
         .search(|| tries_race(2, 3))
-        .search(try_races_with_a_sleeper);
+        .search(try_races_with_a_sleeper)
+        .search(|| try_races_with_a_newcomer(0))
+        .search(|| try_races_with_a_newcomer(1))
+        .search(|| try_races_with_a_newcomer(2));
     part.stress(workload!([Semaphore], |random| {
         let (permits, threads) = (random.between(1, 3), random.between(5, 9));
         let semaphore = call!(Semaphore::new(permits));
@@ -268,4 +271,26 @@ fn try_races_with_a_sleeper() {
     expect_try(&semaphore, false);
     semaphore.run_release();
     expect_try(&semaphore, true);
+}
+
+/// The try comes at any moment of another thread's `acquire`.
+fn try_races_with_a_newcomer(permits: usize) {
+    let semaphore = new(permits);
+    let left = scope(|s| {
+        let taker = s.spawn("taker", || semaphore.run_acquire());
+        let trier = s.spawn("trier", || ask!(semaphore.try_acquire()));
+        at_rest();
+        trier.expect_through("`try_acquire` must never wait for a permit");
+        let tried = usize::from(trier.join());
+        ensure!(
+            tried <= permits,
+            "`try_acquire` succeeds with no permit left"
+        );
+        if tried == permits {
+            taker.expect_asleep("there is no permit for it");
+            semaphore.run_release();
+        }
+        (permits - tried).saturating_sub(1)
+    });
+    expect_permits(&semaphore, left);
 }

@@ -38,7 +38,8 @@ pub fn add(part: &mut Part) {
         .search(|| serve(&new(), "bn", false))
         .search(|| serve(&new(), "nb", false))
         .search(|| serve(&new(), "nn", false))
-        .search(watched)
+        .search(|| watched("b"))
+        .search(|| watched("n"))
         .sample(60, || serve(&new(), "nnnbbbnbn", true));
     part.check("stress")
         .sample(1, || serve(&new(), &"nbn".repeat(100), true));
@@ -182,14 +183,15 @@ pub fn serve(chair: &dyn Chair, rounds: &str, judged: bool) {
     });
 }
 
-fn watched() {
+/// `state` comes at any moment of a round.
+fn watched(round: &str) {
     let chair = new();
-    let line = Line::new(&chair, "b", false);
+    let line = Line::new(&chair, round, false);
     scope(|s| {
         s.spawn("barber", || line.barber());
         line.send_customers(s);
         ensure!(
-            ask!(chair.state()) != ChairState::BarberInChair,
+            ask!(chair.state()) != ChairState::BarberInChair || round == "n",
             "`state` gives `BarberInChair`, although the barber takes no nap"
         );
     });
