@@ -29,6 +29,8 @@ struct Visit {
     site: Site,
     write: bool,
     locked: bool,
+    /// Whether its call had given up a mutex before.
+    after_unlock: bool,
 }
 
 /// One atomic.
@@ -195,6 +197,7 @@ impl Execution {
             site,
             write,
             locked: me.mutexes_held > 0,
+            after_unlock: me.last_unlock_in == Some(me.calls),
         };
         let unguarded = |other: &&Visit| {
             (write || other.write)
@@ -202,7 +205,9 @@ impl Execution {
                 && other.tick > clock.get(other.thread)
         };
         if let Some(&other) = word.visits.iter().find(unguarded) {
-            let (culprit, other) = if this.locked {
+            // A call may begin under its caller's lock, such as a semaphore, which is no mutex.
+            let exposure = |visit: Visit| (!visit.locked, visit.after_unlock);
+            let (culprit, other) = if exposure(other) > exposure(this) {
                 (other, this)
             } else {
                 (this, other)

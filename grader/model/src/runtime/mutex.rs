@@ -140,6 +140,7 @@ impl Execution {
         let me = &mut self.threads[self.current];
         state.clocks.join(&me.clocks);
         me.clocks.tick(self.current);
+        me.last_unlock_in = Some(me.calls);
         me.committed = true;
         self.footprint.write(state.id);
         self.wrote();

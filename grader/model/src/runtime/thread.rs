@@ -76,6 +76,8 @@ pub struct Thread {
     pub released_by_fence: Clock,
     pub to_acquire_by_fence: Clock,
     pub mutexes_held: u32,
+    /// What `calls` was when it last gave up a mutex.
+    pub last_unlock_in: Option<u32>,
 
     pub token_id: ObjectId,
     pub token: Option<Box<Clocks>>,
