@@ -1,6 +1,6 @@
 //! Runs one schedule: gives turns to coroutines, and takes their questions to a chooser.
 
-use super::chooser::{Chooser, Offer};
+use super::chooser::{Chooser, Offer, Replay};
 use super::grace::Grace;
 use super::{End, Patience, Schedule, Settings};
 use crate::record::{Event, Failure, Standing, ThreadIndex, UnlockedAccess};
@@ -74,7 +74,7 @@ pub struct Machine {
     /// Each loop that was probed, and whether it is endless.
     pub lessons: Vec<(SpinKey, bool)>,
     /// The turn after which to pause.
-    pub last_turn: u32,
+    last_turn: u32,
     scenario: Scenario,
     coroutines: Vec<Coroutine>,
     stacks: Vec<DefaultStack>,
@@ -114,8 +114,14 @@ impl Machine {
         }
     }
 
-    /// Runs a schedule until its end or the last turn, and leaves the threads as they are.
-    pub fn play(&mut self, chooser: &mut dyn Chooser) {
+    /// Runs the first `turns` turns of a schedule, and leaves the threads as they are.
+    pub fn play_until(&mut self, schedule: &Schedule, turns: u32) {
+        self.last_turn = turns;
+        self.play(&mut Replay(schedule));
+        self.last_turn = u32::MAX;
+    }
+
+    fn play(&mut self, chooser: &mut dyn Chooser) {
         self.start();
         chooser.begin();
         while let Some(offer) = self.settle(chooser) {

@@ -30,9 +30,7 @@ pub fn nudge(
     thread: ThreadIndex,
     times: u32,
 ) -> Nudged {
-    machine.last_turn = turn;
-    machine.play(&mut Replay(schedule));
-    machine.last_turn = u32::MAX;
+    machine.play_until(schedule, turn);
     with(|e| e.end = None);
     let lying_down = lying(thread);
     let first = wake_once(machine, thread);

@@ -28,9 +28,8 @@ pub fn stall(
     turn: u32,
     thread: ThreadIndex,
 ) -> Option<Circling> {
-    (machine.last_turn, machine.narrate) = (turn, true);
-    machine.play(&mut Replay(schedule));
-    machine.last_turn = u32::MAX;
+    machine.narrate = true;
+    machine.play_until(schedule, turn);
     let takes_a_mutex = run_alone(machine, thread);
     let run = machine.conclude();
     machine.narrate = false;
