@@ -150,14 +150,8 @@ fn is_always_locked(at: &Location, runs: &[&Run]) -> bool {
     let uses = runs.iter().flat_map(|run| {
         let is_atomic = |&index: &usize| matches!(run.events[index].action, Action::Atomic(_));
         visits(run, at).filter(is_atomic).map(|index| {
-            let thread = run.events[index].thread;
-            let own = run.events[..index].iter().filter(|it| it.thread == thread);
-            own.fold(0, |held, event| match event.action {
-                Action::Lock(_) => held + 1,
-                Action::Unlock(_) => held - 1,
-                _ => held,
-            })
+            diagnosis::mutexes_held(&run.events[..index], run.events[index].thread).len()
         })
     });
-    uses.min().is_some_and(|held: i32| held > 0)
+    uses.min().is_some_and(|held| held > 0)
 }

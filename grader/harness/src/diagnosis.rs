@@ -13,6 +13,7 @@ mod races;
 mod waits;
 mod wakeups;
 
+pub use blocked::mutexes_held;
 pub use cause::Cause;
 pub use orderings::weak_ordering_behind;
 pub use polling::{circles_after, poll_in};

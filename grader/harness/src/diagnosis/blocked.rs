@@ -1,8 +1,21 @@
 //! The rules that show in where the threads stand: `lock-order`, `wait-holding-lock`, `busy-wait`.
 
 use super::{Cause, Inquiry, subject};
-use model::record::{Action, Activity, Failure, Site, ThreadIndex};
+use model::record::{Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
 use report::{Kind, Rule};
+
+/// The mutexes that the thread holds after these events, oldest first, and where it took each.
+pub fn mutexes_held(events: &[Event], thread: ThreadIndex) -> Vec<(ObjectId, Option<Site>)> {
+    let mut held = Vec::new();
+    for event in events.iter().filter(|event| event.thread == thread) {
+        match event.action {
+            Action::Lock(mutex) => held.push((mutex, event.site)),
+            Action::Unlock(mutex) => held.retain(|&(other, _)| other != mutex),
+            _ => {}
+        }
+    }
+    held
+}
 
 impl Inquiry<'_> {
     /// The thread whose lock, ready-made or hand-written, this one cannot get.
@@ -17,20 +30,7 @@ impl Inquiry<'_> {
 
     /// Where the thread took a mutex that it still holds.
     fn locked_at(&self, thread: ThreadIndex) -> Option<Site> {
-        let mut held = Vec::new();
-        for event in self
-            .run
-            .events
-            .iter()
-            .filter(|event| event.thread == thread)
-        {
-            match event.action {
-                Action::Lock(mutex) => held.push((mutex, event.site)),
-                Action::Unlock(mutex) => held.retain(|&(other, _)| other != mutex),
-                _ => {}
-            }
-        }
-        held.first()?.1
+        mutexes_held(&self.run.events, thread).first()?.1
     }
 
     pub(super) fn lock_order(&self) -> Option<Cause> {
