@@ -22,7 +22,7 @@ impl Run<'_> {
         };
         let is_range = matches!(sequence.shape(), Shape::Apply(name, ends) if &**name == ".." && ends.len() == 2);
         let ends = is_range || matches!(sequence.ty(), Ty::Collection(_));
-        if !ends || !self.must_be_followed(&self.peek(closure), 4) {
+        if !ends || !self.must_be_followed(&self.peek(closure)) {
             return Ok(None);
         }
         let found = self.for_each(&None, sequence, at, |run, item| {

@@ -10,6 +10,8 @@ use crate::program::{At, Mention, Name, Ty};
 /// References are followed this far, which ends cycles.
 const MAX_HOPS: usize = 16;
 const MAX_STEPS: usize = 24;
+/// How deep to look into records and closures for something that synchronizes.
+const MAX_NESTING: u32 = 4;
 
 impl Run<'_> {
     /// The value at a location: copied, or moved if it owns something.
@@ -262,14 +264,18 @@ impl Run<'_> {
 
     /// Hands a value to code or memory that is out of sight.
     pub fn give_away(&mut self, value: Value, at: At) -> Flow<Term> {
-        match self.any_part(&value, &mut 64, &|part| self.must_be_followed(part, 4)) {
+        match self.any_part(&value, &mut 64, &|part| self.must_be_followed(part)) {
             true => Err(LOST),
             false => Ok(self.term_of(&value, at)),
         }
     }
 
     /// Whether the value could unlock, wait or notify while nobody is looking.
-    pub fn must_be_followed(&self, value: &Value, depth: u32) -> bool {
+    pub fn must_be_followed(&self, value: &Value) -> bool {
+        self.synchronizes_within(value, MAX_NESTING)
+    }
+
+    fn synchronizes_within(&self, value: &Value, depth: u32) -> bool {
         let program = self.program;
         let synchronizes = |it: &Mention| self.relevance.leads_to_synchronization(it, program);
         match value {
@@ -278,7 +284,7 @@ impl Run<'_> {
             Value::Record(record) => record.destructor(program).is_some_and(|destructor| {
                 // It may only call a function that it was given.
                 let holds = |(_, slot): &(Name, Slot)| {
-                    depth > 0 && self.must_be_followed(&self.memory[*slot], depth - 1)
+                    depth > 0 && self.synchronizes_within(&self.memory[*slot], depth - 1)
                 };
                 self.relevance.may_synchronize(destructor) || record.fields.iter().any(holds)
             }),
@@ -289,7 +295,7 @@ impl Run<'_> {
                     slots.filter_map(|&local| Some(&self.memory[(*frame.locals.get(local)?)?]));
                 let calls_on = |value: &Value| {
                     matches!(value, Value::Closure(..) | Value::Function(_))
-                        && (depth == 0 || self.must_be_followed(value, depth - 1))
+                        && (depth == 0 || self.synchronizes_within(value, depth - 1))
                 };
                 closure.mentions.iter().any(synchronizes) || captured.any(calls_on)
             }

@@ -313,7 +313,7 @@ impl Run<'_> {
             || is_among("read read_volatile", name) && arguments.is_empty() && shared.is_some()
             || has_closure && !changes && !name.starts_with("with");
         if is_pure {
-            if arguments.iter().any(|it| self.must_be_followed(it, 4)) {
+            if arguments.iter().any(|it| self.must_be_followed(it)) {
                 return Err(LOST);
             }
             let mut inputs = vec![self.term_of(&receiver, at)];

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 const METHODS: &str = "lock try_lock notify_one notify_all unpark spawn join load store swap snooze spin \
     compare_exchange compare_exchange_weak compare_and_swap";
-const FUNCTIONS: &str = "park park_timeout sleep yield_now spin_loop fence spawn scope";
+const FUNCTIONS: &str = "park park_timeout unpark sleep yield_now spin_loop fence spawn scope";
 
 pub struct Relevance {
     /// For each function, the fewest calls that lie between it and some synchronization.
@@ -128,9 +128,7 @@ fn synchronizes(mention: &Mention, program: &Program) -> bool {
                     Ty::Mutex(_) | Ty::RwLock(_) | Ty::Condvar | Ty::Atomic | Ty::UnsafeCell(_)
                 )
             };
-            let name = &path[path.len() - 1];
-            is_among(FUNCTIONS, name)
-                || &**name == "unpark"
+            is_among(FUNCTIONS, &path[path.len() - 1])
                 || path.iter().rev().take(2).any(is_primitive)
         }
         Mention::Path(..) => false,
