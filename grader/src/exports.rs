@@ -55,6 +55,6 @@ impl<'a> Sheet<'a> {
 fn scaled((result, grade): (&AssignmentResult, &Grade), scale: f64) -> Option<f64> {
     let is_open = result.status == AssignmentStatus::Missing
         && (grade.round.is_none() || !result.review.is_empty());
-    let score = result.score.filter(|score| *score > 0 || !is_open)?;
-    Some(f64::from(score) * scale / f64::from(result.max_score.max(1)))
+    let score = result.score.filter(|score| *score > 0.0 || !is_open)?;
+    Some(score * scale / f64::from(result.max_score.max(1)))
 }

@@ -119,7 +119,7 @@ impl<'a> Work<'a> {
 
     fn grade(&self) -> Grade {
         self.record.grade.unwrap_or(Grade {
-            points: self.result.score.map(f64::from),
+            points: self.result.score,
             max: f64::from(self.result.max_score),
         })
     }

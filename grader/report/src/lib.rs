@@ -8,6 +8,7 @@ pub mod config;
 mod evidence;
 mod explanation;
 mod finding;
+mod hidden;
 pub mod outline;
 mod result;
 mod rubric;

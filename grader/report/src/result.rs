@@ -1,7 +1,7 @@
 //! The one result, as `--format json` prints it. Field names are a contract.
 
 use crate::{Coverage, Location, Rule, Severity, Trace, Witness};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// The version of the JSON format.
 pub const FORMAT: u32 = 1;
@@ -18,23 +18,28 @@ pub struct SubmissionResult {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     /// `None` while any assignment has no score.
-    pub score: Option<u32>,
+    #[serde(serialize_with = "points")]
+    pub score: Option<f64>,
     pub max_score: u32,
     pub assignments: Vec<AssignmentResult>,
 }
 
 impl SubmissionResult {
-    /// Adds up the assignments whose names `counts` accepts.
+    /// Adds up the assignments whose names `counts` accepts, but for those that are excused.
     pub fn counting(
         id: String,
         assignments: Vec<AssignmentResult>,
         counts: impl Fn(&str) -> bool,
     ) -> Self {
-        let counted = || assignments.iter().filter(|result| counts(&result.name));
+        let counted = || {
+            assignments
+                .iter()
+                .filter(|it| counts(&it.name) && !it.has(AdjustmentKind::Excused))
+        };
         Self {
             id,
             name: None,
-            score: counted().map(|result| result.score).sum(),
+            score: counted().try_fold(0.0, |sum, result| Some(sum + result.score?)),
             max_score: counted().map(|result| result.max_score).sum(),
             assignments,
         }
@@ -45,8 +50,9 @@ impl SubmissionResult {
 pub struct AssignmentResult {
     pub name: String,
     pub status: AssignmentStatus,
-    /// `None` when the grader could not do its work, or while a written answer is unmarked.
-    pub score: Option<u32>,
+    /// Whole, unless a person gave half a point. For `None`, see [`Self::why_no_score`].
+    #[serde(serialize_with = "points")]
+    pub score: Option<f64>,
     pub max_score: u32,
     /// Why the status is not `graded`.
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -69,17 +75,39 @@ pub struct AssignmentResult {
 impl AssignmentResult {
     /// Whether a written answer is still to be marked.
     pub fn is_pending(&self) -> bool {
-        self.adjustments
-            .iter()
-            .any(|adjustment| adjustment.points.is_none())
+        let mut adjustments = self.adjustments.iter();
+        adjustments.any(|it| it.kind == AdjustmentKind::Written && it.points.is_none())
+    }
+
+    pub fn has(&self, kind: AdjustmentKind) -> bool {
+        self.adjustments.iter().any(|it| it.kind == kind)
+    }
+
+    /// The word that stands in place of a score that is `None`.
+    pub fn why_no_score(&self) -> &'static str {
+        match () {
+            () if self.has(AdjustmentKind::Excused) => "excused",
+            () if self.has(AdjustmentKind::Held) => "held",
+            () if self.is_pending() => "pending",
+            () => "error",
+        }
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+/// Writes whole points as an integer, which some readers insist on.
+fn points<S: Serializer>(points: &Option<f64>, to: S) -> Result<S::Ok, S::Error> {
+    match *points {
+        Some(whole) if whole.fract() == 0.0 => to.serialize_some(&(whole as i64)),
+        other => other.serialize(to),
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Adjustment {
     pub kind: AdjustmentKind,
     /// `None` while it is pending.
-    pub points: Option<i32>,
+    #[serde(serialize_with = "points")]
+    pub points: Option<f64>,
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub author: Option<String>,
@@ -97,6 +125,11 @@ pub enum AdjustmentKind {
     Extension,
     /// Points given or taken by hand.
     Appeal,
+    /// A grade that a person has set.
+    Set,
+    Excused,
+    /// The work has no grade until a person has looked at it.
+    Held,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -30,6 +30,7 @@ struct RuleSettings {
 #[derive(Debug, Clone, Default, PartialEq)]
 struct AssignmentSettings {
     dropped: bool,
+    shows_hidden_tests: bool,
     dropped_parts: BTreeSet<String>,
     /// By part and check, once every weight is applied.
     points: BTreeMap<String, BTreeMap<String, u32>>,
@@ -52,6 +53,19 @@ impl Rubric {
         self.assignments
             .get(assignment)
             .is_some_and(|settings| settings.dropped)
+    }
+
+    /// Whether a result may show a hidden test's schedule and messages.
+    pub fn shows_hidden_tests(&self, assignment: &str) -> bool {
+        self.assignments
+            .get(assignment)
+            .is_some_and(|settings| settings.shows_hidden_tests)
+    }
+
+    /// As if `course.toml` had `show-hidden-tests` for the assignment.
+    pub fn show_hidden_tests(&mut self, assignment: &str) {
+        let settings = self.assignments.entry(assignment.to_owned()).or_default();
+        settings.shows_hidden_tests = true;
     }
 
     /// The assignment as it is scored: with the course's points, and without its dropped parts.

@@ -60,6 +60,12 @@ pub fn score_with(
             verdicts,
         } => scorer
             .tested(&source.less_refuted(verdicts), unbuilt, verdicts)
+            .map(|mut result| {
+                if !rubric.shows_hidden_tests(&assignment.name) {
+                    crate::hidden::conceal(&mut result, verdicts);
+                }
+                result
+            })
             .unwrap_or_else(|message| scorer.error(message)),
         // The source witness trusts that a moved guard is not used again.
         Evidence::CompileError { message, .. } if message.contains("error[E0382]") => {
@@ -137,7 +143,7 @@ impl<'a> Scorer<'a> {
             review.extend(run.review);
         }
         Ok(AssignmentResult {
-            score: Some(parts.iter().map(|part| part.score).sum()),
+            score: Some(parts.iter().map(|part| f64::from(part.score)).sum()),
             parts,
             findings: findings.shown,
             review,
@@ -165,7 +171,7 @@ impl<'a> Scorer<'a> {
         AssignmentResult {
             name: self.weighed.name.clone(),
             status,
-            score: Some(0),
+            score: Some(0.0),
             max_score: self.weighed.points(),
             message,
             parts: parts.collect(),

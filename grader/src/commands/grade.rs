@@ -48,6 +48,9 @@ pub struct Args {
     /// Grade each clone's last commit before this time, such as "2026-10-01 23:59 +02:00"
     #[arg(long, value_name = "TIME")]
     before: Option<String>,
+    /// Show how each hidden test failed, in output that no student will read
+    #[arg(long, conflicts_with = "out")]
+    show_hidden_tests: bool,
     #[command(flatten)]
     inputs: InputArgs,
 }
@@ -130,9 +133,7 @@ pub fn run(args: Args) -> Result<Status> {
 
     let is_under = |result: &SubmissionResult| {
         let least = args.fail_under.unwrap_or(0.0) * f64::from(result.max_score);
-        result
-            .score
-            .is_some_and(|score| f64::from(score) * 100.0 < least)
+        result.score.is_some_and(|score| score * 100.0 < least)
     };
     Ok(if graded.results.submissions.iter().any(is_under) {
         Status::Failed
@@ -181,7 +182,14 @@ fn grade_alone(
     mut submissions: Vec<Submission>,
     examiner: &Examiner,
 ) -> Result<Graded> {
-    let rubric = course.rubric()?;
+    let mut rubric = course.rubric()?;
+    for assignment in course
+        .assignments()
+        .iter()
+        .filter(|_| args.show_hidden_tests)
+    {
+        rubric.show_hidden_tests(&assignment.name);
+    }
     let scored = examiner.each(
         answers(&mut submissions),
         args.work.jobs(),

@@ -54,7 +54,7 @@ pub fn class_page(sheet: &Sheet, paths: &[String]) -> Result<String> {
 fn of_the_code((result, grade): (&AssignmentResult, &Grade)) -> AssignmentResult {
     let has_score = result.score.is_some() || result.is_pending();
     AssignmentResult {
-        score: has_score.then(|| result.parts.iter().map(|part| part.score).sum()),
+        score: has_score.then(|| result.parts.iter().map(|part| f64::from(part.score)).sum()),
         max_score: result.parts.iter().map(|part| part.max_score).sum(),
         review: grade.open_review.clone(),
         ..result.clone()
@@ -110,7 +110,7 @@ fn record(sheet: &Sheet, id: &str, result: &AssignmentResult, grade: &Grade) -> 
     });
     Record {
         grade: Some(pages::Grade {
-            points: result.score.map(f64::from),
+            points: result.score,
             max: result.max_score.into(),
         }),
         is_uncounted: !policy.counts(&result.name),
@@ -133,7 +133,7 @@ fn adjustment(adjustment: &Adjustment) -> Option<pages::Adjustment> {
     let points = match adjustment.kind {
         AdjustmentKind::Written => return None,
         AdjustmentKind::Ruling | AdjustmentKind::Extension => None,
-        AdjustmentKind::Late | AdjustmentKind::Appeal => adjustment.points.map(f64::from),
+        _ => adjustment.points,
     };
     Some(pages::Adjustment {
         what: adjustment.text.clone(),

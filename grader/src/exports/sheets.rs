@@ -11,7 +11,7 @@ fn titles<'a>(titles: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     titles.into_iter().map(guard).collect()
 }
 
-fn points(score: Option<u32>, is_pending: bool) -> String {
+fn points(score: Option<impl ToString>, is_pending: bool) -> String {
     score.map_or(
         if is_pending { "pending" } else { "" }.to_owned(),
         |score| score.to_string(),

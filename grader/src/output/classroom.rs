@@ -30,7 +30,7 @@ pub fn render(graded: &Graded, submission: &SubmissionResult) -> String {
         }
         test
     });
-    let (earned, lost) = match submission.score {
+    let (earned, lost) = match submission.score.map(|whole| whole as u32) {
         Some(score) => {
             let lost = submission.max_score.saturating_sub(score);
             (

@@ -63,7 +63,7 @@ pub fn render(graded: &Graded, submission: &SubmissionResult) -> Result<Value> {
         "schema": "classroom50/result/v1",
         // The runner replaces it with the commit's.
         "datetime": Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
-        "score": score,
+        "score": score as u32,
         "max-score": submission.max_score,
         "tests": Vec::from_iter(tests),
     });

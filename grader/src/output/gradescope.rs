@@ -1,8 +1,8 @@
-//! Gradescope's `results.json`. Students read it and hand in again, so it describes no hidden test.
+//! Gradescope's `results.json`.
 
 use super::Graded;
 use super::plain::{fraction, part_tests};
-use report::{SubmissionResult, Witness};
+use report::SubmissionResult;
 use serde_json::{Value, json};
 
 const TEXT_BYTES: usize = 200_000;
@@ -12,7 +12,7 @@ const NO_SCORE: &str = "The grader failed, through no fault of your code. This 0
 
 pub fn render(graded: &Graded, submission: &SubmissionResult) -> Value {
     let mut results = json!({
-        "score": submission.score.unwrap_or(0),
+        "score": submission.score.unwrap_or(0.0) as u32,
         "output": NO_SCORE,
         // The default is HTML.
         "output_format": "text",
@@ -24,9 +24,8 @@ pub fn render(graded: &Graded, submission: &SubmissionResult) -> Value {
     if submission.score.is_none() {
         return results;
     }
-    let public = without_hidden(submission.clone());
     let parts = part_tests(
-        &public,
+        submission,
         |name| graded.sources(&submission.id, name),
         TEXT_BYTES,
     );
@@ -46,25 +45,4 @@ pub fn render(graded: &Graded, submission: &SubmissionResult) -> Value {
     .into();
     results["tests"] = tests.collect();
     results
-}
-
-/// Leaves the promise that a hidden test found broken, and the rule and line, but not how.
-fn without_hidden(mut submission: SubmissionResult) -> SubmissionResult {
-    for result in &mut submission.assignments {
-        let checks = result.parts.iter_mut().flat_map(|part| &mut part.checks);
-        for check in checks.filter(|check| check.hidden) {
-            check.message =
-                "a hidden test fails, which tries the same promise with other sizes".to_owned();
-            (check.trace, check.coverage) = (None, None);
-        }
-        for finding in result.findings.iter_mut().filter(|finding| finding.hidden) {
-            (finding.trace, finding.effect) = (None, None);
-            if !finding.witnesses.contains(&Witness::Source) {
-                finding.message = "a hidden test shows this rule broken".to_owned();
-                finding.label = "here".to_owned();
-                finding.related.clear();
-            }
-        }
-    }
-    submission
 }

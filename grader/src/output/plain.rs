@@ -70,7 +70,7 @@ pub fn of_part(result: &AssignmentResult, part: &PartResult, sources: &Sources) 
     let mut alone = AssignmentResult {
         name: result.name.clone(),
         status: result.status,
-        score: result.score.map(|_| part.score),
+        score: result.score.map(|_| part.score.into()),
         max_score: part.max_score,
         message: result.message.clone(),
         parts: vec![part.clone()],

@@ -107,7 +107,7 @@ pub fn summary(result: &AssignmentResult) -> String {
 pub fn adjusted(adjustment: &Adjustment) -> String {
     let points = adjustment
         .points
-        .filter(|points| *points != 0 && adjustment.kind != AdjustmentKind::Written);
+        .filter(|points| *points != 0.0 && adjustment.kind != AdjustmentKind::Written);
     let points = points
         .map(|points| format!(" ({points:+})"))
         .unwrap_or_default();

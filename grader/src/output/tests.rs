@@ -144,27 +144,6 @@ fn a_huge_and_awkward_result_keeps_every_limit() {
 }
 
 #[test]
-fn gradescope_tells_that_a_hidden_test_failed_and_not_how() {
-    let mut result = example();
-    let public = shown(Format::Gradescope, &graded(vec![result.clone()]));
-    result["findings"][0]["hidden"] = true.into();
-    result["parts"][1]["checks"][0]["hidden"] = true.into();
-    let hidden = shown(Format::Gradescope, &graded(vec![result]));
-    for detail in [
-        "wakes for no reason",
-        "it goes on",
-        "2 came before 1",
-        "no second look",
-    ] {
-        assert!(
-            public.contains(detail) && !hidden.contains(detail),
-            "{detail}"
-        );
-    }
-    assert!(hidden.contains("wait-not-in-loop") && hidden.contains("Score: 60/100"));
-}
-
-#[test]
 fn the_graders_failure_is_no_score_on_any_platform() {
     let mut result = example();
     (result["status"], result["score"]) = ("error".into(), Value::Null);

@@ -114,7 +114,7 @@ fn not_run(status: AssignmentStatus, message: &str) -> AssignmentResult {
     AssignmentResult {
         name: "barrier".into(),
         status,
-        score: (!failed).then_some(0),
+        score: (!failed).then_some(0.0),
         message: message.into(),
         parts: Vec::new(),
         review: Vec::from_iter(failed.then(|| message.into())),

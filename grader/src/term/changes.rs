@@ -19,13 +19,13 @@ pub struct Ledger {
 /// A score, and what it was made of.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Standing {
-    score: Option<u32>,
+    score: Option<f64>,
     max_score: u32,
     code: String,
     tests: String,
     rubric: String,
     /// The sum of each kind; `None` while any is pending.
-    adjustments: BTreeMap<AdjustmentKind, Option<i32>>,
+    adjustments: BTreeMap<AdjustmentKind, Option<f64>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -43,9 +43,9 @@ impl Standing {
     fn of(result: &AssignmentResult, grade: &Grade) -> Self {
         let mut adjustments = BTreeMap::new();
         for adjustment in result.adjustments.iter().filter(|adjustment| {
-            adjustment.points != Some(0) || adjustment.kind == AdjustmentKind::Written
+            adjustment.points != Some(0.0) || adjustment.kind == AdjustmentKind::Written
         }) {
-            let sum = adjustments.entry(adjustment.kind).or_insert(Some(0));
+            let sum = adjustments.entry(adjustment.kind).or_insert(Some(0.0));
             *sum = sum.zip(adjustment.points).map(|(sum, points)| sum + points);
         }
         Self {

@@ -22,7 +22,7 @@ impl Scored<'_> {
     }
 
     fn worth(&self) -> Option<u32> {
-        Some(self.result.score?.saturating_sub(self.penalty()))
+        Some((self.result.score? as u32).saturating_sub(self.penalty()))
     }
 
     fn is_answer(&self) -> bool {

@@ -129,7 +129,7 @@ fn apply(
     by: Option<&Override>,
 ) {
     let before = result.score;
-    result.score = before.map(|score| score.saturating_add_signed(points));
+    result.score = before.map(|score| (score + f64::from(points)).max(0.0));
     let points = before
         .zip(result.score)
         .map_or(points, |(before, after)| after as i32 - before as i32);
@@ -146,7 +146,7 @@ fn adjustment(
 ) -> Adjustment {
     Adjustment {
         kind,
-        points,
+        points: points.map(f64::from),
         text,
         author: by.map(|entry| entry.author.clone()),
         reason: by.map(|entry| entry.reason.clone()),
@@ -224,7 +224,7 @@ impl<'a> Case<'a> {
             let after = score(&appeals);
             // A decision for everybody shows only where it makes a difference.
             if entry.student.is_some() || after != result {
-                let points = after.score.unwrap_or(0) as i32 - result.score.unwrap_or(0) as i32;
+                let points = after.score.unwrap_or(0.0) as i32 - result.score.unwrap_or(0.0) as i32;
                 adjustments.push(adjustment(
                     AdjustmentKind::Ruling,
                     Some(points),
@@ -325,7 +325,9 @@ impl<'a> Case<'a> {
                 Some(points) => format!("Question {question}: {points} of {most}"),
                 None => format!("Question {question}: not marked yet, worth {most}"),
             };
-            result.score = result.score.map(|score| score + points.unwrap_or(0));
+            result.score = result
+                .score
+                .map(|score| score + f64::from(points.unwrap_or(0)));
             result.adjustments.push(Adjustment {
                 reason: mark
                     .map(|mark| mark.comment.clone())

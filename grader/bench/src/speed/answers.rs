@@ -86,7 +86,10 @@ fn grade(course: &Course, solution: &Program) -> Result<Solution> {
     grade.args(["--no-cache", "--jobs", "1"]);
     let mut once = || -> Result<AssignmentResult> {
         let result = course::results(&mut grade)?.pop().context("no result")?;
-        ensure!(result.score == Some(result.max_score), "it loses points");
+        ensure!(
+            result.score == Some(result.max_score.into()),
+            "it loses points"
+        );
         Ok(result)
     };
 

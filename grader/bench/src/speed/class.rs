@@ -72,7 +72,7 @@ fn grade_twice(course: &Course, class: &[Program]) -> Result<(f64, f64)> {
     let results = course::results(&mut course.grade(&handed_in)?)?;
     ensure!(results.len() == class.len(), "answers were left out");
     for (answer, result) in class.iter().zip(results) {
-        let has_full_marks = result.score == Some(result.max_score);
+        let has_full_marks = result.score == Some(result.max_score.into());
         ensure!(
             has_full_marks == (answer.kind == Kind::Right),
             "{} is graded wrongly",

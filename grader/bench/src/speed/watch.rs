@@ -45,7 +45,9 @@ pub fn measure(course: &Course, args: &Args) -> Result<String> {
         let mut grade = course.grader("grade")?;
         grade.args(["--format", "json"]).current_dir(workspace);
         let results = course::results(&mut grade)?;
-        let loses_points = results.iter().any(|it| it.score < Some(it.max_score));
+        let loses_points = results
+            .iter()
+            .any(|it| it.score < Some(it.max_score.into()));
         if !loses_points {
             // Only a hidden test catches it, so what was printed is no diagnostic.
             continue;

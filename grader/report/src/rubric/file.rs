@@ -60,6 +60,8 @@ enum Level {
 struct AssignmentEntry {
     points: Number,
     drop: bool,
+    #[serde(rename = "show-hidden-tests")]
+    show_hidden_tests: bool,
     deduction: Number,
     rules: Table<RuleEntry>,
     parts: Table<PartEntry>,
@@ -175,6 +177,7 @@ impl Reader<'_> {
         }
         let mut settings = AssignmentSettings {
             rules: self.rules(&entry.deduction, &entry.rules)?,
+            shows_hidden_tests: entry.show_hidden_tests,
             ..AssignmentSettings::default()
         };
         let unchanged = PartEntry::default();

@@ -11,7 +11,7 @@ const MAX_LINE: usize = 160;
 pub fn scores(result: &AssignmentResult) -> String {
     let total = match result.score {
         Some(score) => paint(
-            style_of(score, result.max_score),
+            style_of(score as u32, result.max_score),
             format!("{score}/{}", result.max_score),
         ),
         None => paint(WARY, "no score"),

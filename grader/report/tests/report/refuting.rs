@@ -20,7 +20,7 @@ fn clearing(part: &str, rule: Rule, line: u32) -> Run {
 #[test]
 fn a_finding_that_the_tests_have_cleared_is_dropped() {
     let result = clearing("gate", Rule::WaitNotInLoop, 4).score();
-    assert_eq!((result.score, result.findings.len()), (Some(100), 0));
+    assert_eq!((result.score, result.findings.len()), (Some(100.0), 0));
 }
 
 #[test]
@@ -50,5 +50,5 @@ fn a_test_that_fails_or_is_cut_short_upholds_the_finding() {
 fn real_threads_have_no_say() {
     let mut run = clearing("gate", Rule::WaitNotInLoop, 4);
     run.add("gate/stress", Engine::Threads, Outcome::Failed);
-    assert_eq!(run.score().score, Some(100));
+    assert_eq!(run.score().score, Some(100.0));
 }

@@ -44,7 +44,7 @@ fn any_total_is_met_exactly_and_no_check_becomes_free() {
 fn what_is_dropped_leaves_the_maximum() {
     let course = "assignments.gates.parts.gate.drop = true";
     let result = Run::right().fails("gate/blocks", &[]).score_by(course);
-    assert_eq!((result.score, result.max_score), (Some(60), 60));
+    assert_eq!((result.score, result.max_score), (Some(60.0), 60));
     assert!(!rubric(course).drops("gates"));
     assert!(rubric("assignments.gates.drop = true").drops("gates"));
 }

@@ -8,7 +8,7 @@ fn a_right_answer_has_full_marks() {
     let result = Run::right().score();
     assert_eq!(
         (result.status, result.score),
-        (AssignmentStatus::Graded, Some(100))
+        (AssignmentStatus::Graded, Some(100.0))
     );
     assert!(result.findings.is_empty() && result.review.is_empty());
 }
@@ -101,7 +101,7 @@ fn real_threads_cost_nothing_until_confirmed() {
     let result = run.score();
     assert_eq!(
         (result.score, result.review.len(), result.findings.len()),
-        (Some(100), 1, 0)
+        (Some(100.0), 1, 0)
     );
 
     let appeals = Appeals {
@@ -109,7 +109,7 @@ fn real_threads_cost_nothing_until_confirmed() {
         ..Appeals::default()
     };
     let result = score_with(&gates(), &Rubric::default(), &run.evidence(), &appeals);
-    assert_eq!((result.score, result.review.len()), (Some(96), 0));
+    assert_eq!((result.score, result.review.len()), (Some(96.0), 0));
 }
 
 #[test]
@@ -130,19 +130,25 @@ fn a_waiver_returns_the_deduction_and_not_the_check() {
             },
         )
     };
-    assert_eq!(waiving("toll").score, Some(68));
-    assert_eq!(waiving("gate").score, Some(76));
+    assert_eq!(waiving("toll").score, Some(68.0));
+    assert_eq!(waiving("gate").score, Some(76.0));
     assert!(waiving("gate").findings[0].waived);
 }
 
 #[test]
-fn a_hidden_failure_shows_its_schedule_and_no_token() {
+fn a_hidden_failure_shows_its_schedule_only_if_the_course_says_so_and_never_a_token() {
     let mut run = Run::right();
-    run.add("gate/frees", Engine::Search, Outcome::Failed)
-        .hidden = true;
-    let check = &run.score().parts[0].checks[1];
-    assert_eq!((check.status, &check.replay), (CheckStatus::Failed, &None));
-    assert_eq!(check.trace, Some(schedule()));
+    let verdict = run.add("gate/frees", Engine::Search, Outcome::Failed);
+    (verdict.hidden, verdict.message) = (true, "capacity 37".into());
+    let concealed = run.score();
+    let check = &concealed.parts[0].checks[1];
+    assert_eq!((check.status, &check.trace), (CheckStatus::Failed, &None));
+    assert!(check.hint.is_some() && !format!("{concealed:?}").contains("capacity 37"));
+
+    let shown = run.score_by("assignments.gates.show-hidden-tests = true");
+    let check = &shown.parts[0].checks[1];
+    assert_eq!((&check.trace, &check.replay), (&Some(schedule()), &None));
+    assert_eq!(shown.score, concealed.score);
 }
 
 #[test]
@@ -164,7 +170,7 @@ fn code_that_no_part_reaches_costs_nothing() {
         .score();
     assert_eq!(
         (result.score, result.findings[0].severity),
-        (Some(100), Severity::Advice)
+        (Some(100.0), Severity::Advice)
     );
 }
 
@@ -180,12 +186,12 @@ fn advice_is_free_unless_the_course_charges_and_is_kept_from_parts_that_ask_for_
         charges(&advised("gate").score()),
         ["needless-broadcast gate:9 -0"]
     );
-    assert_eq!(advised("gate").score().score, Some(100));
+    assert_eq!(advised("gate").score().score, Some(100.0));
     assert_eq!(
         advised("gate")
             .score_by("rules.needless-broadcast.severity = 'error'")
             .score,
-        Some(92)
+        Some(92.0)
     );
     assert!(advised("toll").score().findings.is_empty());
     assert!(
@@ -201,7 +207,7 @@ fn advice_is_free_unless_the_course_charges_and_is_kept_from_parts_that_ask_for_
 fn a_rule_that_is_off_leaves_a_failed_check_with_its_hint() {
     let run = Run::right().fails("gate/blocks", &[in_schedule(Rule::BusyWait, 5)]);
     let result = run.score_by("rules.busy-wait.severity = 'off'");
-    assert_eq!((result.score, result.findings.len()), (Some(76), 0));
+    assert_eq!((result.score, result.findings.len()), (Some(76.0), 0));
     assert!(result.parts[0].checks[0].hint.is_some());
 }
 
@@ -217,7 +223,7 @@ fn what_was_never_run_scores_zero_and_a_refusal_is_flagged() {
     });
     assert_eq!(
         (result.score, charges(&result)),
-        (Some(0), strings(&["wait-not-in-loop gate:5 -0"]))
+        (Some(0.0), strings(&["wait-not-in-loop gate:5 -0"]))
     );
 
     let refusals = vec![Refusal {
@@ -227,7 +233,10 @@ fn what_was_never_run_scores_zero_and_a_refusal_is_flagged() {
     let result = score(Evidence::Refused { refusals });
     assert_eq!(
         (result.score, result.review),
-        (Some(0), strings(&["refused: src/lib.rs:1: uses `std::fs`"]))
+        (
+            Some(0.0),
+            strings(&["refused: src/lib.rs:1: uses `std::fs`"])
+        )
     );
 }
 

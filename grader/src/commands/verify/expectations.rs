@@ -21,7 +21,7 @@ pub fn unmet(case: &Case, result: &AssignmentResult) -> Vec<String> {
         }
         Kind::Stub(_) => {
             let unwritten = checks(result).all(|(_, it)| it.status == CheckStatus::NotImplemented);
-            expected.push((result.score == Some(0), "a score of 0".to_owned()));
+            expected.push((result.score == Some(0.0), "a score of 0".to_owned()));
             expected.push((unwritten, "every part to reach a `todo!()`".to_owned()));
             expected.push((result.findings.is_empty(), "no finding".to_owned()));
         }
@@ -36,7 +36,10 @@ const NO_FINDING: &str = "no finding that costs points";
 
 fn full_marks(result: &AssignmentResult) -> (bool, String) {
     let full = result.max_score;
-    (result.score == Some(full), format!("a score of {full}"))
+    (
+        result.score == Some(full.into()),
+        format!("a score of {full}"),
+    )
 }
 
 fn of_mistake(mistake: &Mistake, made: &Made, result: &AssignmentResult) -> Vec<(bool, String)> {

@@ -54,7 +54,7 @@ pub fn table(results: &Results) -> String {
             .iter()
             .find(|result| result.name == *name)
         {
-            Some(result) => points(result.score, result.max_score, result.is_pending()),
+            Some(result) => points(result.score, result.max_score, result.why_no_score()),
             None => ("-".to_owned(), PLAIN),
         };
         let mut row = vec![(plain(&submission.id), PLAIN)];
@@ -74,7 +74,7 @@ pub fn table(results: &Results) -> String {
 /// The count, the mean, and who needs a person's look.
 pub fn summary(results: &Results) -> String {
     let percent = |submission: &SubmissionResult| {
-        Some(f64::from(submission.score?) * 100.0 / f64::from(submission.max_score.max(1)))
+        Some(submission.score? * 100.0 / f64::from(submission.max_score.max(1)))
     };
     let is_handed_in = |submission: &&SubmissionResult| {
         submission

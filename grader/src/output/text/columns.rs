@@ -1,7 +1,7 @@
 //! Coloured cells, lined up for a terminal.
 
 use anstyle::{AnsiColor, Style};
-use report::{AssignmentResult, SubmissionResult};
+use report::SubmissionResult;
 use unicode_width::UnicodeWidthStr;
 
 pub const BOLD: Style = Style::new().bold();
@@ -9,27 +9,30 @@ pub const PLAIN: Style = Style::new();
 
 pub type Cell = (String, Style);
 
-pub fn points(score: Option<u32>, most: u32, is_pending: bool) -> Cell {
+pub fn points(score: Option<f64>, most: u32, why_none: &str) -> Cell {
     let color = match score {
-        Some(score) if score >= most => AnsiColor::Green,
-        Some(0) => AnsiColor::Red,
+        Some(score) if score >= most.into() => AnsiColor::Green,
+        Some(0.0) => AnsiColor::Red,
         _ => AnsiColor::Yellow,
     };
-    let none = if is_pending { "pending" } else { "error" };
     (
-        score.map_or(none.to_owned(), |score| format!("{score}/{most}")),
+        score.map_or(why_none.to_owned(), |score| format!("{score}/{most}")),
         color.on_default(),
     )
 }
 
 pub fn total(submission: &SubmissionResult) -> Cell {
+    let without_score = submission
+        .assignments
+        .iter()
+        .filter(|it| it.score.is_none());
+    let why_none = without_score
+        .map(|it| it.why_no_score())
+        .find(|why| *why != "excused");
     points(
         submission.score,
         submission.max_score,
-        submission
-            .assignments
-            .iter()
-            .any(AssignmentResult::is_pending),
+        why_none.unwrap_or_default(),
     )
 }
 
