@@ -1,14 +1,11 @@
 //! Embeds the public course and the engine's sources, so that the binary needs no checkout.
 
-#[path = "src/course/layout.rs"]
+#[path = "runner/src/layout.rs"]
 mod layout;
 
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs, io};
-
-/// The grader's own code that decides what evidence is gathered, and so keys the cache.
-const EXAMINING_CODE: [&str; 2] = ["grader/src/runner.rs", "grader/src/runner"];
 
 fn main() -> io::Result<()> {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("set by Cargo"));
@@ -17,7 +14,6 @@ fn main() -> io::Result<()> {
     // `assignments/` itself is not watched, since answers lie in it. A new one changes Cargo.lock.
     let mut entries = layout::course_entries(root)?;
     entries.extend(layout::engine_entries(root)?);
-    entries.extend(EXAMINING_CODE.map(String::from));
 
     let mut table = String::from("&[\n");
     for entry in entries.iter().filter(|entry| root.join(entry).exists()) {

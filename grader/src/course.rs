@@ -1,14 +1,14 @@
 //! The course: its assignments, rubric and tests, from a folder or from the binary itself.
 
-mod files;
-mod layout;
-
-pub use files::Files;
+pub use runner::Files;
 
 use anyhow::{Context, Result, bail, ensure};
 use report::{Assignment, Rubric, Sources};
+use runner::{Options, Runner};
 use std::env;
 use std::path::{Path, PathBuf};
+
+const EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
 
 #[derive(Debug, Clone)]
 pub struct Course {
@@ -45,19 +45,13 @@ impl Course {
         let cannot_open = || format!("cannot open the course {}", root.display());
         let root = std::path::absolute(root).with_context(cannot_open)?;
         root.read_dir().with_context(cannot_open)?;
-        let mut entries = layout::course_entries(&root).with_context(cannot_open)?;
-        entries.extend(layout::engine_entries(&root).with_context(cannot_open)?);
-        for name in layout::names_in(&root.join("assignments")).with_context(cannot_open)? {
-            entries.push(format!("reference/{name}/hidden.rs"));
-            entries.push(format!("reference/{name}/hidden"));
-        }
-        let files = Files::read(&root, &entries)?;
+        let files = Files::of_course(&root).with_context(cannot_open)?;
         Self::load(Some(root), files).with_context(cannot_open)
     }
 
     /// The public course that the grader was built with.
     pub fn embedded() -> Result<Self> {
-        Self::load(None, Files::embedded()).context("cannot open the built-in course")
+        Self::load(None, Files::from_iter(EMBEDDED)).context("cannot open the built-in course")
     }
 
     fn load(root: Option<PathBuf>, files: Files) -> Result<Self> {
@@ -141,16 +135,15 @@ impl Course {
             .with_context(|| path.display().to_string())
     }
 
-    /// The stub as it was handed out. It is kept in `stub.txt`, since `src/` becomes an answer.
+    /// The stub as it was handed out.
     pub fn stub(&self, name: &str) -> Option<Sources> {
-        let text = self
-            .files
-            .text(&format!("assignments/{name}/stub.txt"))
-            .ok()??;
-        Some(Sources::from([(
-            "src/lib.rs".to_owned(),
-            text.replace("\r\n", "\n"),
-        )]))
+        self.files.stub(name)
+    }
+
+    /// A runner of this course's tests.
+    pub fn runner(&self, options: Options) -> Result<Runner> {
+        let built_in = Files::from_iter(EMBEDDED);
+        Runner::new(&self.files, &built_in, self.root(), options)
     }
 
     /// The crate in which whoever runs the grader writes their own answer.

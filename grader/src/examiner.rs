@@ -2,12 +2,12 @@
 
 use crate::course::Course;
 use crate::intake::Answer;
-use crate::runner::{Options, Runner};
 use crate::term::{Attempt, Examination};
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use report::text::{plain, plural};
 use report::{Rubric, Timing};
+use runner::{Options, Runner};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
@@ -40,13 +40,10 @@ pub struct Examiner<'a> {
 
 impl<'a> Examiner<'a> {
     pub fn new(course: &'a Course, args: &JobArgs, class_run: bool) -> Result<Self> {
-        let runner = Runner::new(
-            course,
-            Options {
-                no_cache: args.no_cache,
-                class_run,
-            },
-        )?;
+        let runner = course.runner(Options {
+            no_cache: args.no_cache,
+            class_run,
+        })?;
         let style =
             ProgressStyle::with_template("{spinner} [{bar:30}] {pos}/{len} {elapsed} {wide_msg}")?;
         let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));

@@ -16,8 +16,7 @@ mod printing;
 mod reference;
 mod release;
 mod roster;
-mod runner;
-mod syntax;
+
 mod table;
 mod term;
 mod time;

@@ -14,9 +14,9 @@ pub mod workspace;
 pub use record::{RECORD, Record, Workflow};
 
 use crate::course::{Course, Files};
-use crate::runner::Toolchain;
 use anyhow::{Context, Result, ensure};
 use report::Assignment;
+use runner::Toolchain;
 use std::path::Path;
 
 /// What is released of each assignment. Its `src/` is made from `stub.txt`.
@@ -127,8 +127,7 @@ fn code(course: &Course, chosen: &[&Assignment]) -> Result<Files> {
     leaks::refuse_links(root, &files)?;
 
     // The grader's own tests need the solutions, and some hold programs much like them.
-    let own_tests =
-        files.filter(|path| path.starts_with("grader/src/") && path.ends_with("/tests.rs"));
+    let own_tests = files.filter(|path| path.starts_with("grader/") && path.ends_with("/tests.rs"));
     for (path, _) in own_tests.iter() {
         files.insert(path, "//! A release leaves these tests out.\n");
     }

@@ -8,13 +8,13 @@ use crate::commands::{CourseArg, Status};
 use crate::examiner::JobArgs;
 use crate::printing::{BAD, GOOD, say};
 use crate::reference::{Program, Reference, reach};
-use crate::runner::{self, Job, Options, Runner};
 use crate::workers;
 use anyhow::{Context, Result, bail, ensure};
 use equivalent::Equivalents;
 use mutants::Mutant;
 use report::text::plural;
 use report::{Assignment, Evidence, Outcome, Sources, config};
+use runner::{Job, Options, Runner};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -58,7 +58,7 @@ pub fn run(args: Args) -> Result<Status> {
         no_cache: args.work.no_cache,
         class_run: false,
     };
-    let runner = Runner::new(&course, options)?;
+    let runner = course.runner(options)?;
 
     let mut status = Status::Done;
     for reference in &references {

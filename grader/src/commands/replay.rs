@@ -6,9 +6,9 @@ use crate::intake;
 use crate::printing::say;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
-use crate::runner::{Options, Runner};
 use anyhow::{Context, Result, bail, ensure};
 use report::{Assignment, Request, Rubric, Sources, config, text};
+use runner::Options;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,7 @@ pub fn run(args: Args) -> Result<Status> {
         None => from_path(&course, assignment, &path)?,
     };
 
-    let runner = Runner::new(&course, Options::default())?;
+    let runner = course.runner(Options::default())?;
     let home = home_of(&sources, &path, name);
     let replayer = runner.replayer(assignment, &sources, home.as_deref())?;
     let show = &mut |line: &str| say(text::plain_lines(line.trim_end_matches(['\r', '\n'])));

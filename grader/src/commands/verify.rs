@@ -10,12 +10,12 @@ use crate::commands::{CourseArg, Status};
 use crate::examiner::JobArgs;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
-use crate::runner::{Options, Runner};
 use crate::workers;
 use anyhow::{Result, bail};
 use cases::Case;
 use export::Export;
 use report::config;
+use runner::Options;
 use tally::Tally;
 
 #[derive(Debug, clap::Args)]
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> Result<Status> {
         no_cache: args.work.no_cache,
         class_run: false,
     };
-    let runner = Runner::new(&course, options)?;
+    let runner = course.runner(options)?;
     runner.prepare()?;
     let mut tally = Tally::new(&course, &cases, whole);
     let all_parts = args.all_parts || !whole;

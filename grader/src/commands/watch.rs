@@ -8,10 +8,10 @@ mod screen;
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::intake;
-use crate::runner::{Cancel, Options, Runner};
 use anyhow::{Result, ensure};
 use report::Assignment;
 use round::Round;
+use runner::{Cancel, Options};
 use saves::Saves;
 use std::{panic, thread};
 
@@ -36,7 +36,7 @@ pub fn run(args: Args) -> Result<Status> {
         "there is no answer to watch here; run this in the folder that holds course.toml, or name \
          the assignment and run it in a folder that holds src/lib.rs"
     );
-    let runner = Runner::new(&course, Options::default())?;
+    let runner = course.runner(Options::default())?;
     runner.prepare()?;
 
     let folders = assignments

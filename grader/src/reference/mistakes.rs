@@ -1,9 +1,9 @@
 //! `mistakes.toml`: small edits of a right answer, each with what must be reported of it.
 
 use super::{Program, SOLUTION};
-use crate::syntax;
 use anyhow::{Context, Result, bail, ensure};
 use report::{Rule, Sources, config};
+use runner::syntax;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 

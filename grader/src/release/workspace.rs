@@ -1,8 +1,8 @@
 //! Makes a release a Cargo workspace of its own, with the course's pins.
 
 use crate::course::{Course, Files};
-use crate::runner::Toolchain;
 use anyhow::{Context, Result, ensure};
+use runner::Toolchain;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};

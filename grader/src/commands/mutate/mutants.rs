@@ -4,9 +4,9 @@
 
 use super::operators::{self, Change};
 use crate::reference::Program;
-use crate::syntax;
 use anyhow::{Context, Result};
 use report::Sources;
+use runner::syntax;
 use std::collections::BTreeMap;
 
 #[derive(Debug)]

@@ -1,6 +1,6 @@
 //! The mechanical changes, each a slip that a student could make.
 
-use crate::syntax::{self, Range};
+use runner::syntax::{self, Range};
 use std::mem;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};

@@ -2,8 +2,8 @@
 
 use crate::reference::mistakes::{Made, Mistake};
 use crate::reference::{LIB, Reference, reach};
-use crate::runner::{Job, Runner};
 use report::{Assignment, AssignmentResult, Evidence, Rubric, Sources, Verdict};
+use runner::{Job, Runner};
 
 #[derive(Debug)]
 pub struct Case<'a> {

@@ -4,9 +4,9 @@ use super::next;
 use super::screen::Screen;
 use crate::course::Course;
 use crate::intake;
-use crate::runner::{self, Cancel, Job, Progress, Runner};
 use anyhow::Result;
 use report::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
+use runner::{Cancel, Job, Progress, Runner};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 

@@ -3,9 +3,9 @@
 //! What must fail when confined is also tried unconfined, where it must work.
 
 use super::{Policy, Role, command, missing_protection};
-use crate::runner::limits::{self, MIB};
-use crate::runner::process::{self, Cancel, Channel, Ended};
-use crate::runner::testing;
+use crate::limits::{self, MIB};
+use crate::process::{self, Cancel, Channel, Ended};
+use crate::testing;
 use anyhow::Result;
 use std::net::{TcpListener, UdpSocket};
 use std::ops::ControlFlow;

@@ -1,4 +1,4 @@
-//! Which of a course's files are public. The build script shares this module.
+//! Which of a course's files are public. The grader's build script shares this module.
 //!
 //! An entry is a file or a folder, named from the course's root with `/`. It need not exist.
 
@@ -6,7 +6,7 @@ use std::path::Path;
 use std::{fs, io};
 
 /// The crates that tests are built on, as folders of `grader/`. Each shim is one too.
-const ENGINE_CRATES: [&str; 4] = ["harness", "model", "report", "source"];
+const ENGINE_CRATES: [&str; 5] = ["harness", "model", "report", "runner", "source"];
 
 /// The rubric, and all of each assignment but `src/`, which may hold somebody's answer.
 pub fn course_entries(root: &Path) -> io::Result<Vec<String>> {

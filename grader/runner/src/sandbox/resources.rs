@@ -1,7 +1,7 @@
 //! Resource limits, which the kernel counts for each process.
 
 use super::checked;
-use crate::runner::limits::{Limits, MIB};
+use crate::limits::{Limits, MIB};
 use std::io;
 
 /// Lowers a limit. One that is already lower stays.

@@ -1,6 +1,6 @@
 //! The hashes that name an answer, an engine and a version of an assignment's tests.
 
-use crate::course::Files;
+use crate::Files;
 use report::{Assignment, Sources};
 use sha2::{Digest, Sha256};
 
@@ -46,7 +46,7 @@ pub fn of_assignment(assignment: &Assignment) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::course::Course;
+
     use report::Facility;
 
     #[test]
@@ -56,7 +56,7 @@ mod tests {
 
     #[test]
     fn points_and_hints_leave_the_key_alone_and_a_ban_does_not() {
-        let original = Course::embedded().unwrap().assignments()[0].clone();
+        let original = crate::first_assignment(&crate::own_course());
         let mut changed = original.clone();
         changed.parts[0].points += 1;
         changed.parts[0].checks[0].points += 1;

@@ -1,8 +1,8 @@
 //! Runs one confined process to its end, and leaves nothing of it behind.
 
-use super::confine::{self, Policy};
 use super::group::Group;
 use super::limits;
+use super::sandbox::{self, Policy};
 use anyhow::{Context, Result, bail, ensure};
 use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use std::io::{self, BufRead, BufReader, Read};
@@ -55,7 +55,7 @@ pub fn run(
 ) -> Result<Ended> {
     let program = command.get_program().to_string_lossy().into_owned();
     let group = Group::around(&mut command).context("cannot start a process group")?;
-    confine::apply(&mut command, policy, &group).context("cannot confine a process")?;
+    sandbox::apply(&mut command, policy, &group).context("cannot confine a process")?;
     let (report, writer) = report_channel()?;
     match channel {
         Channel::Stdout => command.stdin(Stdio::null()).stdout(writer),

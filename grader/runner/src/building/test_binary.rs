@@ -2,8 +2,8 @@
 
 use super::rustc::{Compiled, Rustc};
 use super::{Libraries, Site};
-use crate::runner::halt::Halt;
-use crate::runner::limits;
+use crate::halt::Halt;
+use crate::limits;
 use anyhow::Context;
 use report::outline::{OUTLINE_EXTENSION, Outline};
 use std::path::{Path, PathBuf};

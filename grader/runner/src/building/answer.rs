@@ -3,8 +3,8 @@
 use super::diagnostics::{self, Diagnostic};
 use super::rustc::{Compiled, Rustc};
 use super::{Site, excise};
-use crate::runner::halt::Halt;
-use crate::runner::limits;
+use crate::halt::Halt;
+use crate::limits;
 use anyhow::{Context, anyhow};
 use report::{SourceReport, Sources};
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::diagnostics::{self, Diagnostic};
 use super::test_binary::Emit;
 use super::{Libraries, Site};
-use crate::runner::halt::Halt;
+use crate::halt::Halt;
 use anyhow::{Result, anyhow};
 use report::{Assignment, SourceReport, Sources, UnbuiltPart};
 

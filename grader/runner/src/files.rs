@@ -2,26 +2,26 @@
 
 use super::layout;
 use anyhow::{Context, Result};
+use report::Sources;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
-
-const EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
 
 /// Contents by path from the course's root, with `/`.
 #[derive(Debug, Clone, Default)]
 pub struct Files(BTreeMap<String, Arc<[u8]>>);
 
 impl Files {
-    /// What was embedded when the grader was built.
-    pub fn embedded() -> Self {
-        let files = EMBEDDED.iter();
-        Self(
-            files
-                .map(|&(path, bytes)| (path.into(), bytes.into()))
-                .collect(),
-        )
+    /// A course's rubric, tests, stubs and engine, and its hidden tests if it has any.
+    pub fn of_course(root: &Path) -> Result<Self> {
+        let mut entries = layout::course_entries(root)?;
+        entries.extend(layout::engine_entries(root)?);
+        for name in layout::names_in(&root.join("assignments"))? {
+            entries.push(format!("reference/{name}/hidden.rs"));
+            entries.push(format!("reference/{name}/hidden"));
+        }
+        Self::read(root, &entries)
     }
 
     /// Reads the files and folders named by `entries`, passing over those that do not exist.
@@ -41,6 +41,17 @@ impl Files {
         let text = self.0.get(path).map(|bytes| str::from_utf8(bytes));
         text.transpose()
             .with_context(|| format!("{path} is not UTF-8 text"))
+    }
+
+    /// The stub as it was handed out. It is kept in `stub.txt`, since `src/` becomes an answer.
+    pub fn stub(&self, assignment: &str) -> Option<Sources> {
+        let text = self
+            .text(&format!("assignments/{assignment}/stub.txt"))
+            .ok()??;
+        Some(Sources::from([(
+            "src/lib.rs".to_owned(),
+            text.replace("\r\n", "\n"),
+        )]))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &[u8])> {
@@ -80,5 +91,16 @@ impl Files {
             }
         }
         Ok(())
+    }
+}
+
+impl<'a> FromIterator<&'a (&'a str, &'a [u8])> for Files {
+    fn from_iter<I: IntoIterator<Item = &'a (&'a str, &'a [u8])>>(files: I) -> Self {
+        let files = files.into_iter();
+        Self(
+            files
+                .map(|&(path, bytes)| (path.into(), bytes.into()))
+                .collect(),
+        )
     }
 }

@@ -1,8 +1,8 @@
 //! Runs a test binary, confined, and reads what it reports.
 
-use super::confine::{self, Policy, Role};
 use super::limits;
 use super::process::{self, Cancel, Channel, Ended};
+use super::sandbox::{self, Policy, Role};
 use anyhow::{Context, Result, ensure};
 use report::outline::OUTLINE_EXTENSION;
 use report::{Assignment, Request, Verdict};
@@ -82,7 +82,7 @@ fn ask(
     cancel: &Cancel,
     listen: &mut dyn FnMut(&str) -> Result<ControlFlow<()>>,
 ) -> Result<Ended> {
-    let mut command = confine::command(binary);
+    let mut command = sandbox::command(binary);
     command.arg(serde_json::to_string(request)?);
     command.current_dir(binary.parent().unwrap_or(binary));
     // Else the address space that the C library reserves would grow with the machine's cores.

@@ -2,30 +2,34 @@
 
 mod building;
 mod cache;
-mod confine;
 mod engine;
+mod files;
 mod gathering;
 mod group;
 mod halt;
 mod keys;
+mod layout;
 mod limits;
 mod process;
 mod replaying;
+mod sandbox;
+pub mod syntax;
 mod testing;
 #[cfg(test)]
 mod tests;
 mod toolchain;
 
 pub use building::needed_by;
+pub use files::Files;
 pub use gathering::{costly_rules, verdict_costs_points};
 pub use process::Cancel;
 pub use toolchain::Toolchain;
 
-use crate::course::{Course, Files};
 use anyhow::{Result, anyhow};
 use cache::Cache;
 use engine::{Engine, Workspace};
 use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -73,7 +77,7 @@ pub enum Progress<'a> {
 
 /// Shared by all the threads of a run.
 pub struct Runner {
-    course: Course,
+    course: Files,
     options: Options,
     toolchain: Toolchain,
     cache: Cache,
@@ -87,8 +91,16 @@ pub struct Runner {
 
 impl Runner {
     /// Fails if there is no working compiler. The engine is built only once an answer needs it.
-    pub fn new(course: &Course, options: Options) -> Result<Self> {
-        let missing = confine::missing_protection();
+    ///
+    /// `root` is the course's folder. `built_in` holds the sources that this program was built
+    /// from, which stand in for a course's engine where it has none.
+    pub fn new(
+        course: &Files,
+        built_in: &Files,
+        root: Option<&Path>,
+        options: Options,
+    ) -> Result<Self> {
+        let missing = sandbox::missing_protection();
         if options.class_run && !missing.is_empty() {
             anstream::eprintln!(
                 "warning: this system cannot fully confine a submission. One that gets past the \
@@ -97,12 +109,11 @@ impl Runner {
                 missing.join(", ")
             );
         }
-        let workspace = Workspace::of(course.files())?;
-        let gathering = ["grader/src/", "grader/source/", "grader/report/"];
-        let own_code =
-            Files::embedded().filter(|path| gathering.iter().any(|it| path.starts_with(it)));
+        let workspace = Workspace::of(course, built_in)?;
+        let gathering = ["grader/runner/", "grader/source/", "grader/report/"];
+        let own_code = built_in.filter(|path| gathering.iter().any(|it| path.starts_with(it)));
         Ok(Self {
-            toolchain: Toolchain::find(course.root())?,
+            toolchain: Toolchain::find(root)?,
             cache: Cache::open()?,
             method: keys::hash([workspace.hash(), &keys::of_files(&own_code)]),
             course: course.clone(),
@@ -174,7 +185,7 @@ impl Runner {
     /// The files that an assignment's test binary is built from, hidden ones too.
     fn tests_of(&self, assignment: &Assignment) -> Files {
         let folders = ["assignments", "reference"].map(|top| format!("{top}/{}/", assignment.name));
-        self.course.files().filter(|path| {
+        self.course.filter(|path| {
             folders.iter().any(|folder| path.starts_with(folder)) && !path.ends_with("/stub.txt")
         })
     }
@@ -207,4 +218,19 @@ fn is_lasting(evidence: &Evidence) -> bool {
         Evidence::Tested { verdicts, .. } => verdicts.iter().all(|it| it.outcome != Outcome::Error),
         _ => true,
     }
+}
+
+/// The files of the course that this crate lies in.
+#[cfg(test)]
+fn own_course() -> Files {
+    Files::of_course(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")).unwrap()
+}
+
+#[cfg(test)]
+fn first_assignment(course: &Files) -> Assignment {
+    let mut paths = course.iter().map(|(path, _)| path);
+    let path = paths
+        .find(|path| path.ends_with("/assignment.toml"))
+        .unwrap();
+    Assignment::parse(course.text(path).unwrap().unwrap()).unwrap()
 }

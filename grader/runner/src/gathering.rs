@@ -3,7 +3,7 @@
 use super::building::Site;
 use super::halt::Halt;
 use super::{Cancel, Job, Progress, Runner, testing};
-use crate::course::Files;
+use crate::Files;
 use anyhow::Result;
 use report::{
     Assignment, Engine, Evidence, Outcome, Refusal, Rule, SourceReport, Sources, Timing,

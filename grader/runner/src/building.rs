@@ -13,7 +13,7 @@ pub use parts::needed_by;
 use super::Cancel;
 use super::engine::Engine;
 use super::toolchain::Toolchain;
-use crate::course::Files;
+use crate::Files;
 use anyhow::{Context, Result, ensure};
 use report::{Assignment, Sources};
 use std::fs;

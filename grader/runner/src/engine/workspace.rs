@@ -1,7 +1,7 @@
 //! The Cargo workspace from which the engine is built: the course's crates and pins, and no more.
 
-use crate::course::Files;
-use crate::runner::keys;
+use crate::Files;
+use crate::keys;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use std::collections::BTreeSet;
@@ -48,15 +48,14 @@ struct Pin {
 
 impl Workspace {
     /// A course that carries no engine of its own gets the one built into the grader.
-    pub fn of(course: &Files) -> Result<Self> {
-        let embedded = Files::embedded();
+    pub fn of(course: &Files, built_in: &Files) -> Result<Self> {
         let own = course.text("grader/harness/Cargo.toml")?.is_some();
-        let all = if own { course } else { &embedded };
-        let mut files =
-            all.filter(|path| path.starts_with("grader/") && !path.starts_with("grader/src/"));
+        let all = if own { course } else { built_in };
+        let mut files = all.filter(|path| path.starts_with("grader/"));
 
-        // The source witness runs in the grader. Cargo reads its manifest, and builds none of it.
-        let mut built = files.filter(|path| !path.starts_with("grader/source/"));
+        // These run outside the tests. Cargo reads their manifests, and builds none of them.
+        let outside = ["grader/runner/", "grader/source/"];
+        let mut built = files.filter(|path| !outside.iter().any(|it| path.starts_with(it)));
 
         let mut dependencies = Table::new();
         for (path, _) in built.iter() {
@@ -162,10 +161,10 @@ mod tests {
     use super::*;
 
     fn hash_with(path: &str, edit: impl Fn(&str) -> String) -> String {
-        let mut files = Files::embedded();
+        let mut files = crate::own_course();
         let edited = edit(files.text(path).unwrap().unwrap());
         files.insert(path, &edited);
-        Workspace::of(&files).unwrap().hash
+        Workspace::of(&files, &files).unwrap().hash
     }
 
     #[test]

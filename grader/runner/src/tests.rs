@@ -5,9 +5,9 @@ use super::halt::Halt;
 use super::*;
 
 fn build(code: &str) -> Result<(), Halt> {
-    let course = Course::embedded()?;
-    let runner = Runner::new(&course, Options::default())?;
-    let (assignment, scratch) = (&course.assignments()[0], runner.cache.scratch()?);
+    let course = own_course();
+    let runner = Runner::new(&course, &course, None, Options::default())?;
+    let (assignment, scratch) = (&first_assignment(&course), runner.cache.scratch()?);
     let site = Site {
         toolchain: &runner.toolchain,
         engine: runner.engine()?,
@@ -39,7 +39,7 @@ fn the_compiler_reads_the_answer_and_no_other_file() {
     let other = folder.path().join("solution.rs");
     std::fs::write(&other, "").unwrap();
     build("pub const OWN: &str = include_str!(\"own.rs\");").unwrap();
-    if !confine::missing_protection()
+    if !sandbox::missing_protection()
         .iter()
         .any(|it| it.contains("files"))
     {

@@ -2,10 +2,10 @@
 
 use super::Site;
 use super::diagnostics::{self, Diagnostic};
-use crate::runner::confine::{self, Policy, Role};
-use crate::runner::halt::Halt;
-use crate::runner::limits::{Limits, MIB};
-use crate::runner::process::{self, Channel};
+use crate::halt::Halt;
+use crate::limits::{Limits, MIB};
+use crate::process::{self, Channel};
+use crate::sandbox::{self, Policy, Role};
 use anyhow::anyhow;
 use std::ffi::OsString;
 use std::ops::ControlFlow;
@@ -36,7 +36,7 @@ pub struct Rustc<'a> {
 impl<'a> Rustc<'a> {
     /// Stands in `folder`, so that the paths in messages and schedules read `src/lib.rs`.
     pub fn new(site: &'a Site<'a>, folder: &Path, limits: Limits) -> Self {
-        let mut command = confine::command(&site.toolchain.rustc());
+        let mut command = sandbox::command(&site.toolchain.rustc());
         command.current_dir(folder).args(FLAGS);
         command
             .arg("-L")
