@@ -22,6 +22,10 @@ pub enum Command {
     Export(commands::export::Args),
     /// Run the course's tests again on the code that a gradebook holds
     Regrade(commands::regrade::Args),
+    /// Take back the last command that changed a gradebook
+    Undo(commands::undo::Args),
+    /// Show a student's submissions, which one counts and why, and each adjustment
+    Show(commands::show::Args),
     /// Join the gradebooks of shards
     Merge(commands::merge::Args),
     /// Grade again on each save, and show the next thing to fix
@@ -52,6 +56,8 @@ impl Command {
             Command::Check(args) => commands::check::run(args),
             Command::Export(args) => commands::export::run(args),
             Command::Regrade(args) => commands::regrade::run(args),
+            Command::Undo(args) => commands::undo::run(args),
+            Command::Show(args) => commands::show::run(args),
             Command::Merge(args) => commands::merge::run(args),
             Command::Watch(args) => commands::watch::run(args),
             Command::Replay(args) => commands::replay::run(args),

@@ -11,6 +11,8 @@ pub mod new;
 pub mod regrade;
 pub mod release;
 pub mod replay;
+pub mod show;
+pub mod undo;
 pub mod update;
 pub mod verify;
 pub mod watch;

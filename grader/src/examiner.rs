@@ -1,12 +1,11 @@
 //! Examines a run's answers with a progress bar, and keeps count of the grader's own failures.
 
 use crate::course::Course;
-use crate::intake::Answer;
-use crate::term::{Attempt, Examination};
 use anyhow::{Result, bail};
+use gradebook::{Gradebook, Task};
 use indicatif::{ProgressBar, ProgressStyle};
 use report::text::{plain, plural};
-use report::{Rubric, Timing};
+use report::{Assignment, Evidence, Provenance, Sources, Timing};
 use runner::{Options, Runner};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -29,17 +28,16 @@ impl JobArgs {
     }
 }
 
-pub struct Examiner<'a> {
-    course: &'a Course,
-    rubric: Rubric,
+pub struct Examiner {
+    jobs: usize,
     runner: Runner,
     bar: ProgressBar,
     /// Why an answer got no score, by id and assignment.
     failures: Mutex<BTreeMap<(String, String), String>>,
 }
 
-impl<'a> Examiner<'a> {
-    pub fn new(course: &'a Course, args: &JobArgs, class_run: bool) -> Result<Self> {
+impl Examiner {
+    pub fn new(course: &Course, args: &JobArgs, class_run: bool) -> Result<Self> {
         let runner = course.runner(Options {
             no_cache: args.no_cache,
             class_run,
@@ -48,69 +46,71 @@ impl<'a> Examiner<'a> {
             ProgressStyle::with_template("{spinner} [{bar:30}] {pos}/{len} {elapsed} {wide_msg}")?;
         let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));
         Ok(Self {
-            course,
-            rubric: course.rubric()?,
+            jobs: args.jobs(),
             runner,
             bar,
             failures: Mutex::default(),
         })
     }
 
-    /// Does `work` on each item, `jobs` at a time.
+    /// Does `work` on each item, several at a time.
     pub fn each<T: Send, R: Send>(
         &self,
         items: Vec<T>,
-        jobs: usize,
         work: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
+        self.bar.reset();
         self.bar.set_length(items.len() as u64);
         self.bar.enable_steady_tick(Duration::from_millis(200));
-        let done =
-            crate::parallel::map(items, jobs, |item| work(item).inspect(|_| self.bar.inc(1)));
+        let done = crate::parallel::map(items, self.jobs, |item| {
+            work(item).inspect(|_| self.bar.inc(1))
+        });
         self.bar.finish_and_clear();
         done
     }
 
-    pub fn examine(&self, id: &str, mut answer: Answer) -> Result<(Attempt, Option<Timing>)> {
+    pub fn examine(
+        &self,
+        id: &str,
+        assignment: &Assignment,
+        sources: &Sources,
+    ) -> (Evidence, Provenance, Timing) {
         self.bar
-            .set_message(plain(&format!("{id} {}", answer.assignment)));
-        let assignment = self.course.assignment(&answer.assignment)?;
-        let (evidence, provenance, timing) = match answer.unusable.take() {
-            Some(evidence) => (evidence, None, None),
-            None => {
-                let examined = self.runner.examine(assignment, &answer.sources);
-                (
-                    examined.evidence,
-                    Some(examined.provenance),
-                    Some(examined.timing),
-                )
-            }
-        };
-        let result = report::score(assignment, &self.rubric, &evidence);
-        if result.score.is_none() {
-            let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
-            failures.insert((id.to_owned(), assignment.name.clone()), result.message);
-        }
-        let examined = Examination {
-            assignment: assignment.clone(),
-            provenance,
-            evidence,
-            is_error: result.score.is_none(),
-        };
-        Ok((Attempt::new(answer, examined), timing))
+            .set_message(plain(&format!("{id} {}", assignment.name)));
+        let examined = self.runner.examine(assignment, sources);
+        (examined.evidence, examined.provenance, examined.timing)
     }
 
-    /// Examines a stored attempt again, with today's tests.
-    pub fn renew(&self, id: &str, assignment: &str, attempt: &mut Attempt) -> Result<()> {
-        if !attempt.sources.is_empty() {
-            let answer = Answer {
-                assignment: assignment.to_owned(),
-                sources: attempt.sources.clone(),
-                ..Answer::default()
-            };
-            attempt.renew(&self.examine(id, answer)?.0);
-        }
-        Ok(())
+    /// Notes why the grader could give an answer no score.
+    pub fn note_failure(&self, id: &str, assignment: &str, why: &str) {
+        let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
+        failures.insert((id.to_owned(), assignment.to_owned()), why.to_owned());
+    }
+
+    /// Gives a gradebook the evidence that it asks for. Returns how long each submission took, by its id.
+    pub fn work_through(
+        &self,
+        book: &mut Gradebook,
+        tasks: Vec<Task>,
+    ) -> Result<BTreeMap<String, Timing>> {
+        let done = self.each(tasks, |task| {
+            let [id, student, name] =
+                [task.id(), task.student(), task.assignment()].map(str::to_owned);
+            let mut timing = None;
+            let examined = task.examine(|assignment, sources| {
+                let (evidence, provenance, took) = self.examine(&student, assignment, sources);
+                timing = Some((id, took));
+                (evidence, provenance)
+            })?;
+            examined
+                .failure
+                .iter()
+                .for_each(|why| self.note_failure(&student, &name, why));
+            Ok((examined, timing))
+        })?;
+        let (examined, timings): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+        book.record(examined)?;
+        Ok(timings.into_iter().flatten().collect())
     }
 
     /// Fails if the grader could not do all of its work.

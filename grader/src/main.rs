@@ -3,23 +3,14 @@
 mod cli;
 mod commands;
 mod course;
-mod decode;
 mod examiner;
-mod exports;
-mod file_names;
-mod gradebook;
-mod intake;
 mod output;
-mod pages;
 mod parallel;
 mod printing;
+mod recording;
 mod reference;
 mod release;
-mod roster;
-
-mod table;
-mod term;
-mod time;
+mod syllabus;
 mod whole;
 mod workers;
 

@@ -9,20 +9,18 @@ mod markdown;
 mod places;
 mod plain;
 mod problems;
-mod remarks;
 mod sarif;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use places::Places;
-pub use remarks::{remarks, summary};
 pub use text::changes;
 
 use crate::whole;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use report::{FORMAT, Results, Sources, SubmissionResult};
+use report::{Results, Sources};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -138,10 +136,6 @@ impl Graded {
 fn print(format: Format, graded: &Graded, places: &Places) -> Result<()> {
     match format {
         Format::Text => write!(anstream::stdout().lock(), "{}", text::render(graded))?,
-        Format::Json => write_json(
-            &Vec::from_iter(&graded.results.submissions),
-            &mut io::BufWriter::new(io::stdout().lock()),
-        )?,
         _ => io::stdout().write_all(render(format, graded, places)?.as_bytes())?,
     }
     Ok(())
@@ -166,22 +160,4 @@ fn render(format: Format, graded: &Graded, places: &Places) -> Result<String> {
         Format::Classroom50 => format!("{:#}\n", classroom50::render(graded, only()?)?),
         Format::Gradescope => format!("{:#}\n", gradescope::render(graded, only()?)),
     })
-}
-
-/// Writes [`Results`] without owning them, as a term's are large.
-pub fn write_json(submissions: &[&SubmissionResult], to: &mut dyn Write) -> io::Result<()> {
-    #[derive(serde::Serialize)]
-    struct Borrowed<'a> {
-        format: u32,
-        submissions: &'a [&'a SubmissionResult],
-    }
-    serde_json::to_writer_pretty(
-        &mut *to,
-        &Borrowed {
-            format: FORMAT,
-            submissions,
-        },
-    )?;
-    writeln!(to)?;
-    to.flush()
 }

@@ -32,11 +32,13 @@ const OF_AN_ASSIGNMENT: [&str; 8] = [
 ];
 
 /// What the `grader` command is built from, beside the engine.
-const TOOLS: [&str; 7] = [
+const TOOLS: [&str; 9] = [
     ".cargo/config.toml",
     "LICENSE",
     "grader/Cargo.toml",
     "grader/build.rs",
+    "grader/gradebook/Cargo.toml",
+    "grader/gradebook/src",
     "grader/src",
     "rust-toolchain.toml",
     "rustfmt.toml",

@@ -4,11 +4,11 @@
 //! turns it and an [`Assignment`] into an [`AssignmentResult`], of which every output is a view.
 
 mod assignment;
+mod conceal;
 pub mod config;
 mod evidence;
 mod explanation;
 mod finding;
-mod hidden;
 pub mod outline;
 mod result;
 mod rubric;

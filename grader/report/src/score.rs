@@ -62,7 +62,7 @@ pub fn score_with(
             .tested(&source.less_refuted(verdicts), unbuilt, verdicts)
             .map(|mut result| {
                 if !rubric.shows_hidden_tests(&assignment.name) {
-                    crate::hidden::conceal(&mut result, verdicts);
+                    crate::conceal::hidden_tests(&mut result, verdicts);
                 }
                 result
             })

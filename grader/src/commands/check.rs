@@ -1,9 +1,9 @@
 //! `grader check`
 
 use crate::commands::{CourseArg, Status};
-use crate::decode;
 use crate::printing::{BAD, GOOD, say};
 use anyhow::{Context, Result, bail};
+use gradebook::text::decode;
 use report::text::{self, plain, plural};
 use report::{FORMAT, Location, ScoredFinding, Severity, Sources, unscored};
 use serde::Serialize;

@@ -5,12 +5,14 @@ mod recorded;
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::examiner::{Examiner, JobArgs};
-use crate::gradebook::{InputArgs, Shard};
-use crate::intake::{self, Answer, Request, Submission};
 use crate::output::{Graded, OutputArgs, Places};
-use crate::term::{Policy, Syllabus};
-use crate::time;
+use crate::recording::{DryRunArg, InputArgs};
+use crate::{syllabus, warn};
 use anyhow::{Context, Result, ensure};
+use gradebook::Shard;
+use gradebook::course::Policy;
+use gradebook::import::{self, Class, Request, Student};
+use gradebook::text::time;
 use report::{FORMAT, Results, SubmissionResult};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -36,6 +38,8 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    dry_run: DryRunArg,
+    #[command(flatten)]
     course: CourseArg,
     #[command(flatten)]
     work: JobArgs,
@@ -49,7 +53,7 @@ pub struct Args {
     #[arg(long, value_name = "TIME")]
     before: Option<String>,
     /// Show how each hidden test failed, in output that no student will read
-    #[arg(long, conflicts_with = "out")]
+    #[arg(long, conflicts_with_all = ["out", "roster", "times", "overrides", "marks", "moodle"])]
     show_hidden_tests: bool,
     #[command(flatten)]
     inputs: InputArgs,
@@ -64,7 +68,7 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(&args.paths)?;
-    let (rubric, syllabus) = (course.rubric()?, Syllabus::of(&course)?);
+    let (rubric, syllabus) = (course.rubric()?, syllabus::of(&course)?);
     let policy = Policy::parse(&syllabus).context("course.toml")?;
     let wanted = if args.all {
         let all = course.assignments().iter();
@@ -82,50 +86,47 @@ pub fn run(args: Args) -> Result<Status> {
     }
     // Deadlines, groups, appeals and marks are the instructor's: a student's own run shows the code's score.
     let is_recorded = args.out.is_some() || args.inputs != InputArgs::default();
+    ensure!(
+        args.out.is_some() || !args.dry_run.dry_run,
+        "--dry-run is for a gradebook; name it with --out"
+    );
     args.output.check(args.paths.len(), is_recorded)?;
     let request = Request {
-        course: &course,
-        wanted: &wanted,
         before: args
             .before
             .as_deref()
             .map(|text| time::parse(text, policy.zone.as_ref()))
             .transpose()
             .context("--before")?,
-        needs_dates: is_recorded && !policy.deadlines.is_empty(),
+        needs_dates: is_recorded,
         is_single: args.single || args.output.is_for_one(),
-        jobs: args.work.jobs(),
+        ..syllabus::request(&syllabus, &wanted)
     };
     let paths = if args.paths.is_empty() {
         vec![own_work()?]
     } else {
         args.paths.clone()
     };
-    let mut class = intake::read(&paths, &request)?;
-    for submission in &mut class.submissions {
-        submission
+    let mut class = import::read(&paths, &request)?;
+    for student in &mut class.students {
+        student
             .answers
             .retain(|answer| !rubric.drops(&answer.assignment));
     }
     ensure!(
         class
-            .submissions
+            .students
             .iter()
-            .any(|submission| !submission.answers.is_empty()),
+            .any(|student| !student.answers.is_empty()),
         "course.toml drops every assignment that was handed in"
     );
 
     let places = Places::of(&class, &paths);
     let examiner = Examiner::new(&course, &args.work, !class.is_single)?;
     let graded = if is_recorded {
-        recorded::grade(&args, &syllabus, class, &examiner, &places)?
+        recorded::grade(&args, &paths, &syllabus, class, &examiner, &places)?
     } else {
-        let graded = grade_alone(
-            &args,
-            &course,
-            share(class.submissions, args.shard),
-            &examiner,
-        )?;
+        let graded = grade_alone(&args, &course, class, &examiner)?;
         args.output.write(&graded, &places)?;
         graded
     };
@@ -157,31 +158,8 @@ fn own_work() -> Result<PathBuf> {
         .to_owned())
 }
 
-fn share(submissions: Vec<Submission>, shard: Option<Shard>) -> Vec<Submission> {
-    let numbered = submissions.into_iter().enumerate();
-    numbered
-        .filter(|(place, _)| shard.is_none_or(|shard| shard.holds(*place)))
-        .map(|(_, submission)| submission)
-        .collect()
-}
-
-/// Takes out every answer, with its student's id.
-fn answers(submissions: &mut [Submission]) -> Vec<(String, Answer)> {
-    let all = submissions
-        .iter_mut()
-        .flat_map(|Submission { person, answers }| {
-            answers.drain(..).map(|answer| (person.id.clone(), answer))
-        });
-    all.collect()
-}
-
 /// Scores the code and nothing else, and stores nothing but the cache.
-fn grade_alone(
-    args: &Args,
-    course: &Course,
-    mut submissions: Vec<Submission>,
-    examiner: &Examiner,
-) -> Result<Graded> {
+fn grade_alone(args: &Args, course: &Course, class: Class, examiner: &Examiner) -> Result<Graded> {
     let mut rubric = course.rubric()?;
     for assignment in course
         .assignments()
@@ -190,24 +168,54 @@ fn grade_alone(
     {
         rubric.show_hidden_tests(&assignment.name);
     }
-    let scored = examiner.each(
-        answers(&mut submissions),
-        args.work.jobs(),
-        |(id, answer)| {
-            let assignment = course.assignment(&answer.assignment)?;
-            let (attempt, timing) = examiner.examine(&id, answer)?;
-            let mut result = report::score(assignment, &rubric, &attempt.examined.evidence);
-            (result.graded, result.timing) = (attempt.examined.provenance, timing);
-            result.review.extend(attempt.notes);
-            Ok((id, result, attempt.sources))
-        },
-    )?;
+    class.warnings.into_iter().for_each(warn);
+    let numbered = class.students.into_iter().enumerate();
+    let share = numbered.filter(|(place, _)| args.shard.is_none_or(|shard| shard.holds(*place)));
+    let mut students: Vec<_> = share.map(|(_, student)| student).collect();
+    let mut answers = Vec::new();
+    for Student {
+        person,
+        answers: own,
+    } in &mut students
+    {
+        // Of several downloads, the newest counts.
+        let newest: BTreeMap<_, _> = own
+            .drain(..)
+            .map(|it| (it.assignment.clone(), it))
+            .collect();
+        let mut newest = Vec::from_iter(newest.into_values());
+        newest.sort_by_key(|it| {
+            course
+                .assignments()
+                .iter()
+                .position(|known| known.name == it.assignment)
+        });
+        answers.extend(newest.into_iter().map(|answer| (person.id.clone(), answer)));
+    }
+    let scored = examiner.each(answers, |(id, answer)| {
+        let assignment = course.assignment(&answer.assignment)?;
+        let mut result = match &answer.unusable {
+            Some(evidence) => report::score(assignment, &rubric, evidence),
+            None => {
+                let (evidence, provenance, timing) =
+                    examiner.examine(&id, assignment, &answer.sources);
+                let mut result = report::score(assignment, &rubric, &evidence);
+                (result.graded, result.timing) = (Some(provenance), Some(timing));
+                result
+            }
+        };
+        if result.score.is_none() {
+            examiner.note_failure(&id, &result.name, &result.message);
+        }
+        result.review.extend(answer.notes);
+        Ok((id, result, answer.sources))
+    })?;
     let (mut results, mut sources) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
     for (id, result, code) in scored {
         sources.insert((id.clone(), result.name.clone()), code);
         results.entry(id).or_default().push(result);
     }
-    let result = |Submission { person, .. }| {
+    let result = |Student { person, .. }| {
         let assignments = results.remove(&person.id).unwrap_or_default();
         SubmissionResult {
             name: person.name,
@@ -217,7 +225,7 @@ fn grade_alone(
     Ok(Graded {
         results: Results {
             format: FORMAT,
-            submissions: submissions.into_iter().map(result).collect(),
+            submissions: students.into_iter().map(result).collect(),
         },
         sources,
     })

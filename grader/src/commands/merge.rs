@@ -1,11 +1,11 @@
 //! `grader merge`: joins gradebooks, such as those of shards. It runs no test.
 
-use super::export;
 use crate::commands::{CourseArg, Status};
-use crate::gradebook::{Gradebook, Incoming, InputArgs, Shard, Store};
-use crate::parallel;
-use crate::term::Syllabus;
+use crate::recording::{self, DryRunArg, InputArgs};
+use crate::syllabus;
 use anyhow::{Context, Result, ensure};
+use gradebook::course::Syllabus;
+use gradebook::{Access, Gradebook};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
@@ -21,6 +21,8 @@ pub struct Args {
     #[arg(long)]
     partial: bool,
     #[command(flatten)]
+    dry_run: DryRunArg,
+    #[command(flatten)]
     course: CourseArg,
     #[command(flatten)]
     inputs: InputArgs,
@@ -29,62 +31,56 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status> {
     // A folder can be locked only once.
     let mut seen = BTreeSet::from_iter(args.out.canonicalize());
-    let mut stores = Vec::new();
+    let (mut folders, mut others) = (Vec::new(), Vec::new());
     for folder in &args.gradebooks {
         if seen.insert(
             folder
                 .canonicalize()
                 .with_context(|| format!("cannot open {}", folder.display()))?,
         ) {
-            stores.push(Store::open(folder)?);
+            others.push(recording::open(folder, Access::DryRun)?);
+            folders.push(folder.clone());
         }
     }
     ensure!(
-        !stores.is_empty(),
+        !others.is_empty(),
         "there is nothing to merge into {} but itself",
         args.out.display()
     );
     if !args.partial {
-        Shard::check_whole(&stores).context("cannot merge without --partial")?;
+        Gradebook::check_shards(&others).context("cannot merge without --partial")?;
     }
-    let syllabus = match args.course.course {
-        Some(_) => Syllabus::of(&args.course.find(&[])?)?,
-        None => shared_syllabus(&stores)?,
+    let course = match args.course.course {
+        Some(_) => syllabus::of(&args.course.find(&[])?)?,
+        None => shared_course(&folders, &others)?,
     };
-
-    let mut incoming = Incoming {
-        others: &stores,
-        ..Incoming::default()
-    };
-    let mut attempted = BTreeSet::new();
-    for store in &stores {
-        let people = store.people()?;
-        attempted.extend(store.attempted(&people, &syllabus.names()));
-        incoming.people.extend(people);
-    }
-    incoming.assignments = attempted.into_iter().collect();
-    let mut book = Gradebook::open(&args.out, &syllabus, &args.inputs, &incoming)?;
-    for store in &stores {
-        for person in store.people()? {
-            book.enrol(&person)?;
-            for name in &incoming.assignments {
-                book.record(&person.id, name, store.history(&person.id, name)?)?;
-            }
-        }
-    }
-    export::publish(&mut book, parallel::cores())?;
+    let (inputs, access) = (args.inputs.read()?, args.dry_run.access());
+    let (book, ()) = recording::open_or_create(&args.out, access, |book| {
+        book.begin(&course)?;
+        book.merge(&others, inputs.roster.as_ref())?;
+        book.read(&inputs, &[])
+    })?;
+    let all = Vec::from_iter(course.names().into_iter().map(String::from));
+    let outcome = book.commit(&args.inputs.command("merge", &folders, &[]), &all)?;
+    recording::announce(&outcome, &args.out, access, &mut anstream::stdout())?;
     Ok(Status::Done)
 }
 
-/// The course that all the gradebooks were graded with.
-fn shared_syllabus(stores: &[Store]) -> Result<Syllabus> {
-    let first = stores[0].syllabus()?;
-    for other in &stores[1..] {
+/// The course that all the gradebooks were graded with. A shard that did not finish has none.
+fn shared_course(folders: &[PathBuf], books: &[Gradebook]) -> Result<Syllabus> {
+    let mut courses = folders
+        .iter()
+        .zip(books)
+        .filter_map(|(folder, book)| Some((folder, book.course().ok()?)));
+    let (first_folder, first) = courses
+        .next()
+        .context("nothing has been graded into these gradebooks")?;
+    for (folder, course) in courses {
         ensure!(
-            other.syllabus()? == first,
+            course == first,
             "{} and {} were graded with different courses; name the one to score by with --course",
-            stores[0].folder.display(),
-            other.folder.display()
+            first_folder.display(),
+            folder.display()
         );
     }
     Ok(first)

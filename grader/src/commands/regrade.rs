@@ -1,10 +1,9 @@
 //! `grader regrade`: runs today's tests on the code that a gradebook holds.
 
-use super::export;
 use crate::commands::{CourseArg, Status};
 use crate::examiner::{Examiner, JobArgs};
-use crate::gradebook::{Gradebook, Incoming, InputArgs, Store};
-use crate::term::Syllabus;
+use crate::recording::{self, DryRunArg, InputArgs};
+use crate::syllabus;
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -16,6 +15,11 @@ pub struct Args {
     /// Regrade this assignment (repeatable) [default: all]
     #[arg(short, long = "assignment", value_name = "NAME")]
     assignments: Vec<String>,
+    /// Go ahead although the grades were made with hidden tests that this course lacks
+    #[arg(long)]
+    without_hidden_tests: bool,
+    #[command(flatten)]
+    dry_run: DryRunArg,
     #[command(flatten)]
     course: CourseArg,
     #[command(flatten)]
@@ -25,42 +29,25 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    drop(Store::open(&args.gradebook)?);
+    let access = args.dry_run.access();
+    let mut book = recording::open(&args.gradebook, access)?;
     let course = args.course.find(&[])?;
-    let assignments = course.select(&args.assignments)?;
+    let names = Vec::from_iter(
+        course
+            .select(&args.assignments)?
+            .into_iter()
+            .map(|it| it.name.clone()),
+    );
+    book.begin(&syllabus::of(&course)?)?;
+    book.read(&args.inputs.read()?, &args.assignments)?;
+    let tasks = book.tasks_of(&names, args.without_hidden_tests)?;
     let examiner = Examiner::new(&course, &args.work, true)?;
-    let incoming = Incoming {
-        assignments: args.assignments.clone(),
-        ..Incoming::default()
-    };
-    let mut book = Gradebook::open(
-        &args.gradebook,
-        &Syllabus::of(&course)?,
-        &args.inputs,
-        &incoming,
+    examiner.work_through(&mut book, tasks)?;
+    let outcome = book.commit(
+        &args.inputs.command("regrade", &[], &args.assignments),
+        &names,
     )?;
-
-    let people = book.store.people()?;
-    let names = || {
-        assignments
-            .iter()
-            .map(|assignment| &assignment.name)
-            .filter(|name| !book.term.rubric.drops(name))
-    };
-    let pairs = people
-        .iter()
-        .flat_map(|person| names().map(move |name| (&person.id, name)));
-    let pairs = pairs
-        .filter(|(id, name)| book.store.has_history(id, name))
-        .collect();
-    examiner.each(pairs, args.work.jobs(), |(id, name)| {
-        let mut history = book.store.history(id, name)?;
-        history
-            .iter_mut()
-            .try_for_each(|attempt| examiner.renew(id, name, attempt))?;
-        book.store.set_history(id, name, &history)
-    })?;
-    export::publish(&mut book, args.work.jobs())?;
+    recording::announce(&outcome, &args.gradebook, access, &mut anstream::stdout())?;
     examiner.finish()?;
     Ok(Status::Done)
 }

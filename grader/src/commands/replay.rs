@@ -2,10 +2,10 @@
 
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
-use crate::intake;
 use crate::printing::say;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
+use crate::syllabus;
 use anyhow::{Context, Result, bail, ensure};
 use report::{Assignment, Request, Rubric, Sources, config, text};
 use runner::Options;
@@ -59,7 +59,7 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 fn from_path(course: &Course, assignment: &Assignment, path: &Path) -> Result<Sources> {
-    let answer = intake::answer(path, course, assignment)?;
+    let answer = syllabus::answer(path, course, assignment)?;
     match answer.unusable {
         Some(why) => bail!(report::score(assignment, &Rubric::default(), &why).message),
         None => Ok(answer.sources),

@@ -7,7 +7,7 @@ mod screen;
 
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
-use crate::intake;
+use crate::syllabus;
 use anyhow::{Result, ensure};
 use report::Assignment;
 use round::Round;
@@ -73,6 +73,6 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 fn is_begun(course: &Course, assignment: &Assignment) -> bool {
-    let answer = intake::answer(&course.own_answer(&assignment.name), course, assignment);
+    let answer = syllabus::answer(&course.own_answer(&assignment.name), course, assignment);
     answer.is_ok_and(|answer| Some(answer.sources) != course.stub(&assignment.name))
 }

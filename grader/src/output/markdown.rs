@@ -1,7 +1,8 @@
 //! Markdown for a job summary or a release's text. A student's text stands only in code blocks.
 
+use super::Graded;
 use super::plain::{cut, fraction, unstyled};
-use super::{Graded, remarks};
+use gradebook::views::remarks::remarks;
 use report::text::{self, plain, plain_lines, plural};
 use report::{AssignmentResult, AssignmentStatus, CheckStatus, PartResult, SubmissionResult};
 

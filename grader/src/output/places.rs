@@ -1,6 +1,6 @@
 //! Where an answer's files lie in the student's repository, so that a platform can mark its lines.
 
-use crate::intake::Class;
+use gradebook::import::Class;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -14,9 +14,9 @@ impl Places {
     /// One student's files are named from the top of their repository, and a class's from its folder.
     pub fn of(class: &Class, paths: &[PathBuf]) -> Self {
         let mut roots = BTreeMap::new();
-        for submission in &class.submissions {
-            let id = &submission.person.id;
-            for answer in submission.answers.iter().filter(|it| !it.path.is_empty()) {
+        for student in &class.students {
+            let id = &student.person.id;
+            for answer in student.answers.iter().filter(|it| !it.path.is_empty()) {
                 let root = match paths {
                     [path] if class.is_single => in_repository(path, &answer.path),
                     _ => Some(format!("{id}/{}", answer.path)),

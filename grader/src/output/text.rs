@@ -4,11 +4,11 @@ mod class;
 mod columns;
 
 use super::Graded;
-use super::remarks::adjusted;
-use crate::term::Change;
 use columns::{BOLD, PLAIN, columns, total};
+use gradebook::Change;
+use gradebook::views::remarks::adjusted;
 use report::AssignmentResult;
-use report::text::{plain, plural};
+use report::text::plain;
 
 pub fn render(graded: &Graded) -> String {
     let [submission] = &graded.results.submissions[..] else {
@@ -29,9 +29,9 @@ pub fn render(graded: &Graded) -> String {
     blocks.join("\n")
 }
 
-/// Each changed score, with its cause.
-pub fn changes(changes: &[Change]) -> String {
-    let row = |change: &Change| {
+/// Each changed score, with its cause. `what` is the heading.
+pub fn changes(what: &str, changes: &[&Change]) -> String {
+    let row = |change: &&Change| {
         let cells = [
             "",
             &change.id,
@@ -43,12 +43,6 @@ pub fn changes(changes: &[Change]) -> String {
         ];
         cells.map(|text| (plain(text), PLAIN)).to_vec()
     };
-    match changes.len() {
-        0 => "no earlier score changed\n".to_owned(),
-        count => format!(
-            "{BOLD}{} changed{BOLD:#}\n{}",
-            plural(count as u64, "score"),
-            columns(&changes.iter().map(row).collect::<Vec<_>>(), 3..6)
-        ),
-    }
+    let rows: Vec<_> = changes.iter().map(row).collect();
+    format!("{BOLD}{what}{BOLD:#}\n{}", columns(&rows, 3..6))
 }

@@ -2,9 +2,8 @@
 
 use super::{Release, Workflow};
 use crate::course::Course;
-use crate::term::{Policy, Syllabus};
-use crate::time;
 use anyhow::{Context, Result};
+use gradebook::course::{Policy, Syllabus};
 use report::Assignment;
 
 const TEMPLATE: &str = include_str!("templates/README.md");
@@ -17,7 +16,12 @@ findings also stand on your own lines in the commit.
 
 pub fn write(course: &Course, chosen: &[&Assignment], release: &Release) -> Result<String> {
     let rubric = course.rubric()?;
-    let policy = Policy::parse(&Syllabus::of(course)?).context("course.toml")?;
+    let policy = Policy::parse(&Syllabus {
+        settings: course.rubric_text()?.to_owned(),
+        assignments: course.assignments().to_vec(),
+        ..Syllabus::default()
+    })
+    .context("course.toml")?;
     let due = |it: &Assignment| policy.deadlines.get(&it.name);
     let has_deadlines = chosen.iter().any(|it| due(it).is_some());
     let page = |file: &str| {
@@ -41,7 +45,7 @@ pub fn write(course: &Course, chosen: &[&Assignment], release: &Release) -> Resu
             .sum();
         table += &format!("| [`{name}`](assignments/{name}/src/lib.rs) | {handout} | {points} |");
         if has_deadlines {
-            let due = due(assignment).map(|due| time::show(*due, policy.zone.as_ref()));
+            let due = due(assignment).map(|due| policy.show(*due));
             table += &format!(" {} |", due.unwrap_or_default());
         }
         table.push('\n');

@@ -4,6 +4,7 @@ use crate::answers::{edited, latch_with_if, solution};
 use crate::desk::{Desk, assert_says};
 use crate::support::Run;
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 
 fn graded(settings: &str) -> Desk {
     let desk = Desk::with_course(settings);
@@ -52,10 +53,7 @@ fn a_changed_rubric_needs_no_compiler() {
         .env("RUSTC", "nowhere")
         .exits_with(0);
     assert_says(ran.stdout, "1 score changed");
-    assert_eq!(
-        desk.column("out/changes.csv", "cause"),
-        ["a changed rubric"]
-    );
+    assert_eq!(desk.changes("out"), [["s2", "a changed rubric"]]);
 }
 
 #[test]
@@ -85,7 +83,10 @@ fn the_graders_failure_never_replaces_a_grade() {
     desk.write("assignments/monitors/tests/main.rs", tests);
     desk.run("regrade out");
     assert_eq!(desk.column("out/grades.csv", "monitors"), ["100"; 3]);
-    assert_eq!(desk.column("out/changes.csv", "id"), ["s2", "s3"]);
+    assert_eq!(
+        desk.changes("out"),
+        ["s2", "s3"].map(|id| [id, "the grader's error is mended"])
+    );
 }
 
 #[test]
@@ -117,8 +118,8 @@ fn the_latest_or_the_best_attempt_counts() {
     desk.run("export out");
     assert_eq!(desk.result("out", "s1")["score"], 100);
     assert_eq!(
-        desk.column("out/changes.csv", "cause"),
-        ["new code", "other code now counts"]
+        desk.changes("out"),
+        [["s1", "new code"], ["s1", "other code now counts"]]
     );
 }
 
@@ -132,7 +133,7 @@ fn a_group_that_hands_in_two_answers_gets_the_better_and_a_flag() {
 }
 
 #[test]
-fn an_appeal_survives_new_code_and_is_flagged_until_it_is_reworded() {
+fn an_appeal_holds_the_grade_of_new_code_until_it_is_reworded() {
     let desk = graded("");
     desk.write(
         "out/overrides.toml",
@@ -149,7 +150,7 @@ fn an_appeal_survives_new_code_and_is_flagged_until_it_is_reworded() {
     desk.write("class/s2.rs", solution());
     desk.run("grade class --out out");
     desk.run("export out");
-    assert_eq!(desk.result("out", "s2")["score"], 105);
+    assert_eq!(desk.column("out/grades.csv", "monitors"), ["100", "held"]);
     assert_says(
         &desk.result("out", "s2")["review"],
         "new code since the appeal",
@@ -161,29 +162,30 @@ fn an_appeal_survives_new_code_and_is_flagged_until_it_is_reworded() {
     );
     desk.run("export out");
     assert!(desk.result("out", "s2")["review"].is_null());
+    assert_eq!(desk.result("out", "s2")["score"], 105);
 }
 
 #[test]
 fn a_failure_on_real_threads_costs_points_only_once_confirmed() {
     let desk = graded("");
     // No answer fails on real threads for certain, so the stored evidence is made to say so.
-    let (path, text) = desk
-        .files("out/records/students")
-        .into_iter()
-        .find(|(path, _)| path.ends_with("monitors.attempts.json"))
+    let ledger = "out/records/ledger/000001.json";
+    let entry_of_grade: Value = serde_json::from_str(&desk.read(ledger)).unwrap();
+    let mut facts = entry_of_grade["facts"].as_array().unwrap().iter();
+    let name = facts
+        .find_map(|fact| fact["examined"]["examination"]["evidence"].as_str())
         .unwrap();
-    let mut attempts: Value = serde_json::from_str(&text).unwrap();
-    let verdicts = attempts[0]["examined"]["evidence"]["verdicts"]
-        .as_array_mut()
-        .unwrap();
-    let on_threads = verdicts
-        .iter_mut()
-        .find(|verdict| verdict["engine"] == "threads" && verdict["part"] == "latch");
+    let mut evidence: Value =
+        serde_json::from_str(&desk.read(&format!("out/records/evidence/{name}"))).unwrap();
+    let mut verdicts = evidence["verdicts"].as_array_mut().unwrap().iter_mut();
+    let on_threads = verdicts.find(|it| it["engine"] == "threads" && it["part"] == "latch");
     on_threads.unwrap()["outcome"] = "failed".into();
+    let new_name = &format!("{:x}", Sha256::digest(evidence.to_string()))[..24];
     desk.write(
-        &format!("out/records/students/{}", path.display()),
-        attempts.to_string(),
+        &format!("out/records/evidence/{new_name}"),
+        evidence.to_string(),
     );
+    desk.write(ledger, desk.read(ledger).replace(name, new_name));
     desk.run("export out");
     let flagged = desk.result("out", "s1");
     assert!(
@@ -194,7 +196,7 @@ fn a_failure_on_real_threads_costs_points_only_once_confirmed() {
     desk.write("confirm.toml", entry("confirm", "s1", "part = 'latch'"));
     desk.run("export out --overrides confirm.toml");
     assert!(desk.result("out", "s1")["score"].as_u64().unwrap() < 100);
-    assert_eq!(desk.column("out/changes.csv", "cause"), ["an appeal"]);
+    assert_eq!(desk.changes("out"), [["s1", "an appeal"]]);
 }
 
 #[test]
@@ -212,7 +214,7 @@ fn a_mark_typed_into_the_sheet_holds_until_the_answer_is_rewritten() {
     );
     assert_says(
         desk.fail("export out"),
-        "line 2: the mark `5` is not a whole number from 0 to 4",
+        "line 2: the mark `5` is not a whole or half number from 0 to 4",
     );
     desk.write(
         "out/marking.csv",

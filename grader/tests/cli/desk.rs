@@ -136,13 +136,41 @@ impl Desk {
 
     #[track_caller]
     pub fn assert_holds(&self, folder: &str, expected: &BTreeMap<PathBuf, String>) {
+        self.assert_agree(folder, expected, |_| true);
+    }
+
+    /// Two gradebooks that different commands made have different ledgers.
+    #[track_caller]
+    pub fn assert_same_outputs(&self, gradebook: &str, other: &str) {
+        self.assert_agree(gradebook, &self.files(other), |path| {
+            !path.starts_with("records")
+        });
+    }
+
+    #[track_caller]
+    fn assert_agree(
+        &self,
+        folder: &str,
+        expected: &BTreeMap<PathBuf, String>,
+        matters: impl Fn(&Path) -> bool,
+    ) {
         let found = self.files(folder);
         let differing: Vec<_> = found
             .keys()
             .chain(expected.keys())
-            .filter(|path| found.get(*path) != expected.get(*path))
+            .filter(|path| matters(path) && found.get(*path) != expected.get(*path))
             .collect();
         assert!(differing.is_empty(), "{folder} differs in {differing:?}");
+    }
+
+    /// The id and the cause of each change of a grade that was not the student's first.
+    #[track_caller]
+    pub fn changes(&self, gradebook: &str) -> Vec<[String; 2]> {
+        let rows = self.table(&format!("{gradebook}/changes.csv"));
+        let later = rows.iter().filter(|row| row["before"] != "no grade");
+        later
+            .map(|row| [row["id"].clone(), row["cause"].clone()])
+            .collect()
     }
 }
 

@@ -25,7 +25,7 @@ fn a_run_killed_at_any_moment_resumes_to_the_same_files() {
     let whole = desk.files("whole");
     for (index, progress) in [
         "records/lock",
-        "records/students",
+        "records/ledger",
         "grades.csv",
         "feedback",
         "results.json",
@@ -86,7 +86,7 @@ fn merged_shards_are_one_run() {
         "class is not a gradebook",
     );
     desk.run("merge 5 4 3 2 1 --out out");
-    desk.assert_holds("out", &desk.files("whole"));
+    desk.assert_same_outputs("out", "whole");
 }
 
 #[cfg(unix)]
@@ -117,7 +117,7 @@ fn the_slurm_script_and_the_workflow_give_the_grades_of_one_run() {
         bash.args(["-c", script]).exits_with(0);
     };
     shell("bash docs/examples/grade-class.sbatch class slurm", "");
-    desk.assert_holds("slurm", &desk.files("whole"));
+    desk.assert_same_outputs("slurm", "whole");
 
     let workflow = desk.read("docs/examples/grade-class.yml");
     let steps: Vec<_> = workflow
@@ -128,7 +128,7 @@ fn the_slurm_script_and_the_workflow_give_the_grades_of_one_run() {
     for (step, shard) in [(0, "1"), (0, "2"), (1, "")] {
         shell(steps[step], shard);
     }
-    desk.assert_holds("gradebook", &desk.files("whole"));
+    desk.assert_same_outputs("gradebook", "whole");
 }
 
 #[test]
@@ -240,8 +240,8 @@ fn a_folder_of_something_else_or_of_another_format_is_left_alone() {
         desk.fail("grade class --out site"),
         "index.html would be overwritten",
     );
-    desk.write("later/records/gradebook.json", "{\"format\": 2}");
-    assert_says(desk.fail("grade class --out later"), "it has format 2");
+    desk.write("later/records/gradebook.json", "{\"format\": 3}");
+    assert_says(desk.fail("grade class --out later"), "it has format 3");
 }
 
 #[test]
@@ -279,7 +279,13 @@ fn a_students_text_is_never_a_formula_or_a_path() {
     desk.run("grade class --out out");
     assert_eq!(desk.column("out/grades.csv", "id"), ["'=1+1/../../x"]);
     assert_eq!(desk.column("out/grades.csv", "name"), ["'@SUM(A1)"]);
-    assert_eq!(desk.column("out/canvas.csv", "Student")[1], "'@SUM(A1)");
+    let entry = "[[set]]\nstudent = '=1+1/../../x'\nassignment = 'monitors'\npoints = 1\nauthor = 'ta1'\nreason = 'why'";
+    desk.write("out/overrides.toml", entry);
+    desk.run("export out");
+    assert_eq!(
+        desk.column("out/canvas-monitors.csv", "Student")[1],
+        "'@SUM(A1)"
+    );
     assert_eq!(desk.files("out/feedback").len(), 1);
 }
 

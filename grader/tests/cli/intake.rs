@@ -2,7 +2,7 @@
 
 use crate::desk::{Desk, assert_says};
 use crate::support::Run;
-use crate::uploads::{lay_out, tar_gz, unbuilt, utf16, zip};
+use crate::uploads::{lay_out, tar_gz, unbuilt, uncompilable, utf16, zip};
 
 /// The code that was taken as a student's `lib.rs`.
 #[track_caller]
@@ -134,11 +134,6 @@ fn two_possible_answers_are_both_named() {
     let loose = desk.result("out", "a");
     assert_eq!(loose["status"], "missing");
     assert_says(&loose["review"], "lib.rs and lib-2.rs; none was graded");
-    assert_eq!(
-        desk.column("out/canvas.csv", "monitors")[1],
-        "",
-        "no zero goes to Canvas"
-    );
     assert_says(
         &desk.result("out", "b")["review"],
         "src/lib.rs and old/src/lib.rs; src/lib.rs was graded",
@@ -228,7 +223,7 @@ fn no_symbolic_link_is_followed() {
 }
 
 #[test]
-fn canvas_students_are_joined_by_id_and_exported_for_import() {
+fn canvas_students_are_joined_by_id_and_no_false_zero_is_uploaded() {
     let desk = Desk::new();
     let files = [
         ("studenta_LATE_4711_90210_lib-1.rs", unbuilt("a")),
@@ -247,10 +242,12 @@ fn canvas_students_are_joined_by_id_and_exported_for_import() {
         "there is only essay.pdf",
     );
     assert_eq!(
-        desk.read("out/canvas.csv"),
-        "Student,ID,SIS User ID,SIS Login ID,Section,monitors\nPoints Possible,,,,,100.00\n\
-         \"Student, A\",4711,001,sa,L1,0.00\n\"Student, B\",4712,002,sb,L1,0.00\n\
-         \"Student, C\",4713,003,sc,L2,\nstudentx,9999,,,,0.00\n"
+        desk.column("out/grades.csv", "monitors"),
+        ["held", "held", "0", "held"]
+    );
+    assert_eq!(
+        desk.column("out/canvas-monitors.csv", "Student"),
+        ["Points Possible"]
     );
 }
 
@@ -280,12 +277,15 @@ fn moodles_own_worksheet_is_filled_in() {
         Participant 12,Twin T,t1@example.edu,,20.00,-,-,\nParticipant 13,Twin T,t2@example.edu,,20.00,-,-,\n\
         Participant 14,Student D,d@example.edu,7.00,20.00,-,-,kept\n";
     desk.write("worksheet.csv", worksheet);
-    desk.write("appeal.toml", "[[adjust]]\nstudent = 's3'\nassignment = 'monitors'\npoints = 51\nauthor = 'ta1'\nreason = 'a <b> tag'");
+    desk.write("appeal.toml", "[[set]]\nstudent = 's3'\nassignment = 'monitors'\npoints = 51\nauthor = 'ta1'\nreason = 'a <b> tag'");
     desk.run("grade download.zip --roster class.csv --moodle worksheet.csv --overrides appeal.toml --out out");
     assert_eq!(taken(&desk, "s3"), unbuilt("second twin"));
-    assert_says(&desk.result("out", "s1")["adjustments"], "1 day late");
+    assert_says(
+        desk.run("show out s1").stdout,
+        "handed in 2026-10-01 13:00 CEST",
+    );
     let filled = |title| desk.column("out/moodle-monitors.csv", title);
-    assert_eq!(filled("Grade"), ["0.00", "0.00", "10.20", "7.00"]);
+    assert_eq!(filled("Grade"), ["", "", "10.20", "7.00"]);
     assert_eq!(filled("Last modified (grade)"), ["-"; 4]);
     assert_says(&filled("Feedback comments")[2], "a &lt;b&gt; tag");
     assert_eq!(filled("Feedback comments")[3], "kept");
@@ -312,8 +312,8 @@ fn each_of_gradescopes_submitters_gets_the_grade_and_jplag_one_copy() {
         ["0042", "44", "s43@example.edu"]
     );
     assert_says(
-        &desk.result("out", "s43@example.edu")["adjustments"],
-        "1 day late",
+        desk.run("show out s43@example.edu").stdout,
+        "Gradescope submission 1001, handed in 2026-10-01 09:00 UTC",
     );
     assert_eq!(taken(&desk, "0042"), unbuilt(""));
     assert!(
@@ -375,7 +375,7 @@ fn before_takes_an_earlier_commit_and_runs_nothing_of_the_clones() {
         ("a", "late", "2026-10-03T11:00:00Z"),
         ("b", "late", "2026-10-03T11:00:00Z"),
     ] {
-        desk.write(&format!("class/{student}/src/lib.rs"), unbuilt(mark));
+        desk.write(&format!("class/{student}/src/lib.rs"), uncompilable(mark));
         desk.write(
             &format!("class/{student}/.gitattributes"),
             "* filter=trap export-ignore\n",
@@ -392,7 +392,7 @@ fn before_takes_an_earlier_commit_and_runs_nothing_of_the_clones() {
     let clones = desk.files("class");
 
     desk.run("grade class --before 2026-10-01T12:00Z --out out");
-    assert_eq!(taken(&desk, "a"), unbuilt("early"));
+    assert_eq!(taken(&desk, "a"), uncompilable("early"));
     assert_says(&desk.result("out", "b")["message"], "no commit before");
     desk.run("grade class --out out");
     let late = desk.result("out", "a");

@@ -67,6 +67,7 @@ impl<'a> Guide<'a> {
         let all = self.desk.table("../gradebook/changes.csv");
         let changes: Vec<_> = all[self.listed..]
             .iter()
+            .filter(|row| row["update"] != "1")
             .map(|row| {
                 (
                     &*row["id"],
@@ -133,19 +134,18 @@ fn a_term_goes_as_the_guide_says() {
         &desk.files("../released/assignments/spinlock"),
     );
 
-    // s001 hands in their whole copy, s003 hands in for the group, and s005 hands in nothing.
-    let copy = desk
-        .files("../s001")
-        .into_iter()
-        .map(|(path, text)| (format!("s001/{}", path.display()), text));
-    let mut files: Vec<_> = copy.collect();
-    files.extend(["s002.rs", "s003/lib.rs"].map(|name| (name.into(), latch_with_if())));
-    desk.write(
-        "../downloads/monitors.zip",
-        zip(&Vec::from_iter(
-            files.iter().map(|(name, text)| (name.as_str(), text)),
-        )),
+    // On Canvas, s001 hands in their whole copy, s003 hands in for the group, and s005 hands in nothing.
+    let copy = desk.files("../s001");
+    let copy = Vec::from_iter(
+        copy.iter()
+            .map(|(path, text)| (path.to_str().unwrap(), text)),
     );
+    let files = [
+        ("studenta_4711_1_work.zip", zip(&copy)),
+        ("studentb_4712_2_lib.rs", latch_with_if().into()),
+        ("studentc_LATE_4713_3_lib.rs", latch_with_if().into()),
+    ];
+    desk.write("../downloads/monitors.zip", zip(&files));
     guide.copy_to("../roster.csv");
     assert_says(
         guide.run(&[]).stderr,
@@ -163,7 +163,11 @@ fn a_term_goes_as_the_guide_says() {
     );
 
     desk.write("../downloads/s002.rs", solution());
+    assert_says(guide.run(&[]).stdout, "1 score changed");
     guide.run(&[("s002", of_100(wrong), of_100(wronged), "new code")]);
+    desk.write("../downloads/s001.rs", latch_with_if());
+    guide.run(&[("s001", of_100(wronged), of_100(wrong), "new code")]);
+    guide.run(&[("s001", of_100(wrong), of_100(wronged), "undo of update 3")]);
 
     // The latch with `if` fails that check under the sound test too, so its score stays.
     desk.write(LATCH_TESTS, &sound_test);
@@ -179,6 +183,9 @@ fn a_term_goes_as_the_guide_says() {
     let late = wrong - 20;
     guide.run(&["s003", "s004"].map(|id| (id, of_100(wrong), of_100(late), "lateness")));
 
+    let shown = guide.run(&[]).stdout;
+    assert_says(&shown, "this one counts, because it is the latest");
+    assert_says(&shown, "+        while !");
     guide.copy_to("../overrides.toml");
     let waived = late
         + desk.result("../gradebook", "s003")["findings"][0]["deduction"]
@@ -188,6 +195,7 @@ fn a_term_goes_as_the_guide_says() {
         ("s001", of_100(100), of_100(102), "an appeal"),
         ("s003", of_100(late), of_100(waived), "an appeal"),
         ("s004", of_100(late), of_100(wrong), "lateness"),
+        ("s005", "no grade".into(), "excused".into(), "an appeal"),
     ]);
     assert_says(
         desk.read("../gradebook/feedback/s003.html"),
@@ -206,14 +214,10 @@ fn a_term_goes_as_the_guide_says() {
         ("s003", waived),
         ("s004", wrong),
     ];
-    let mut pending = before
-        .map(|(id, score)| (id, of_100(score), "pending".into(), "a changed rubric"))
-        .to_vec();
-    pending.push(("s005", of_100(0), of_110(0), "a changed rubric"));
-    guide.run(&pending);
+    guide.run(&before.map(|(id, score)| (id, of_100(score), "pending".into(), "a changed rubric")));
     assert_eq!(
-        desk.column("../gradebook/canvas.csv", "monitors"),
-        ["110.00", "", "", "", "", ""]
+        desk.column("../gradebook/canvas-monitors.csv", "monitors"),
+        ["110.00", "EX"]
     );
 
     // One mark for each question of each group, saved as a spreadsheet's "Unicode text".
@@ -244,12 +248,16 @@ fn a_term_goes_as_the_guide_says() {
     guide.run(&[]);
     let scaled = after.map(|(_, score)| format!("{:.2}", score as f64 / 11.0));
     assert_eq!(
-        desk.column("../gradebook/canvas.csv", "Monitors (5150)")[1..5],
+        desk.column("../gradebook/canvas-monitors.csv", "Monitors (5150)")[1..5],
         scaled
     );
     assert_eq!(
         desk.column("../gradebook/grades.csv", "total")[..4],
         after.map(|(_, score)| score.to_string())
+    );
+    assert!(
+        desk.path("../gradebook/canvas-monitors-feedback.zip")
+            .exists()
     );
     assert!(guide.blocks.is_empty(), "not played: {:?}", guide.blocks);
 }

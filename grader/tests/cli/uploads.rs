@@ -10,6 +10,11 @@ pub fn unbuilt(mark: &str) -> String {
     format!("// {mark}\nuse std::fs;\npub struct Latch;\npub struct BoundedBuffer;\n")
 }
 
+/// An answer to `monitors` that earns 0, and is nearly as quick.
+pub fn uncompilable(mark: &str) -> String {
+    format!("// {mark}\npub struct Latch(Unknown);\n")
+}
+
 pub fn zip<B: AsRef<[u8]>>(files: &[(&str, B)]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, contents) in files {

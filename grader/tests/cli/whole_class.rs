@@ -9,6 +9,7 @@ use crate::desk::Desk;
 use crate::support::{course_file, course_root};
 use crate::uploads::{tar_gz, utf16, zip};
 use serde_json::Value;
+use std::path::PathBuf;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 use std::{env, fs, thread};
@@ -173,16 +174,14 @@ fn killed_halfway_and_resumed_each_gets_the_grade_that_their_code_gets_alone() {
     alone("first", &answers::solution());
 
     let began = Instant::now();
-    let recorded = || {
-        let files = walkdir::WalkDir::new(desk.path("out/records/students"))
-            .into_iter()
-            .flatten();
-        files
-            .filter(|file| file.file_name() == "monitors.attempts.json")
-            .count()
-    };
-    let mut run = start();
-    let mut peak = watch(&mut run, || recorded() >= size / 2);
+    // The cache gets a file for each answer that has been tested.
+    let cache = env::var_os("GRADER_CACHE_DIR")
+        .map(PathBuf::from)
+        .or_else(|| Some(dirs::cache_dir()?.join("sync-grader")));
+    let evidence = cache.unwrap().join("evidence");
+    let tested = || walkdir::WalkDir::new(&evidence).into_iter().count();
+    let (earlier, mut run) = (tested(), start());
+    let mut peak = watch(&mut run, || tested() >= earlier + size / 2);
     run.kill().unwrap();
     assert!(
         !run.wait().unwrap().success(),
@@ -222,6 +221,9 @@ fn killed_halfway_and_resumed_each_gets_the_grade_that_their_code_gets_alone() {
             student.id,
             result["score"]
         );
+        if student.status == "refused" {
+            return assert!(result["score"].is_null(), "a gradebook holds refused work");
+        }
         assert_eq!(
             lasting(result.clone()),
             lasting(alone(&student.id, &student.code)),

@@ -3,7 +3,7 @@
 use super::next;
 use super::screen::Screen;
 use crate::course::Course;
-use crate::intake;
+use crate::syllabus;
 use anyhow::Result;
 use report::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
 use runner::{Cancel, Job, Progress, Runner};
@@ -30,7 +30,7 @@ impl Round<'_> {
     /// Fails only if nothing can be printed.
     pub fn run(&self) -> Result<()> {
         let (assignment, name) = (self.assignment, &self.assignment.name);
-        let answer = intake::answer(&self.course.own_answer(name), self.course, assignment);
+        let answer = syllabus::answer(&self.course.own_answer(name), self.course, assignment);
         let mut screen = Screen::begin(name)?;
         let (sources, unusable) = match answer {
             Ok(answer) => (answer.sources, answer.unusable),

@@ -1,7 +1,7 @@
 //! A class in a terminal: a line for each student, and a summary.
 
 use super::columns::{BOLD, PLAIN, columns, points, total};
-use crate::output::remarks;
+use gradebook::views::remarks::remarks;
 use report::text::{plain, plural};
 use report::{AssignmentStatus, Results, SubmissionResult};
 use std::collections::BTreeMap;

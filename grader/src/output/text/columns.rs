@@ -1,6 +1,7 @@
 //! Coloured cells, lined up for a terminal.
 
 use anstyle::{AnsiColor, Style};
+use gradebook::views::remarks::why_no_total;
 use report::SubmissionResult;
 use unicode_width::UnicodeWidthStr;
 
@@ -22,17 +23,10 @@ pub fn points(score: Option<f64>, most: u32, why_none: &str) -> Cell {
 }
 
 pub fn total(submission: &SubmissionResult) -> Cell {
-    let without_score = submission
-        .assignments
-        .iter()
-        .filter(|it| it.score.is_none());
-    let why_none = without_score
-        .map(|it| it.why_no_score())
-        .find(|why| *why != "excused");
     points(
         submission.score,
         submission.max_score,
-        why_none.unwrap_or_default(),
+        why_no_total(submission),
     )
 }
 

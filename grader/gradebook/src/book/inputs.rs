@@ -1,0 +1,257 @@
+//! The course and the instructor's files. The ledger keeps each, so that it need be named only once.
+
+use super::{File, Gradebook, OVERRIDES, ROSTER, marks, placing, times};
+use crate::course::Syllabus;
+use crate::ledger::{Fact, Former, Kind};
+use crate::overrides;
+use crate::platforms::canvas::export::Export;
+use crate::platforms::moodle::worksheet::Worksheet;
+use crate::roster::{self, Entry};
+use crate::text::decode;
+use crate::text::digest::digest;
+use crate::text::names::plain_words;
+use anyhow::{Result, anyhow, bail, ensure};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+/// The files that a command was given. Some may come with the name of their assignment.
+#[derive(Debug, Clone, Default)]
+pub struct Inputs {
+    pub roster: Option<File>,
+    pub times: Vec<(Option<String>, File)>,
+    pub overrides: Vec<File>,
+    pub marks: Vec<File>,
+    pub worksheets: Vec<(Option<String>, File)>,
+}
+
+impl Gradebook {
+    /// The first step of a command. It also takes in what was typed into the roster and the overrides.
+    pub fn begin(&mut self, course: &Syllabus) -> Result<()> {
+        let earlier = self
+            .course()
+            .ok()
+            .filter(|_| !self.facts.submissions.is_empty());
+        ensure!(
+            !course.is_built_in || earlier.is_none_or(|earlier| earlier.is_built_in),
+            "{} was graded with a course of your own; stand in its folder, or name it with --course",
+            self.shown("").trim_end_matches('/')
+        );
+        self.add_file(
+            &serde_json::to_vec(course)?,
+            self.facts.course.clone(),
+            |file| Fact::Course { file },
+        )?;
+        for (name, in_force) in [
+            (ROSTER, self.facts.roster.clone()),
+            (OVERRIDES, self.facts.overrides.clone()),
+        ] {
+            // The visible copy repairs the stored one, should that be lost.
+            if let Some(bytes) = self
+                .store
+                .bytes(name)?
+                .filter(|it| Some(digest(it)) == in_force)
+            {
+                self.outputs
+                    .accept(name, &self.store.put(Kind::Input, bytes)?);
+            }
+        }
+        if let Some(file) = self.take_typed(ROSTER)? {
+            self.set_roster(&file)?;
+        }
+        if let Some(file) = self.take_typed(OVERRIDES)? {
+            self.set_overrides(&file.bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Checks every file before any test is run. A file that names no assignment is for the
+    /// only one of `about`, or else for the gradebook's only one.
+    pub fn read(&mut self, inputs: &Inputs, about: &[String]) -> Result<()> {
+        let course = self.course()?;
+        let all = Vec::from_iter(self.facts.assignments().into_iter().map(str::to_owned));
+        let only = match if about.is_empty() { &all } else { about } {
+            [only] => Some(only.clone()),
+            _ => None,
+        };
+        let assignment = |named: &Option<String>| match named {
+            Some(name) => Ok(Some(
+                course
+                    .assignment(name)
+                    .map_err(anyhow::Error::msg)?
+                    .name
+                    .clone(),
+            )),
+            None => anyhow::Ok(only.clone()),
+        };
+
+        let mut worksheets = Vec::new();
+        if let Some(file) = &inputs.roster {
+            if self.typed.contains_key(ROSTER) {
+                self.displaced.insert(ROSTER);
+            }
+            self.set_roster(file)?;
+            let is_worksheet = Worksheet::parse(&file.name, &file.bytes).is_ok();
+            worksheets.extend(
+                only.clone()
+                    .filter(|_| is_worksheet && inputs.worksheets.is_empty())
+                    .map(|name| (name, file)),
+            );
+        }
+        for (named, file) in &inputs.worksheets {
+            let Some(name) = assignment(named)? else {
+                bail!(
+                    "which assignment is {0} for? Write --moodle ASSIGNMENT={0}",
+                    file.name
+                );
+            };
+            worksheets.push((name, file));
+        }
+        let worksheets = worksheets
+            .into_iter()
+            .map(|(name, file)| Ok((self.set_worksheet(&name, file)?, name)));
+        let worksheets = worksheets.collect::<Result<Vec<_>>>()?;
+        for file in &inputs.overrides {
+            self.merge_overrides(file)?;
+        }
+
+        let term = self.term()?;
+        for (entry, error) in term
+            .overrides
+            .iter()
+            .filter_map(|it| Some((it, it.dangling.as_ref()?)))
+        {
+            let message = format!("{}, {error}", self.shown(OVERRIDES));
+            ensure!(self.facts.decided.contains_key(&entry.fingerprint), message);
+            self.warnings
+                .push(format!("{message} (the entry has no effect)"));
+        }
+        for sheet in &inputs.marks {
+            marks::check(&term, sheet)?;
+        }
+        self.sheets.clone_from(&inputs.marks);
+        let mut stated = times::Stated::default();
+        for (sheet, name) in &worksheets {
+            stated.read_worksheet(&term, sheet, name);
+        }
+        for (named, file) in &inputs.times {
+            stated.read(&term, file, assignment(named)?.as_deref())?;
+        }
+        drop(term);
+        self.add(stated.attachments.into_iter().map(Fact::AttachmentTime));
+        let (placed, notes) = placing::place(&*self.term()?, stated.rows, &self.brought);
+        self.add(placed.into_iter().map(Fact::Time));
+        self.warnings
+            .extend(stated.warnings.into_iter().chain(notes));
+        Ok(())
+    }
+
+    pub(super) fn set_roster(&mut self, file: &File) -> Result<()> {
+        let course = self.course()?;
+        let entries = roster::parse(&file.name, &file.bytes, &course.names())?;
+        let earlier = self
+            .facts
+            .roster
+            .as_ref()
+            .and_then(|it| self.store.get(Kind::Input, it).ok());
+        let earlier = earlier.and_then(|bytes| roster::parse("", &bytes, &course.names()).ok());
+        self.add(dropped(
+            &earlier.unwrap_or_default(),
+            &entries,
+            &course.names(),
+        ));
+        if Export::parse(&file.bytes).is_some() {
+            self.add_file(&file.bytes, self.facts.canvas_export.clone(), |file| {
+                Fact::CanvasExport { file }
+            })?;
+        }
+        self.add_file(&file.bytes, self.facts.roster.clone(), |file| {
+            Fact::Roster { file }
+        })
+    }
+
+    pub(super) fn set_overrides(&mut self, bytes: &[u8]) -> Result<()> {
+        self.add_file(bytes, self.facts.overrides.clone(), |file| {
+            Fact::Overrides { file }
+        })
+    }
+
+    pub(super) fn merge_overrides(&mut self, file: &File) -> Result<()> {
+        let (term, text) = (self.term()?, decode::text(&file.bytes));
+        let in_file = |error: &dyn std::fmt::Display| anyhow!("{}, {error}", file.name);
+        let given = term
+            .overrides_reader()
+            .read(&text)
+            .map_err(|error| in_file(&error))?;
+        let was_in_force = |fingerprint: &str| term.facts.decided.contains_key(fingerprint);
+        if let Some(error) = given
+            .iter()
+            .filter(|it| !was_in_force(&it.fingerprint))
+            .find_map(|it| it.dangling.as_ref())
+        {
+            return Err(in_file(error));
+        }
+        let merged = overrides::merge(
+            (&term.overrides_text, &term.overrides),
+            (&text, &given),
+            was_in_force,
+        );
+        let (merged, notes) = merged.map_err(|error| in_file(&error))?;
+        self.warnings
+            .extend(notes.iter().map(|note| format!("{}: {note}", file.name)));
+        if merged != term.overrides_text {
+            self.set_overrides(merged.as_bytes())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_worksheet(&mut self, assignment: &str, file: &File) -> Result<Worksheet> {
+        let sheet = Worksheet::parse(&file.name, &file.bytes)?;
+        let known = self.facts.participants.get(assignment);
+        let rows = sheet.table.rows.iter().map(|row| sheet.participant(row));
+        let new = rows.filter(|it| {
+            !it.id.is_empty() && known.and_then(|known| known.get(&it.id)) != Some(it)
+        });
+        let assignment = || assignment.to_owned();
+        self.add(Vec::from_iter(new.map(|participant| Fact::Participant {
+            assignment: assignment(),
+            participant,
+        })));
+        let in_force = self.facts.worksheets.get(&assignment()).cloned();
+        self.add_file(&file.bytes, in_force, |file| Fact::Worksheet {
+            assignment: assignment(),
+            file,
+        })?;
+        Ok(sheet)
+    }
+}
+
+/// A fact for each student of the `earlier` roster who is not on the `present` one.
+fn dropped(earlier: &[Entry], present: &[Entry], assignments: &[&str]) -> Vec<Fact> {
+    let present: HashSet<_> = present.iter().map(|entry| &entry.id).collect();
+    let group =
+        |entry: &Entry, name: &str| Some((name.to_owned(), plain_words(entry.group(name)?)));
+    let mut members = HashMap::<_, Vec<_>>::new();
+    for entry in earlier {
+        for key in assignments.iter().filter_map(|name| group(entry, name)) {
+            members.entry(key).or_default().push(entry.id.clone());
+        }
+    }
+    let former = |entry: &Entry| {
+        let groups = assignments.iter().filter_map(|name| group(entry, name));
+        let mut partners: BTreeMap<_, _> = groups
+            .map(|key| (key.0.clone(), members[&key].clone()))
+            .collect();
+        partners
+            .values_mut()
+            .for_each(|ids| ids.retain(|id| *id != entry.id));
+        Fact::Dropped(Arc::new(Former {
+            entry: entry.clone(),
+            partners,
+        }))
+    };
+    earlier
+        .iter()
+        .filter(|entry| !present.contains(&entry.id))
+        .map(former)
+        .collect()
+}

@@ -1,0 +1,10 @@
+//! Folders, archives and clones, read as trees of files. Nothing is unpacked under its own name.
+
+pub mod archive;
+mod byte_limit;
+pub mod contents;
+pub mod git;
+pub mod hand_in;
+pub mod limits;
+pub mod names;
+pub mod tree;

@@ -1,0 +1,22 @@
+//! From the facts in force to the grades. Nothing here writes a file or depends on the clock.
+
+mod attempt;
+pub mod causes;
+mod choice;
+mod directory;
+mod doubts;
+pub mod filed;
+mod filing;
+mod grading;
+pub mod lateness;
+mod owners;
+pub mod register;
+mod standing;
+pub mod student;
+mod term;
+mod written;
+
+pub use attempt::{Attempt, Case, is_for_another_assignment};
+pub use grading::{row, rows};
+pub use standing::{Grade, Marked, NoGrade, Row, Standing};
+pub use term::Term;

@@ -1,0 +1,70 @@
+//! The course, as the gradebook and its import of answers take it.
+
+use crate::course::Course;
+use crate::{reference, release};
+use anyhow::{Result, bail};
+use gradebook::course::Syllabus;
+use gradebook::import::{self, Answer, Request};
+use gradebook::text::decode;
+use report::Assignment;
+use std::fs;
+use std::path::Path;
+
+pub fn of(course: &Course) -> Result<Syllabus> {
+    let mut syllabus = Syllabus {
+        // A release has neither the deadlines nor the hidden tests of the course that it was made from.
+        is_built_in: course
+            .root()
+            .is_none_or(|root| root.join(release::RECORD).exists()),
+        settings: course.rubric_text()?.to_owned(),
+        assignments: course.assignments().to_vec(),
+        ..Syllabus::default()
+    };
+    for Assignment { name, .. } in course.assignments() {
+        syllabus
+            .stubs
+            .extend(course.stub(name).map(|stub| (name.clone(), stub)));
+        let solution = course
+            .reference(name)
+            .and_then(|folder| reference::read_crate(&folder.join("src")).ok());
+        syllabus
+            .solutions
+            .extend(solution.map(|solution| (name.clone(), solution)));
+        let path = course
+            .root()
+            .map(|root| root.join("assignments").join(name).join("ANSWERS.md"));
+        let questions = path.and_then(|path| fs::read(path).ok());
+        syllabus
+            .questions
+            .extend(questions.map(|bytes| (name.clone(), decode::text(&bytes))));
+        if course
+            .files()
+            .get(&format!("reference/{name}/hidden.rs"))
+            .is_some()
+        {
+            syllabus.hidden_tests.insert(name.clone());
+        }
+    }
+    Ok(syllabus)
+}
+
+/// Looks for the `wanted` assignments, with no regard to dates.
+pub fn request<'a>(course: &'a Syllabus, wanted: &'a [&'a Assignment]) -> Request<'a> {
+    Request {
+        course,
+        exports: source::exports,
+        wanted,
+        before: None,
+        needs_dates: false,
+        is_single: false,
+    }
+}
+
+/// One person's answer to one assignment.
+pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<Answer> {
+    let mut class = import::read(&[path.to_owned()], &request(&of(course)?, &[assignment]))?;
+    match &mut class.students[..] {
+        [only] if only.answers.len() == 1 => Ok(only.answers.remove(0)),
+        _ => bail!("{} holds a class; name one student's work", path.display()),
+    }
+}
