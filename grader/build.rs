@@ -1,4 +1,6 @@
-//! Embeds the public course and the engine's sources, so that the binary needs no checkout.
+//! Embeds the course and the engine's sources, so that the binary needs no checkout.
+//!
+//! A binary that is built from an instructor's course holds its hidden tests, and so is private.
 
 #[path = "runner/src/layout.rs"]
 mod layout;
@@ -14,6 +16,14 @@ fn main() -> io::Result<()> {
     // `assignments/` itself is not watched, since answers lie in it. A new one changes Cargo.lock.
     let mut entries = layout::course_entries(root)?;
     entries.extend(layout::engine_entries(root)?);
+    entries.extend(layout::hidden_entries(root)?);
+    // In a student's copy, which has no `reference/`, these files hold answers and not only questions.
+    let solved = layout::names_in(&root.join("reference"))?;
+    entries.extend(
+        solved
+            .iter()
+            .map(|name| format!("assignments/{name}/ANSWERS.md")),
+    );
 
     let mut table = String::from("&[\n");
     for entry in entries.iter().filter(|entry| root.join(entry).exists()) {

@@ -49,7 +49,7 @@ impl Course {
         Self::load(Some(root), files).with_context(cannot_open)
     }
 
-    /// The public course that the grader was built with.
+    /// The course that the grader was built with, its hidden tests included.
     pub fn embedded() -> Result<Self> {
         Self::load(None, Files::from_iter(EMBEDDED)).context("cannot open the built-in course")
     }

@@ -30,10 +30,11 @@ pub fn of(course: &Course) -> Result<Syllabus> {
         syllabus
             .solutions
             .extend(solution.map(|solution| (name.clone(), solution)));
-        let path = course
-            .root()
-            .map(|root| root.join("assignments").join(name).join("ANSWERS.md"));
-        let questions = path.and_then(|path| fs::read(path).ok());
+        let path = format!("assignments/{name}/ANSWERS.md");
+        let questions = match course.root() {
+            Some(root) => fs::read(root.join(path)).ok(),
+            None => course.files().get(&path).map(<[u8]>::to_vec),
+        };
         syllabus
             .questions
             .extend(questions.map(|bytes| (name.clone(), decode::text(&bytes))));

@@ -38,6 +38,9 @@ struct Args {
     /// For `class`: how many answers
     #[arg(long, value_name = "N", default_value = "300")]
     class_size: NonZeroUsize,
+    /// For `gradebook`: how many students
+    #[arg(long, value_name = "N", default_value = "3000")]
+    term_size: NonZeroUsize,
     /// For `engines`: when a peer's search is stopped
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     cap: u64,
@@ -51,7 +54,7 @@ struct Args {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Section {
-    /// The next three
+    /// The next four
     Speed,
     /// Each solution's time and memory, and how far its searches get
     Answers,
@@ -59,6 +62,8 @@ enum Section {
     Watch,
     /// A class against a loop of Cargo builds, a regrade, and a student's first build
     Class,
+    /// One resubmission into the gradebook of a large class
+    Gradebook,
     /// Our search, loom and shuttle on the same scenarios
     Engines,
     /// The known mistakes that stress tests, loom, shuttle, clippy and the grader catch
@@ -70,12 +75,13 @@ enum Section {
 type Measure = fn(&Course, &Args) -> Result<String>;
 
 /// Each section's marker in the page, and the arguments that ask for it.
-const SECTIONS: [(&str, &[Section], Measure); 6] = {
+const SECTIONS: [(&str, &[Section], Measure); 7] = {
     use Section::*;
     [
         ("answers", &[Speed, Answers], speed::answers::measure),
         ("watch", &[Speed, Watch], speed::watch::measure),
         ("class", &[Speed, Class], speed::class::measure),
+        ("gradebook", &[Speed, Gradebook], speed::gradebook::measure),
         ("engines", &[Engines], engines::measure),
         ("detection", &[Detection], detection::measure),
         ("stability", &[Stability], stability::measure),

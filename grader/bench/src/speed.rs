@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod class;
+pub mod gradebook;
 mod memory;
 pub mod watch;
 

@@ -70,18 +70,6 @@ impl Cache {
         Ok(())
     }
 
-    /// Whether [`note`](Self::note) was called with this key.
-    pub fn is_noted(&self, key: &str) -> bool {
-        self.root.join("notes").join(key).exists()
-    }
-
-    /// Records that something was found to hold. If that fails, it is found again.
-    pub fn note(&self, key: &str) {
-        let _ = self
-            .folder("notes")
-            .map(|notes| fs::write(notes.join(key), ""));
-    }
-
     fn cannot_write(&self) -> String {
         format!(
             "cannot write to the cache folder {} (GRADER_CACHE_DIR names another)",

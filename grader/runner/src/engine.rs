@@ -28,8 +28,8 @@ pub struct Engine {
 struct Contents {
     /// The library's file for each package's name.
     libraries: BTreeMap<String, String>,
-    /// The size of every file, by which a damaged engine is known.
-    sizes: BTreeMap<String, u64>,
+    /// The hash of every file, by which a damaged engine is known.
+    hashes: BTreeMap<String, String>,
 }
 
 /// A line of `cargo build --message-format json`.
@@ -63,6 +63,10 @@ impl Engine {
         if let Some(engine) = Self::open(&folder) {
             return Ok(engine);
         }
+        if folder.exists() {
+            // It is damaged. Cargo's files are links to the same bytes, and Cargo goes by dates alone.
+            let _ = fs::remove_dir_all(site.join("target"));
+        }
         let written = workspace.write_to(&site);
         written.with_context(|| format!("cannot write the engine to {}", site.display()))?;
         let artifacts = build(&site, toolchain)?;
@@ -78,8 +82,8 @@ impl Engine {
     fn open(folder: &Path) -> Option<Self> {
         let contents = fs::read(folder.join(CONTENTS)).ok()?;
         let contents: Contents = serde_json::from_slice(&contents).ok()?;
-        let whole = contents.sizes.iter().all(|(name, &size)| {
-            fs::metadata(folder.join(name)).is_ok_and(|file| file.len() == size)
+        let whole = contents.hashes.iter().all(|(name, hash)| {
+            fs::read(folder.join(name)).is_ok_and(|bytes| keys::hash([bytes]) == *hash)
         });
         // Marks it as in use. Where a folder cannot be opened, it is rebuilt once a month.
         let _ = File::open(folder).and_then(|folder| folder.set_modified(SystemTime::now()));
@@ -151,9 +155,8 @@ fn collect(artifacts: &[Artifact], site: &Path, into: &Path) -> Result<()> {
             // The compiler replaces a file and never rewrites it, so a link is as good as a copy.
             let copy = into.join(&*name);
             fs::hard_link(file, &copy).or_else(|_| fs::copy(file, &copy).map(drop))?;
-            contents
-                .sizes
-                .insert(name.to_string(), copy.metadata()?.len());
+            let hash = keys::hash([fs::read(&copy)?]);
+            contents.hashes.insert(name.to_string(), hash);
             if name.ends_with(".rlib") {
                 contents.libraries.insert(package.clone(), name.to_string());
             }
@@ -161,4 +164,27 @@ fn collect(artifacts: &[Artifact], site: &Path, into: &Path) -> Result<()> {
     }
     fs::write(into.join(CONTENTS), serde_json::to_vec(&contents)?)?;
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_of_the_right_size_and_other_bytes_is_damage() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut contents = Contents::default();
+        contents
+            .hashes
+            .insert("a.rlib".into(), keys::hash(["whole"]));
+        fs::write(
+            folder.path().join(CONTENTS),
+            serde_json::to_vec(&contents).unwrap(),
+        )
+        .unwrap();
+        for (bytes, is_whole) in [("whole", true), ("\0\0\0\0\0", false)] {
+            fs::write(folder.path().join("a.rlib"), bytes).unwrap();
+            assert_eq!(Engine::open(folder.path()).is_some(), is_whole);
+        }
+    }
 }

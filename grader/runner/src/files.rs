@@ -17,10 +17,7 @@ impl Files {
     pub fn of_course(root: &Path) -> Result<Self> {
         let mut entries = layout::course_entries(root)?;
         entries.extend(layout::engine_entries(root)?);
-        for name in layout::names_in(&root.join("assignments"))? {
-            entries.push(format!("reference/{name}/hidden.rs"));
-            entries.push(format!("reference/{name}/hidden"));
-        }
+        entries.extend(layout::hidden_entries(root)?);
         Self::read(root, &entries)
     }
 

@@ -11,6 +11,7 @@ use report::{
 };
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::PoisonError;
 use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Instant;
@@ -133,23 +134,21 @@ impl Runner {
         })
     }
 
-    /// Fails if the course's tests are what is broken. Once they are found sound, it is free.
+    /// Fails unless a known good answer builds with the tests, here and now. Once a run is enough.
     pub(super) fn check_tests(&self, site: Site) -> Result<()> {
         let name = &site.assignment.name;
         let Some(stub) = self.course.stub(name) else {
             anyhow::bail!("the course has no assignments/{name}/stub.txt to try its tests on");
         };
-        let version = self.provenance(site.assignment, &stub);
-        let key = super::keys::hash([
-            version.source_hash,
-            version.course_version,
-            version.compiler,
-        ]);
-        if !self.cache.is_noted(&key) {
+        let mut sound = self
+            .sound_tests
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if !sound.contains(name) {
             let scratch = self.cache.scratch()?;
             let folder = scratch.path();
             Site { folder, ..site }.check_tests_against(&stub)?;
-            self.cache.note(&key);
+            sound.push(name.clone());
         }
         Ok(())
     }

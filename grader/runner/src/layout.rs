@@ -1,4 +1,4 @@
-//! Which of a course's files are public. The grader's build script shares this module.
+//! Which of a course's files are needed for grading. The grader's build script shares this module.
 //!
 //! An entry is a file or a folder, named from the course's root with `/`. It need not exist.
 
@@ -17,6 +17,13 @@ pub fn course_entries(root: &Path) -> io::Result<Vec<String>> {
         }
     }
     Ok(entries)
+}
+
+/// The hidden tests, which only an instructor's course has. No solution is among them.
+pub fn hidden_entries(root: &Path) -> io::Result<Vec<String>> {
+    let names = names_in(&root.join("assignments"))?;
+    let entries = |name| ["hidden.rs", "hidden"].map(|entry| format!("reference/{name}/{entry}"));
+    Ok(names.iter().flat_map(entries).collect())
 }
 
 /// What the engine is built from: its crates without their tests, and the workspace's pins.

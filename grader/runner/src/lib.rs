@@ -30,8 +30,8 @@ use cache::Cache;
 use engine::{Engine, Workspace};
 use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
 use std::path::Path;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 
 /// Enough to parse the deepest source that is not refused. Only the pages in use cost memory.
@@ -85,6 +85,8 @@ pub struct Runner {
     /// A hash of the engine, and of the grader's own code that gathers evidence.
     method: String,
     engine: OnceLock<Result<Engine, String>>,
+    /// The assignments whose tests have built against their stubs in this run.
+    sound_tests: Mutex<Vec<String>>,
     /// How many answers are being built or tested.
     busy: AtomicUsize,
 }
@@ -120,6 +122,7 @@ impl Runner {
             options,
             workspace,
             engine: OnceLock::new(),
+            sound_tests: Mutex::default(),
             busy: AtomicUsize::new(0),
         })
     }
@@ -186,7 +189,8 @@ impl Runner {
     fn tests_of(&self, assignment: &Assignment) -> Files {
         let folders = ["assignments", "reference"].map(|top| format!("{top}/{}/", assignment.name));
         self.course.filter(|path| {
-            folders.iter().any(|folder| path.starts_with(folder)) && !path.ends_with("/stub.txt")
+            let is_handout = path.ends_with("/stub.txt") || path.ends_with("/ANSWERS.md");
+            folders.iter().any(|folder| path.starts_with(folder)) && !is_handout
         })
     }
 

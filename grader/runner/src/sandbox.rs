@@ -52,7 +52,11 @@ pub fn apply(command: &mut Command, policy: &Policy, group: &Group) -> Result<()
 
     let (role, limits, id) = (policy.role, policy.limits, group.id());
     if role == Role::Tests {
-        resources::ensure_room(&limits)?;
+        // A test's own watchdog ends it long before the whole binary's limit on CPU time.
+        resources::ensure_room(&Limits {
+            cpu_seconds: limits.cpu_seconds.min(60),
+            ..limits
+        })?;
     }
     let files = files::Rules::new(policy)?;
     let syscalls = syscalls::Filter::new(role, id)?;
@@ -82,19 +86,32 @@ pub fn apply(_command: &mut Command, _policy: &Policy, _group: &Group) -> Result
     Ok(())
 }
 
+/// Fails if a process that met one of these limits may have met a lower one of the machine's.
+#[cfg_attr(not(unix), allow(unused_variables))]
+pub fn ensure_limits_are_ours(limits: &Limits) -> Result<()> {
+    #[cfg(unix)]
+    resources::ensure_room(limits)?;
+    Ok(())
+}
+
 /// What this system cannot keep a program from doing, each to follow "it could".
 pub fn missing_protection() -> Vec<&'static str> {
     #[cfg(target_os = "linux")]
-    let (files, signals, syscalls) = (
-        files::confines_files(),
+    let (files, compilers_files, signals, syscalls) = (
+        files::confines_files(Role::Tests),
+        files::confines_files(Role::Compiler),
         files::confines_signals(),
         syscalls::is_supported(),
     );
     #[cfg(not(target_os = "linux"))]
-    let (files, signals, syscalls) = (false, false, false);
+    let (files, compilers_files, signals, syscalls) = (false, false, false, false);
 
     let protections = [
         (files, "read and write your files"),
+        (
+            compilers_files || !files,
+            "have the compiler read your files",
+        ),
         (syscalls, "use the network"),
         (syscalls, "leave a process behind"),
         (signals, "signal your other processes"),

@@ -1,5 +1,6 @@
 //! Answers that misbehave and machines that fail. Each gets a result that says whose fault it is.
 
+use crate::answers::{edited, solution};
 use crate::support::{Run, course_file, grader, write};
 use serde_json::Value;
 use std::path::Path;
@@ -156,6 +157,47 @@ fn a_cache_that_cannot_be_written_is_status_2() {
     let mut command = grade(Path::new("assignments/monitors"));
     let ran = command.env("GRADER_CACHE_DIR", file.path()).exits_with(2);
     assert!(ran.stderr.contains("GRADER_CACHE_DIR"), "{ran:?}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_low_ulimit_is_the_graders_error_and_no_refusal() {
+    let answer = latch_that("");
+    assert_eq!(graded(&answer)["status"], "graded", "builds the engine");
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("s001.rs");
+    write(&file, answer);
+    let (grade, mut shell) = (grade(&file), Command::new("bash"));
+    shell.args(["-c", "ulimit -f 500; exec \"$@\" --no-cache", "bash"]);
+    shell.arg(grade.get_program()).args(grade.get_args());
+    let result =
+        &shell.current_dir(folder.path()).exits_with(2).json()["submissions"][0]["assignments"][0];
+    assert_says(result, "error", "`ulimit -f`");
+}
+
+#[test]
+fn hidden_tests_count_from_any_folder_and_show_nothing_of_themselves() {
+    let check = "assert!(capacity != 37, \"capacity {capacity}\");";
+    let answer = edited(
+        &solution(),
+        "pub fn new(capacity",
+        "{",
+        &format!("{{ {check}"),
+    );
+    let elsewhere = tempfile::tempdir().unwrap();
+    let run = |options: &[&str]| {
+        result_of(&answer, 0, |command| {
+            _ = command.current_dir(elsewhere.path()).args(options)
+        })
+    };
+    let (concealed, shown) = (run(&[]), run(&["--show-hidden-tests"]));
+    assert!(concealed["score"].as_u64() < Some(100) && concealed["score"] == shown["score"]);
+    assert_says(&concealed, "graded", "a hidden test fails");
+    assert!(
+        !concealed.to_string().contains("capacity 37"),
+        "{concealed:#}"
+    );
+    assert_says(&shown, "graded", "capacity 37");
 }
 
 #[cfg(target_os = "linux")]

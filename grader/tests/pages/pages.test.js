@@ -92,6 +92,36 @@ test("the search finds names without accents, statuses and rules", () =>
     assert.equal(await page.locator("#finder output").innerText(), "2 of 4 shown");
   }));
 
+test("a hard check finds the students who fail it", () =>
+  visit("index.html", {}, async (page) => {
+    await page.getByRole("link", { name: "monitors/latch/stress" }).click();
+    assert.equal(await ids(page), "s3 #?é");
+  }));
+
+test("after Back, the controls and the rows agree", () =>
+  visit("index.html", {}, async (page) => {
+    await page.getByRole("combobox").selectOption("barrier");
+    await page.getByRole("searchbox").fill("compile");
+    await page.locator("tbody").getByRole("link", { name: "s2" }).click();
+    await page.goBack();
+    assert.equal(await page.getByRole("searchbox").inputValue(), "compile");
+    assert.equal(await ids(page), "s2");
+    assert.match(await page.locator(".panel:visible").innerText(), /No rule was broken/);
+  }));
+
+test("on a phone the ids stay in view, and on paper the points do", () =>
+  visit("index.html", { viewport: { width: 360, height: 640 } }, async (page) => {
+    const left = async () => (await page.locator("tbody th").first().boundingBox())?.x;
+    const before = await left();
+    const sheet = page.locator(".sheet");
+    assert.ok(await sheet.evaluate((it) => it.scrollWidth > it.clientWidth));
+    await sheet.evaluate((it) => it.scrollTo(it.scrollWidth, 0));
+    assert.equal(await left(), before);
+    await page.setViewportSize({ width: 700, height: 900 });
+    await page.emulateMedia({ media: "print" });
+    assert.ok(await sheet.evaluate((it) => it.scrollWidth <= it.clientWidth));
+  }));
+
 test("the figures follow the chosen assignment", () =>
   visit("index.html", {}, async (page) => {
     await page.getByRole("combobox").selectOption("barrier");

@@ -24,7 +24,7 @@ pub fn needed_by<'a>(assignment: &'a Assignment, parts: &[&str]) -> Vec<&'a str>
 }
 
 impl Site<'_> {
-    /// `tests_are_sound` is asked before an answer is blamed for tests that do not build.
+    /// `tests_are_sound` is asked before an answer is blamed for tests that do not build, or pass a limit.
     pub fn build_tests(
         &self,
         libraries: &Libraries,
@@ -43,10 +43,13 @@ impl Site<'_> {
         // A few errors show only once generic code is compiled, so the quick look may miss them.
         let mut looks = [Emit::Nothing, Emit::Binary].into_iter();
         while !parts.is_empty() {
-            let Err(errors) = self.compile_tests(libraries, &parts, Emit::Binary)? else {
+            let compiled = self.compile_tests(libraries, &parts, Emit::Binary);
+            if matches!(compiled, Ok(Err(_)) | Err(Halt::Refused(_))) {
+                tests_are_sound.take().map_or(Ok(()), |ask| ask())?;
+            }
+            let Err(errors) = compiled? else {
                 break;
             };
-            tests_are_sound.take().map_or(Ok(()), |ask| ask())?;
             let Some(look) = looks.next() else {
                 let error = diagnostics::headline(&errors);
                 return Err(
@@ -70,12 +73,17 @@ impl Site<'_> {
         let check = || {
             let libraries = self.build_answer(stub, &SourceReport::default(), false)?;
             let parts = self.assignment.parts.iter().map(|part| part.name.as_str());
-            self.compile_tests(&libraries, &parts.collect::<Vec<_>>(), Emit::Nothing)
+            self.compile_tests(&libraries, &parts.collect::<Vec<_>>(), Emit::Binary)
         };
-        check().map_err(Halt::into_error)?.map_err(|errors| {
-            let (name, error) = (&self.assignment.name, diagnostics::headline(&errors));
-            anyhow!("the tests of `{name}` do not build against its stub.txt: {error}")
-        })
+        check()
+            .map_err(|halt| {
+                halt.into_error()
+                    .context("a known good answer does not build on this machine")
+            })?
+            .map_err(|errors| {
+                let (name, error) = (&self.assignment.name, diagnostics::headline(&errors));
+                anyhow!("the tests of `{name}` do not build against its stub.txt: {error}")
+            })
     }
 
     /// Moves a part, and those built on it, from `parts` to `unbuilt`.

@@ -89,6 +89,7 @@ impl<'a> Rustc<'a> {
             return Ok(Ok(()));
         }
         if let Some(limit) = limit_passed(status, &ended.stderr, &self.policy.limits) {
+            sandbox::ensure_limits_are_ours(&self.policy.limits)?;
             return Err(Halt::Refused(limit));
         }
         let errors = diagnostics::errors(&ended.stderr);

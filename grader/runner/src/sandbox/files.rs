@@ -1,6 +1,6 @@
 //! Landlock: which files a process may use, and whom it may signal.
 
-use super::{Policy, checked};
+use super::{Policy, Role, checked};
 use anyhow::Result;
 use landlock::{
     ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, Scope,
@@ -27,11 +27,14 @@ const SYSTEM: [&str; 11] = [
     "/sys/devices/system/cpu",
 ];
 
-/// `None` on a kernel without Landlock.
+/// `None` where the kernel cannot confine the process's files.
 pub struct Rules(Option<OwnedFd>);
 
 impl Rules {
     pub fn new(policy: &Policy) -> Result<Self> {
+        if !confines_files(policy.role) {
+            return Ok(Self(None));
+        }
         let (read, all) = (AccessFs::from_read(VERSION), AccessFs::from_all(VERSION));
         let rules = Ruleset::default()
             .handle_access(all)?
@@ -52,8 +55,13 @@ impl Rules {
     }
 }
 
-pub fn confines_files() -> bool {
-    kernel_version() >= 1
+pub fn confines_files(role: Role) -> bool {
+    match role {
+        // Under version 1 no confined process may move a file to another folder, and rustc does so
+        // with every library that it writes.
+        Role::Compiler => kernel_version() >= 2,
+        Role::Tests => kernel_version() >= 1,
+    }
 }
 
 pub fn confines_signals() -> bool {

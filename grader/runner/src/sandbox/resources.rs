@@ -4,6 +4,8 @@ use super::checked;
 use crate::limits::{Limits, MIB};
 use std::io;
 
+const STACK: u64 = 8 * MIB;
+
 /// Lowers a limit. One that is already lower stays.
 macro_rules! lower {
     ($resource:expr, $soft:expr, $hard:expr) => {{
@@ -32,7 +34,7 @@ pub fn limit(limits: &Limits) -> io::Result<()> {
     lower!(libc::RLIMIT_NOFILE, 1024);
     if cfg!(target_os = "linux") {
         // So that a deep recursion ends alike on every machine.
-        lower!(libc::RLIMIT_STACK, 8 * MIB);
+        lower!(libc::RLIMIT_STACK, STACK);
         lower!(libc::RLIMIT_DATA, limits.memory);
         // Allocators reserve much more than they use. This one also covers shared mappings.
         lower!(libc::RLIMIT_AS, 8 * limits.memory);
@@ -40,11 +42,17 @@ pub fn limit(limits: &Limits) -> io::Result<()> {
     Ok(())
 }
 
-/// Fails if the grader itself has less memory to give than a test is promised. A right answer
-/// would run out of it, and seem to have crashed.
-#[cfg(target_os = "linux")]
+/// Fails if `ulimit` gives a process less than these limits promise. A right answer could then run
+/// out of something, and seem to be at fault.
 pub fn ensure_room(limits: &Limits) -> anyhow::Result<()> {
-    for (resource, option) in [(libc::RLIMIT_DATA, "-d"), (libc::RLIMIT_AS, "-v")] {
+    let needs = [
+        (libc::RLIMIT_CPU, "-t", limits.cpu_seconds, 1, "s"),
+        (libc::RLIMIT_FSIZE, "-f", limits.file_size, MIB, "MiB"),
+        (libc::RLIMIT_STACK, "-s", STACK, MIB, "MiB"),
+        (libc::RLIMIT_DATA, "-d", limits.memory, MIB, "MiB"),
+        (libc::RLIMIT_AS, "-v", limits.memory, MIB, "MiB"),
+    ];
+    for (resource, option, needed, size, unit) in needs {
         let mut limit = libc::rlimit {
             rlim_cur: 0,
             rlim_max: 0,
@@ -52,9 +60,9 @@ pub fn ensure_room(limits: &Limits) -> anyhow::Result<()> {
         // SAFETY: the call gets a pointer to a whole `rlimit`.
         checked(unsafe { libc::getrlimit(resource, &mut limit) })?;
         anyhow::ensure!(
-            limit.rlim_max >= limits.memory as libc::rlim_t,
-            "`ulimit {option}` allows less than the {} MiB that a test may use",
-            limits.memory / MIB
+            limit.rlim_max >= needed as libc::rlim_t,
+            "`ulimit {option}` allows less than the {} {unit} that an answer may use",
+            needed / size
         );
     }
     Ok(())
