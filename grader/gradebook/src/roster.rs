@@ -102,6 +102,10 @@ impl Entry {
         self.group_cell(assignment).filter(|cell| is_group(cell))
     }
 
+    pub fn has_address(&self) -> bool {
+        self.keys.iter().any(|key| key.contains('@'))
+    }
+
     pub fn group_cell(&self, assignment: &str) -> Option<&str> {
         let own = self.groups.get(&csv::title(assignment));
         own.or(self.groups.get("")).map(String::as_str)

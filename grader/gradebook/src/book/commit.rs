@@ -162,6 +162,7 @@ impl Gradebook {
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(notices::roll_call(&term, &rows, roll_call));
         warnings.extend(uploads.iter().flat_map(|it| it.warnings.iter().cloned()));
+        warnings.extend(notices::outranked(&term, &self.brought));
         warnings.extend(notices::about_changes(&term, &entry, &changes));
         entry.changes.clone_from(&changes);
         let unwritten = self.ledger.unwritten().iter().flat_map(|it| {

@@ -2,7 +2,7 @@
 
 use super::{File, Gradebook, OVERRIDES, ROSTER, marks, placing, times};
 use crate::course::Syllabus;
-use crate::ledger::{Fact, Former, Kind};
+use crate::ledger::{Fact, Facts, Former, Kind};
 use crate::overrides;
 use crate::platforms::canvas::export::Export;
 use crate::platforms::moodle::worksheet::Worksheet;
@@ -154,11 +154,13 @@ impl Gradebook {
             .as_ref()
             .and_then(|it| self.store.get(Kind::Input, it).ok());
         let earlier = earlier.and_then(|bytes| roster::parse("", &bytes, &course.names()).ok());
-        self.add(dropped(
+        let former = former_students(
             &earlier.unwrap_or_default(),
             &entries,
             &course.names(),
-        ));
+            &self.facts,
+        );
+        self.add(former);
         if Export::parse(&file.bytes).is_some() {
             self.add_file(&file.bytes, self.facts.canvas_export.clone(), |file| {
                 Fact::CanvasExport { file }
@@ -225,8 +227,20 @@ impl Gradebook {
     }
 }
 
-/// A fact for each student of the `earlier` roster who is not on the `present` one.
-fn dropped(earlier: &[Entry], present: &[Entry], assignments: &[&str]) -> Vec<Fact> {
+/// A fact for each student of the `earlier` roster who is not on the `present` one. If that one
+/// lacks a column of ids, there is one for everybody, so that work under those ids stays theirs.
+fn former_students(
+    earlier: &[Entry],
+    present: &[Entry],
+    assignments: &[&str],
+    facts: &Facts,
+) -> Vec<Fact> {
+    let has_canvas_ids = |roster: &[Entry]| roster.iter().any(|it| it.canvas_id.is_some());
+    let has_addresses = |roster: &[Entry]| roster.iter().any(Entry::has_address);
+    let width = |roster: &[Entry]| roster.iter().map(|it| it.keys.len()).max();
+    let loses_column = (has_canvas_ids(earlier) && !has_canvas_ids(present))
+        || (has_addresses(earlier) && !has_addresses(present))
+        || width(earlier) > width(present);
     let present: HashSet<_> = present.iter().map(|entry| &entry.id).collect();
     let group =
         |entry: &Entry, name: &str| Some((name.to_owned(), plain_words(entry.group(name)?)));
@@ -244,14 +258,23 @@ fn dropped(earlier: &[Entry], present: &[Entry], assignments: &[&str]) -> Vec<Fa
         partners
             .values_mut()
             .for_each(|ids| ids.retain(|id| *id != entry.id));
-        Fact::Dropped(Arc::new(Former {
-            entry: entry.clone(),
-            partners,
-        }))
+        let mut entry = entry.clone();
+        if let Some(known) = facts.former.get(&entry.id) {
+            entry.canvas_id = entry.canvas_id.or(known.entry.canvas_id.clone());
+            entry.keys.extend(Vec::from_iter(
+                known
+                    .entry
+                    .keys
+                    .iter()
+                    .filter(|key| !entry.keys.contains(key))
+                    .cloned(),
+            ));
+        }
+        Fact::Former(Arc::new(Former { entry, partners }))
     };
     earlier
         .iter()
-        .filter(|entry| !present.contains(&entry.id))
+        .filter(|entry| loses_column || !present.contains(&entry.id))
         .map(former)
         .collect()
 }

@@ -115,7 +115,7 @@ impl Gradebook {
                 .values()
                 .filter(|it| !own.former.contains_key(&it.entry.id))
                 .cloned()
-                .map(Fact::Dropped),
+                .map(Fact::Former),
         );
         facts.extend(
             other

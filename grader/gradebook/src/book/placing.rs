@@ -11,6 +11,7 @@ use crate::grades::lateness::{self, Lateness, is_after};
 use crate::ledger::{Source, Time};
 use crate::submission::Submitted;
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -78,7 +79,12 @@ pub fn place(
                 term.policy.show(new)
             )
         }));
-        placed.extend(placing.placed);
+        placed.extend(
+            placing
+                .placed
+                .into_iter()
+                .map(|time| time.rezoned(&term.policy.zone_or_utc(), &TimeZone::UTC)),
+        );
         dates.extend(
             placing
                 .submissions

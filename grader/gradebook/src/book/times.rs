@@ -195,7 +195,7 @@ impl Stated {
         let students = term.register.by_participant(assignment);
         for row in &sheet.table.rows {
             if let Some(student) = students.get(sheet.participant_id(row))
-                && let Some(at) = sheet.submitted(row, term.policy.zone.as_ref())
+                && let Some(at) = sheet.submitted(row, &term.policy.zone_or_utc())
             {
                 self.push(&student.id, assignment, at, Source::Worksheet, None);
             }

@@ -192,6 +192,11 @@ impl Policy {
         (1..).zip(points).filter(|(_, points)| *points > 0)
     }
 
+    /// The zone in which a platform's clock is read, even before the course has set one.
+    pub fn zone_or_utc(&self) -> TimeZone {
+        self.zone.clone().unwrap_or(TimeZone::UTC)
+    }
+
     pub fn show(&self, time: Timestamp) -> String {
         time::show(time, self.zone.as_ref())
     }

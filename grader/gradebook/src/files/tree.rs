@@ -9,8 +9,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// The file that marks a folder as a gradebook, which is never a student's work.
-const GRADEBOOK_MARK: &str = "records/gradebook.json";
+/// Either file marks a folder as a gradebook, which is never a student's work.
+const GRADEBOOK_MARKS: [&str; 2] = ["records/gradebook.json", "records/lock"];
 
 #[derive(Clone)]
 pub enum File {
@@ -106,7 +106,9 @@ impl Tree {
             } else if kind.is_dir() {
                 let path = path + "/";
                 let is_ours = (is_workspace && name != "assignments")
-                    || entry.path().join(GRADEBOOK_MARK).exists();
+                    || GRADEBOOK_MARKS
+                        .iter()
+                        .any(|mark| entry.path().join(mark).exists());
                 if !is_ours && !names::is_litter(&path) {
                     self.0.insert(path.clone(), File::Folder);
                     folders.push((entry.path(), path));

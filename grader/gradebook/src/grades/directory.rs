@@ -36,9 +36,17 @@ impl Directory {
         for Former { entry, .. } in former {
             match directory.successor(entry) {
                 Some(place) => {
+                    // An id that the roster now gives to somebody else is theirs.
+                    let mut entry = entry.clone();
+                    entry
+                        .keys
+                        .retain(|key| directory.all(Key::AnyId, key).is_empty());
+                    entry
+                        .canvas_id
+                        .take_if(|id| !directory.all(Key::Canvas, id).is_empty());
                     let present = &mut directory.entries[place];
                     present.canvas_id = present.canvas_id.take().or(entry.canvas_id.clone());
-                    directory.enter(entry, place);
+                    directory.enter(&entry, place);
                 }
                 None => directory.push(entry.clone()),
             }
@@ -127,6 +135,11 @@ impl Directory {
             true => self.only(Key::Canvas, id).map(|place| self.id_at(place)),
             false => self.by_id(id),
         }
+    }
+
+    pub fn has_address(&self, id: &str) -> bool {
+        let place = self.only(Key::Id, &id.to_lowercase());
+        place.is_some_and(|place| self.entries[place].has_address())
     }
 
     /// Everybody with this name, whatever its accents and the order of its words.

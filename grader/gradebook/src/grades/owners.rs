@@ -232,7 +232,17 @@ impl<'a> Owners<'a> {
         };
         let mut person = Person::with_id(&format!("{name} {}", row.id));
         person.name = Some(name.to_owned());
-        self.by_moodle_name(assignment, &person).unwrap_or_else(|| {
+        // Where both lists have addresses and none of the namesakes has this one, it is somebody else.
+        let is_somebody_else = |owner: &Owner| match owner {
+            Owner::InDoubt(_, ids) => {
+                !row.keys.is_empty() && ids.iter().all(|id| self.directory.has_address(id))
+            }
+            _ => false,
+        };
+        let by_name = self
+            .by_moodle_name(assignment, &person)
+            .filter(|it| !is_somebody_else(it));
+        by_name.unwrap_or_else(|| {
             person.id = row.keys.first().cloned().unwrap_or(person.id);
             Owner::Stranger(person)
         })

@@ -7,6 +7,7 @@ use super::student::Student;
 use crate::ledger::{Facts, Source, Time};
 use crate::roster::Entry;
 use crate::submission::Marker;
+use jiff::tz::TimeZone;
 use std::collections::{BTreeMap, HashMap};
 
 pub struct Register {
@@ -23,7 +24,7 @@ pub struct Register {
 }
 
 impl Register {
-    pub fn new(roster: Vec<Entry>, facts: &Facts) -> Self {
+    pub fn new(roster: Vec<Entry>, facts: &Facts, zone: &TimeZone) -> Self {
         let directory = Directory::new(roster, facts.former.values().map(|it| &**it));
         let mut filing = Filing::new(facts, &directory);
         facts
@@ -48,7 +49,7 @@ impl Register {
             aliases,
             waiting: HashMap::new(),
         };
-        register.date_and_arrange(facts);
+        register.date_and_arrange(facts, zone);
         register
     }
 
@@ -105,9 +106,15 @@ impl Register {
         all.filter(|time| time.assignment == assignment).collect()
     }
 
-    fn date_and_arrange(&mut self, facts: &Facts) {
+    fn date_and_arrange(&mut self, facts: &Facts, zone: &TimeZone) {
+        let times = Vec::from_iter(
+            facts
+                .times
+                .iter()
+                .map(|it| it.clone().rezoned(&TimeZone::UTC, zone)),
+        );
         let mut by_student = HashMap::<&str, Vec<(usize, &Time)>>::new();
-        for (place, time) in facts.times.iter().enumerate() {
+        for (place, time) in times.iter().enumerate() {
             let student = self.get(&time.student).map_or(&time.student, |it| &it.id);
             let times = by_student.entry(student).or_default();
             times.retain(|(_, earlier)| {

@@ -50,7 +50,11 @@ impl Term {
         };
         let roster = input(&facts.roster)?
             .map(|bytes| roster::parse(&store.shown("roster.csv"), &bytes, &syllabus.names()));
-        let register = Register::new(roster.transpose()?.unwrap_or_default(), &facts);
+        let register = Register::new(
+            roster.transpose()?.unwrap_or_default(),
+            &facts,
+            &policy.zone_or_utc(),
+        );
 
         let overrides_text = decode::text(&input(&facts.overrides)?.unwrap_or_default());
         let reader = Reader {

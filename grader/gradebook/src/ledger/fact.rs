@@ -5,6 +5,7 @@ use crate::platforms::moodle::participant::Participant;
 use crate::roster;
 use crate::submission::{Submission, is_default};
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use report::Provenance;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -20,7 +21,7 @@ pub enum Fact {
     Roster {
         file: String,
     },
-    Dropped(Arc<Former>),
+    Former(Arc<Former>),
     CanvasExport {
         file: String,
     },
@@ -57,7 +58,8 @@ pub enum Fact {
     Share(Option<Share>),
 }
 
-/// A student who is no longer on the roster. Their work stays with those who shared it.
+/// A row of an earlier roster. Its ids stay valid, and if the student has left, their work stays
+/// with those who shared it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Former {
     pub entry: roster::Entry,
@@ -94,6 +96,8 @@ pub struct Examination {
 pub struct Time {
     pub student: String,
     pub assignment: String,
+    /// In the ledger, a worksheet's time is what the clock showed, written as if in UTC. It then
+    /// stays right when the course's zone is set later, or corrected.
     pub at: Timestamp,
     pub source: Source,
     /// `None` while it waits for its submission to be imported.
@@ -101,6 +105,20 @@ pub struct Time {
     /// Whether it leaves the submission that it was first put on.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_moved: bool,
+}
+
+impl Time {
+    /// For a worksheet's time: the instant at which clocks in `to` show what clocks in `from` show now.
+    pub fn rezoned(mut self, from: &TimeZone, to: &TimeZone) -> Self {
+        if self.source == Source::Worksheet {
+            let clock = from.to_datetime(self.at);
+            self.at = to
+                .to_ambiguous_timestamp(clock)
+                .compatible()
+                .unwrap_or(self.at);
+        }
+        self
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

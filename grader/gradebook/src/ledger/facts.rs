@@ -39,7 +39,7 @@ impl Facts {
         match fact {
             Fact::Course { file } => self.course = Some(file),
             Fact::Roster { file } => self.roster = Some(file),
-            Fact::Dropped(former) => _ = self.former.insert(former.entry.id.clone(), former),
+            Fact::Former(former) => _ = self.former.insert(former.entry.id.clone(), former),
             Fact::CanvasExport { file } => self.canvas_export = Some(file),
             Fact::Overrides { file } => self.overrides = Some(file),
             Fact::Decided { entry, on } => _ = self.decided.insert(entry, on),

@@ -1,5 +1,6 @@
 //! What the instructor should hear after a command, about no one student.
 
+use crate::grades::filed::Filed;
 use crate::grades::student::Enrolment;
 use crate::grades::{Grade, NoGrade, Row, Standing, Term};
 use crate::ledger::{Change, Entry, Fact, Facts};
@@ -100,6 +101,12 @@ pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<Stri
             && !is_number(&it.after)
             && !["excused", "dropped", "pending"].contains(&&*it.after)
     });
+    let is_renamed = |it: &Change| {
+        term.register
+            .get(&it.id)
+            .is_some_and(|student| student.id != it.id)
+    };
+    let lost = lost.filter(|it| !is_renamed(it));
     let lost = listed(&Vec::from_iter(BTreeSet::from_iter(
         lost.map(|it| it.id.as_str()),
     )));
@@ -117,6 +124,27 @@ pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<Stri
         notices.push("the roster's groups hold for earlier assignments too; if they are new, run `grader undo` and give each assignment a column, such as `group monitors`".to_owned());
     }
     notices
+}
+
+/// The students whose work in this command was known already, and lies behind work with no order of its own.
+pub fn outranked(term: &Term, brought: &BTreeSet<String>) -> Option<String> {
+    let is_outranked = |work: &Vec<Filed>| {
+        let given = work.iter().rfind(|it| brought.contains(it.id()));
+        given.zip(work.last()).is_some_and(|(given, newest)| {
+            given.submission.work != newest.submission.work
+                && given.order(newest).is_none()
+                && given.submission.batch != newest.submission.batch
+        })
+    };
+    let students = term
+        .register
+        .students
+        .values()
+        .filter(|it| it.work.values().any(is_outranked));
+    let ids = listed(&Vec::from_iter(students.map(|it| it.id.as_str())))?;
+    Some(format!(
+        "work that you gave later is still the latest for: {ids}. `grader undo` or [[discard]] takes it away"
+    ))
 }
 
 /// By assignment; `None` if it is not known, or if the two are mixed.

@@ -208,3 +208,31 @@ fn another_assignments_download_changes_nothing() {
     assert_says(error_of(wrong), "looks like an answer to spinlock");
     assert!(desk.files() == files);
 }
+
+#[test]
+fn a_roster_with_fewer_columns_takes_no_work_away() {
+    let desk = Desk::new("");
+    desk.grade(&[on_canvas(4, 1, false, Wrong)], &[("roster", ROSTER)])
+        .unwrap();
+    assert_eq!(desk.export(&[("roster", "id\ns4\n")]).unwrap().changes, []);
+    assert_eq!(desk.canvas()["104"], "85.00");
+}
+
+#[test]
+fn a_worksheets_times_hold_when_the_deadline_and_its_zone_come_later() {
+    let mut desk = Desk::new("");
+    for (answer, time) in [(Right, "2026-10-01 23:30"), (Wrong, "2026-10-01 08:00")] {
+        let worksheet = format!("{HEADER}Participant 54,Four,s4@example.edu,,,,100,{time},\n");
+        desk.grade(
+            &[on_moodle("Four_54", answer)],
+            &[("roster", ROSTER), ("moodle", &worksheet)],
+        )
+        .unwrap();
+    }
+    desk.course.settings = DEADLINE.replace("UTC", "Asia/Tokyo");
+    desk.export(&[]).unwrap();
+    assert_eq!(
+        [desk.cell("s4", "monitors"), desk.cell("s4", "review")],
+        ["100", ""]
+    );
+}

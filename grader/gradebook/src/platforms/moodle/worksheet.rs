@@ -45,13 +45,13 @@ impl Worksheet {
     }
 
     /// Moodle writes this time in the zone of whoever downloads it, which is taken to be the course's.
-    pub fn submitted(&self, row: &Row, zone: Option<&TimeZone>) -> Option<Timestamp> {
+    pub fn submitted(&self, row: &Row, zone: &TimeZone) -> Option<Timestamp> {
         // Opening the assignment sets the time too.
         let has_work = !self
             .table
             .cell(row, &["status"])
             .starts_with("No submission");
         let written = self.table.cell(row, &["lastmodifiedsubmission"]);
-        time::parse(written, zone).ok().filter(|_| has_work)
+        time::parse(written, Some(zone)).ok().filter(|_| has_work)
     }
 }
