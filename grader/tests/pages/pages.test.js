@@ -1,4 +1,4 @@
-// Drives the pages that `grader/src/pages/tests.rs` wrote to $PAGES_OUT. `.ci/steps/pages` runs both.
+// Drives the pages that the gradebook's `pages/tests.rs` wrote to $PAGES_OUT. `.ci/steps/pages` runs both.
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
@@ -94,7 +94,7 @@ test("the search finds names without accents, statuses and rules", () =>
 
 test("a hard check finds the students who fail it", () =>
   visit("index.html", {}, async (page) => {
-    await page.getByRole("link", { name: "monitors/latch/stress" }).click();
+    await page.getByRole("link", { name: "monitors/latch/stays-open" }).click();
     assert.equal(await ids(page), "s3 #?é");
   }));
 

@@ -53,11 +53,17 @@ function makeSearchable(finder, rows) {
   if (!input || !count) return;
   const indexed = rows.map((row) => ({
     row,
-    text: folded(`${row.textContent} ${row.getAttribute("data-failed")}`),
+    text: folded(row.textContent ?? ""),
+    failed: folded(row.getAttribute("data-failed") ?? "").split(" "),
   }));
   const search = () => {
     const words = folded(input.value).split(/\s+/);
-    for (const { row, text } of indexed) row.hidden = !words.every((word) => text.includes(word));
+    for (const { row, text, failed } of indexed) {
+      // A row does not show its failed checks, so only a check's whole name finds them.
+      const has = (/** @type {string} */ word) =>
+        text.includes(word) || failed.some((path) => `/${path}`.endsWith(`/${word}`));
+      row.hidden = !words.every(has);
+    }
     count.value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} shown`;
   };
   input.addEventListener("input", search);
