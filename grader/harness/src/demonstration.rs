@@ -3,7 +3,7 @@
 use crate::suite::{SEARCH_WORK, Suite};
 use crate::{Part, place};
 use model::engine::Plan;
-use report::outline::Outline;
+
 use report::{Assignment, Engine, Kind, Verdict};
 
 /// Searches one scenario as a check would, and gives the verdict with its schedule.
@@ -24,8 +24,7 @@ pub fn demonstrate(
             parts: Vec::new(),
         },
         folder: None,
-        may_be_unsafe: false,
-        outline: Outline::default().into(),
+        survey: || {},
         tests: Vec::new(),
     };
     let mut part = Part {

@@ -7,18 +7,17 @@
 mod atomicity;
 mod blocked;
 mod cause;
+mod memory;
 mod orderings;
 mod polling;
 mod races;
 mod waits;
 mod wakeups;
 
-pub use blocked::mutexes_held;
 pub use cause::Cause;
-pub use orderings::weak_ordering_behind;
-pub use polling::{circles_after, poll_in};
-pub use races::{cell_race, unguarded_plain_data, unlocked_access};
-pub use waits::woken_at_once;
+pub use memory::unguarded_closure;
+pub use polling::poll_in;
+pub use races::unlocked_access;
 
 use model::engine::{End, Experiment, Explorer, Plan, Run};
 use model::record::{Action, Event, Failure};
@@ -74,9 +73,12 @@ pub fn diagnose(
         .or_else(|| inquiry.wait_holding_lock())
         .or_else(|| inquiry.busy_wait())
         .or_else(|| inquiry.never_unparked())
+        .or_else(|| inquiry.memory_race())
         .or_else(|| inquiry.race())
         .or_else(|| inquiry.blamed());
-    (cause, inquiry.run)
+    // An experiment that is cut short finds no failure, which is no cure.
+    let is_proved = model::engine::out_of_steps().is_none();
+    (cause.filter(|_| is_proved), inquiry.run)
 }
 
 impl Inquiry<'_> {
@@ -108,16 +110,23 @@ impl Inquiry<'_> {
         result
     }
 
-    /// A failure that a short search still finds.
-    fn search_again(&mut self) -> Option<Run> {
-        let plan = match self.plan {
-            Plan::Search { work } | Plan::Walk { work } => Plan::Search {
-                work: work.min(EXPERIMENT_WORK),
-            },
+    /// The scenario's own plan, with our search in place of loom's.
+    fn whole_plan(&self) -> Plan {
+        match self.plan {
             Plan::Loom { .. } => Plan::Search {
                 work: EXPERIMENT_WORK,
             },
-            sample @ Plan::Sample { .. } => sample,
+            plan => plan,
+        }
+    }
+
+    /// A failure that a short search still finds.
+    fn search_again(&mut self) -> Option<Run> {
+        let plan = match self.whole_plan() {
+            Plan::Search { work } => Plan::Search {
+                work: work.min(EXPERIMENT_WORK),
+            },
+            other => other,
         };
         self.explorer.explore(plan).failure
     }

@@ -1,11 +1,10 @@
 //! Runs one test on the model, and gives its verdict.
 
-use crate::cells::Cells;
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
 use crate::{place, story};
-use model::engine::{End, Exploration, Explorer, Plan, Run, Settings};
-use model::record::{Facility, Failure, Site};
+use model::engine::{self, End, Exploration, Explorer, Plan, Run, Settings};
+use model::record::{self, Facility, Failure, Use};
 use report::{Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
 use serde::{Deserialize, Serialize};
 
@@ -52,14 +51,10 @@ const FACILITIES: [(report::Facility, Facility, &str); 10] = [
 pub struct Judgement {
     pub verdict: Verdict,
     pub broadcasts: Vec<Location>,
-    pub suspect: Option<Suspect>,
-}
-
-/// A failing schedule that came after an abandoned one.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Suspect {
-    pub case: usize,
-    pub schedule: String,
+    /// What it has taken of the answer's budget.
+    pub steps: u64,
+    /// What explains the failure, provided that the parts which this one is built on pass.
+    pub if_bases_pass: Option<Finding>,
 }
 
 impl From<Verdict> for Judgement {
@@ -67,7 +62,8 @@ impl From<Verdict> for Judgement {
         Self {
             verdict,
             broadcasts: Vec::new(),
-            suspect: None,
+            steps: 0,
+            if_bases_pass: None,
         }
     }
 }
@@ -82,7 +78,7 @@ impl Test {
             outcome,
             message: message.into(),
             findings: Vec::new(),
-            cleared: Vec::new(),
+
             trace: None,
             replay: None,
             coverage: None,
@@ -105,7 +101,7 @@ impl Suite {
         };
         let settings = Settings {
             guard_atomics: self.kind(test) == Kind::Monitor,
-            plain_data: self.may_be_unsafe,
+
             report_uses: FACILITIES
                 .iter()
                 .filter(|row| forbidden(row.0))
@@ -118,82 +114,90 @@ impl Suite {
 
     pub(crate) fn judge(&self, test: &Test) -> Judgement {
         let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
-        for (index, case) in test.cases.iter().enumerate() {
-            let explorer = self.explorer(test, case);
-            self.judge_case(test, index, explorer, case.plan, &mut judgement);
+        for index in 0..test.cases.len() {
+            self.judge_case(test, index, &mut judgement);
             if judgement.verdict.outcome != Outcome::Passed {
-                return judgement;
+                break;
             }
         }
-        if test.engine == Engine::Stress && !test.hidden {
-            self.audit(&mut judgement.verdict);
+        let verdict = &mut judgement.verdict;
+        let is_clean = verdict.outcome == Outcome::Passed && verdict.findings.is_empty();
+        if is_clean && test.engine == Engine::Stress && !test.hidden {
+            self.find_poll(verdict);
+            self.find_late_uses(verdict);
         }
+        judgement.steps = engine::steps_taken();
         judgement
     }
 
     /// Adds what one scenario shows to the test's judgement.
-    pub(crate) fn judge_case(
-        &self,
-        test: &Test,
-        case: usize,
-        mut explorer: Explorer,
-        plan: Plan,
-        judgement: &mut Judgement,
-    ) {
-        let found = explorer.explore(plan);
+    fn judge_case(&self, test: &Test, index: usize, judgement: &mut Judgement) {
+        let case = &test.cases[index];
+        let mut explorer = self.explorer(test, case);
+        let found = explorer.explore(case.plan);
         let broadcasts = found.broadcasts.iter().filter_map(|site| place::of(site));
         judgement.broadcasts.extend(broadcasts);
-        judgement.suspect = found.suspect.as_ref().map(|schedule| Suspect {
-            case,
-            schedule: schedule.to_string(),
-        });
+
         let verdict = &mut judgement.verdict;
         let is_search = |case: &Case| matches!(case.plan, Plan::Search { .. });
-        let is_extra = matches!(plan, Plan::Sample { .. })
+        let is_extra = matches!(case.plan, Plan::Sample { .. })
             && (test.hidden || test.cases.iter().any(is_search));
         note_coverage(verdict, &found, is_extra);
-        let uses = found.uses.iter();
-        add_findings(
-            verdict,
-            uses.filter_map(|&(facility, site)| forbidden_use(facility, site)),
-        );
+        add_uses(verdict, &found.uses);
 
         let (cause, run) = match (found.failure, found.unlocked) {
-            (Some(run), _) if found.only_in_gaps => self
-                .exposed_cell(test, &mut explorer, &run)
-                .unwrap_or_else(|| (diagnosis::unguarded_plain_data(&run), run)),
             (Some(failure), unlocked) => {
-                match diagnosis::diagnose(&mut explorer, plan, self.kind(test), failure, unlocked) {
-                    (None, run) => self
-                        .exposed_cell(test, &mut explorer, &run)
-                        .unwrap_or((None, run)),
-                    explained => explained,
-                }
+                // The diagnosis gets a budget of its own.
+                engine::renew_steps();
+                diagnosis::diagnose(&mut explorer, case.plan, self.kind(test), failure, unlocked)
             }
             (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
             (None, _) => return,
         };
+        let weak = cause.iter().filter(|it| it.rule == Rule::WeakOrdering);
+        let weak = Vec::from_iter(weak.flat_map(Cause::sites));
+        let run = explorer.pinpoint(&run);
+        if cause.is_none() {
+            judgement.if_bases_pass =
+                diagnosis::unguarded_closure(&run).and_then(|it| it.into_finding(&run));
+        }
         show(verdict, cause, &run);
-        verdict.replay = Some(self.token(test, case, &run.schedule));
+        verdict.replay = Some(self.token(test, index, &run.schedule));
+        if !weak.is_empty() {
+            self.name_other_weak_orderings(test, &test.cases[index + 1..], weak, verdict);
+        }
     }
 
-    /// A race on a cell that is used outside its lock. Any other may be the effect of a bad lock.
-    fn exposed_cell(
+    /// Runs the check's other scenarios as if the named lines were mended, so that no line is left
+    /// for the student to learn of later.
+    fn name_other_weak_orderings(
         &self,
         test: &Test,
-        explorer: &mut Explorer,
-        failure: &Run,
-    ) -> Option<(Option<Cause>, Run)> {
-        if !self.may_be_unsafe || matches!(failure.end, End::Failed(Failure::Unwritten(_))) {
-            return None;
+        cases: &[Case],
+        mut mended: Vec<record::Site>,
+        verdict: &mut Verdict,
+    ) {
+        for case in cases {
+            let mut explorer = self.explorer(test, case);
+            explorer.settings().experiment.strengthen = mended.clone();
+            let Some(failure) = explorer.explore(case.plan).failure else {
+                continue;
+            };
+            let (cause, run) =
+                diagnosis::diagnose(&mut explorer, case.plan, self.kind(test), failure, None);
+            let Some(cause) = cause.filter(|it| it.rule == Rule::WeakOrdering) else {
+                return;
+            };
+            mended.extend(cause.sites());
+            let first = verdict
+                .findings
+                .iter_mut()
+                .find(|it| it.rule == Rule::WeakOrdering);
+            if let Some((first, more)) = first.zip(cause.into_finding(&run)) {
+                first.related.push((more.at, more.label));
+                first.related.extend(more.related);
+            }
         }
-        let mut cells = Cells::of(self.outline(), &test.part)?;
-        let (race, shown) = match cells.race_in(failure) {
-            Some(race) => (race.clone(), race.run),
-            None => (cells.search(explorer)?, failure.clone()),
-        };
-        race.is_exposed()
-            .then(|| (Some(diagnosis::cell_race(&race)), shown))
     }
 }
 
@@ -235,7 +239,7 @@ pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
     add_findings(verdict, cause.and_then(|cause| cause.into_finding(run)));
 }
 
-fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Finding>) {
+pub(crate) fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Finding>) {
     for finding in findings {
         if !verdict
             .findings
@@ -250,12 +254,19 @@ fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Findin
     }
 }
 
-fn forbidden_use(facility: Facility, site: Site) -> Option<Finding> {
-    let (.., name) = FACILITIES.iter().find(|row| row.1 == facility)?;
+pub(crate) fn add_uses(verdict: &mut Verdict, uses: &[Use]) {
+    add_findings(verdict, uses.iter().filter_map(forbidden_use));
+}
+
+fn forbidden_use(used: &Use) -> Option<Finding> {
+    let (.., name) = FACILITIES.iter().find(|row| row.1 == used.facility)?;
     Some(Finding {
         rule: Rule::ForbiddenApi,
         witness: Witness::Schedule,
-        at: place::of(site)?,
+        at: used
+            .site
+            .and_then(place::of)
+            .or_else(|| place::innermost(&used.stack))?,
         message: format!("this part may not use {name}"),
         label: "used here".to_owned(),
         related: Vec::new(),

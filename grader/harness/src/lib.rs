@@ -8,16 +8,15 @@
 
 #![warn(missing_docs)]
 
-mod audit;
-mod cells;
 mod demonstration;
 mod diagnosis;
 mod judge;
-mod outline;
+
 mod place;
 mod real_threads;
 mod run;
 mod scenario;
+mod slow_threads;
 #[cfg(feature = "cargo-test")]
 mod sources;
 mod story;
@@ -25,7 +24,7 @@ mod suite;
 
 pub use demonstration::demonstrate;
 #[global_allocator]
-static ALLOCATOR: model::WatchedAllocator = model::WatchedAllocator;
+static ALLOCATOR: model::Allocator = model::Allocator;
 
 pub use model::{self, record};
 pub use report::Rule;

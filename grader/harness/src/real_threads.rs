@@ -1,16 +1,11 @@
 //! Real threads, whose failures end the test from wherever they happen.
 
-use crossbeam::channel::{Receiver, Sender, unbounded};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 use std::thread;
 
-static FAILURES: LazyLock<(Sender<String>, Receiver<String>)> = LazyLock::new(unbounded);
-
-/// The messages of the threads that have failed.
-pub fn failures() -> &'static Receiver<String> {
-    &FAILURES.1
-}
+/// The message of the first thread that has failed.
+pub static FAILURE: OnceLock<String> = OnceLock::new();
 
 /// Starts a real thread whose panic fails the test.
 pub fn spawn(body: Box<dyn FnOnce() + Send>) -> thread::JoinHandle<()> {
@@ -23,7 +18,7 @@ pub fn spawn(body: Box<dyn FnOnce() + Send>) -> thread::JoinHandle<()> {
 
 /// Reports the failure, and waits for the process to end.
 pub fn fail(message: String) -> ! {
-    FAILURES.0.send(message).expect("the receiver is a static");
+    FAILURE.get_or_init(|| message);
     loop {
         thread::park();
     }

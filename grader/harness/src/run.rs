@@ -1,8 +1,8 @@
 //! The test binary's `main`.
 //!
 //! Each test runs in a child process of this same binary, so a crash, an abort or an endless loop
-//! costs that test and nothing else. Under the grader the verdicts are only sent on; under Cargo
-//! they are shown.
+//! costs that test and nothing else. That is the binary which the runner builds. The one that Cargo
+//! builds runs no scenario: it lists the tests, and asks the runner for their verdicts.
 
 mod advice;
 #[cfg(feature = "cargo-test")]
@@ -12,11 +12,11 @@ mod child;
 mod graded;
 mod parent;
 mod replay;
-mod statics;
+
 mod watchdog;
 
 use crate::Suite;
-use crate::judge::Suspect;
+
 use report::{Location, Request};
 use serde::{Deserialize, Serialize};
 use std::process::ExitCode;
@@ -25,17 +25,16 @@ const JOB_FLAG: &str = "--job";
 
 /// What a child process is asked to do.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-enum Job {
+struct Job {
+    task: Task,
+    /// Its share of the answer's budget.
+    steps: u64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+enum Task {
     /// An index into the suite's tests.
     Test(usize),
-    /// A few samples of one of that test's scenarios.
-    Sample {
-        test: usize,
-        case: usize,
-        round: u64,
-    },
-    /// See whether a schedule of that test fails.
-    Confirm { test: usize, suspect: Suspect },
     /// Try `notify_one` at each of these places, in the tests of those parts.
     Advice(Vec<(Location, Vec<String>)>),
 }

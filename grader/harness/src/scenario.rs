@@ -20,8 +20,7 @@ pub use call::{panic_here, panics};
 pub use history::{History, expect_getter_to_lock};
 pub(crate) use item::ITEM;
 pub use item::{Item, expect_all_items_dropped};
-#[doc(hidden)]
-pub use model::probe::stack_boundary;
+
 pub use random::Random;
 pub use rest::{at_rest, at_rest_after_spinning, expect_done};
 pub use threads::{Scope, Thread, join_all, scope};

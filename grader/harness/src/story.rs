@@ -75,7 +75,11 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
 fn subject_of(end: &End) -> Option<ThreadIndex> {
     match end {
         End::Failed(Failure::Assertion { about, .. }) => *about,
-        End::Failed(Failure::Endless(thread)) => Some(*thread),
+        End::Failed(
+            Failure::Endless(thread)
+            | Failure::EndlessLoop(thread)
+            | Failure::StackOverflow(thread),
+        ) => Some(*thread),
         _ => None,
     }
 }
@@ -88,7 +92,9 @@ fn mark_the_end(run: &Run, steps: &mut [Step]) {
         End::Failed(Failure::Panic(panic) | Failure::Unwritten(panic)) => {
             last.at = place::in_file(&panic.file, panic.line, panic.column);
         }
-        End::Failed(Failure::Race { .. }) => last.kind = StepKind::Culprit,
+        End::Failed(Failure::Race { name, .. }) if *name != model::record::PLAIN_MEMORY => {
+            last.kind = StepKind::Culprit
+        }
         _ => {}
     }
 }

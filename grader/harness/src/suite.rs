@@ -2,9 +2,9 @@
 
 use crate::scenario::{self, Random};
 use model::engine::{Plan, Scenario};
-use report::outline::Outline;
+
 use report::{Assignment, Engine, STRESS_CHECK};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
 pub(crate) const SEARCH_WORK: u64 = 600_000;
@@ -18,9 +18,8 @@ pub struct Suite {
     /// The crate's folder, under Cargo.
     #[cfg_attr(not(feature = "cargo-test"), allow(dead_code))]
     pub(crate) folder: Option<&'static str>,
-    /// The grader says when it is not, which saves a search that could find nothing.
-    pub(crate) may_be_unsafe: bool,
-    pub(crate) outline: OnceLock<Outline>,
+    /// See [`model::survey`].
+    pub(crate) survey: fn(),
     pub(crate) tests: Vec<Test>,
 }
 
@@ -45,23 +44,38 @@ macro_rules! suite {
         $crate::Suite::new(
             include_str!("../assignment.toml"),
             option_env!("CARGO_MANIFEST_DIR"),
-            option_env!("ANSWER_HAS_NO_UNSAFE").is_none(),
+            option_env!("ANSWER_FOLDER"),
+            $crate::model::survey!(),
         )
     };
 }
 
 impl Suite {
     #[doc(hidden)]
-    pub fn new(manifest: &str, folder: Option<&'static str>, may_be_unsafe: bool) -> Self {
+    pub fn new(
+        manifest: &str,
+        folder: Option<&'static str>,
+        answer_folder: Option<&'static str>,
+        survey: fn(),
+    ) -> Self {
+        if let Some(answer_folder) = answer_folder {
+            crate::place::ANSWER_FOLDER.get_or_init(|| answer_folder);
+        }
         let assignment =
             Assignment::parse(manifest).unwrap_or_else(|error| panic!("assignment.toml: {error}"));
         Self {
             assignment,
             folder,
-            may_be_unsafe,
-            outline: OnceLock::new(),
+            survey,
             tests: Vec::new(),
         }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`model::engine::take_over_process`].
+    pub(crate) unsafe fn take_over_process(&self) {
+        unsafe { model::engine::take_over_process(self.survey) };
     }
 
     /// The place for a part's public tests.

@@ -7,21 +7,24 @@ mod chooser;
 mod depth_first;
 mod explorer;
 mod grace;
-mod isolation;
+
 mod lockstep;
 mod loom_driver;
 mod machine;
 mod nudge;
+mod process;
 mod sample;
 mod schedule;
 mod stall;
 
 pub use crate::runtime::End;
+pub use crate::runtime::budget::{allow_steps, out_of_steps, renew_steps, steps_taken};
 pub use crate::runtime::pulse::{last_site, note_progress, progress};
 pub use crate::runtime::settings::{Echo, Experiment, Patience, Settings};
 pub use explorer::{Exploration, Explorer, Plan};
 pub use lockstep::in_lockstep;
 pub use machine::{Run, Scenario};
 pub use nudge::Nudged;
+pub use process::take_over_process;
 pub use schedule::Schedule;
 pub use stall::Circling;

@@ -21,16 +21,17 @@ pub mod backoff;
 pub mod panic;
 #[allow(missing_docs)]
 pub mod parking_lot;
-#[allow(missing_docs)]
+#[allow(missing_docs, clippy::missing_safety_doc)]
 pub mod sync;
 #[allow(missing_docs, clippy::missing_safety_doc)]
 pub mod thread;
-#[allow(missing_docs)]
+#[allow(missing_docs, clippy::missing_safety_doc)]
 pub mod time;
 
-pub use runtime::publication::WatchedAllocator;
+pub use runtime::memory::Allocator;
 
 /// Stands in for `std::hint::spin_loop`.
+#[inline(never)]
 pub fn spin_loop() {
     runtime::idle::pause(1, None);
 }

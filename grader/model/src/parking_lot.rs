@@ -3,6 +3,7 @@
 //! Waits return spuriously here too: the course promises no more of these than of std's.
 
 use crate::record::Facility;
+use crate::runtime::condvar::Mutexes;
 use crate::runtime::{self, Binding, mutex};
 use crate::sync;
 use crate::time::Instant;
@@ -13,6 +14,10 @@ use std::time::Duration;
 pub type Mutex<T> = lock_api::Mutex<RawMutex, T>;
 pub type MutexGuard<'a, T> = lock_api::MutexGuard<'a, RawMutex, T>;
 pub type MappedMutexGuard<'a, T> = lock_api::MappedMutexGuard<'a, RawMutex, T>;
+
+pub const fn const_mutex<T>(value: T) -> Mutex<T> {
+    Mutex::new(value)
+}
 
 pub struct RawMutex(Binding);
 
@@ -64,19 +69,20 @@ unsafe impl lock_api::RawMutexFair for RawMutex {
     }
 }
 
-// SAFETY: as above. Any timeout may run out, so a timed try is a plain one.
+// SAFETY: as above.
 unsafe impl lock_api::RawMutexTimed for RawMutex {
     type Duration = Duration;
     type Instant = Instant;
 
     #[track_caller]
-    fn try_lock_for(&self, _: Duration) -> Option<Held> {
-        lock_api::RawMutex::try_lock(self)
+    fn try_lock_for(&self, timeout: Duration) -> Option<Held> {
+        runtime::uses(Facility::Mutex, Location::caller());
+        mutex::lock_within(&self.0, timeout, Location::caller()).then_some(Held(PhantomData))
     }
 
     #[track_caller]
-    fn try_lock_until(&self, _: Instant) -> Option<Held> {
-        lock_api::RawMutex::try_lock(self)
+    fn try_lock_until(&self, deadline: Instant) -> Option<Held> {
+        self.try_lock_for(deadline - Instant::now())
     }
 }
 
@@ -93,6 +99,7 @@ impl WaitTimeoutResult {
 }
 
 impl Condvar {
+    #[inline]
     pub const fn new() -> Self {
         Self(sync::Condvar::new())
     }
@@ -180,6 +187,6 @@ impl Condvar {
     ) -> WaitTimeoutResult {
         // SAFETY: the wait holds the mutex again before it returns.
         let raw = unsafe { MutexGuard::mutex(guard).raw() };
-        WaitTimeoutResult(self.0.sleep(&raw.0, timeout))
+        WaitTimeoutResult(self.0.sleep(&raw.0, Mutexes::One, timeout))
     }
 }

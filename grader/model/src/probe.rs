@@ -1,10 +1,17 @@
 //! What a test can do from inside a schedule, and an answer cannot.
 
+mod slot;
+
+pub use slot::Slot;
+
 use crate::record::{Action, Activity, Event, Failure, Standing, ThreadIndex, WakeCause};
 use crate::runtime::spawn::Birth;
 use crate::runtime::thread::Pending;
 use crate::runtime::turn::{self, Question};
 use crate::runtime::{self, Binding, End, data, park, with};
+
+/// How long the machine may stand still, for a spinner that watches the clock.
+const LONG_PAUSE: std::time::Duration = std::time::Duration::from_secs(24 * 60 * 60);
 
 /// Whether the caller runs on the model, rather than on a real thread.
 pub fn is_active() -> bool {
@@ -43,27 +50,15 @@ pub fn unpark(thread: ThreadIndex) {
     park::unpark(thread, None);
 }
 
-/// An address just below the caller's own variables.
-#[inline(never)]
-pub fn stack_boundary() -> usize {
-    let variable = 0u8;
-    std::hint::black_box(&raw const variable).addr()
-}
-
-/// Marks the start of a call into the answer, by a function with that [`stack_boundary`].
-///
-/// Returns the call that it is nested in.
-pub fn enter(name: &'static str, text: String, boundary: usize) -> Option<&'static str> {
-    let outer = with(|e| {
+/// Marks the start of a call into the answer. Returns the call that it is nested in.
+pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
+    with(|e| {
         e.forget_looks();
-        e.open_frame(boundary);
         e.record(None, || Action::Call { name, text });
         e.me().site = None;
         crate::runtime::pulse::note_site(None);
         e.me().call.replace(name)
-    });
-    turn::gap(None);
-    outer
+    })
 }
 
 /// Marks the end of a call, with its result in words if that is worth showing.
@@ -71,6 +66,7 @@ pub fn leave(outer: Option<&'static str>, result: Option<String>) {
     with(|e| {
         e.forget_looks();
         e.work += 1;
+        e.end_plain_streak();
         e.work_at_last_return = e.work;
         if !e.me().panicking {
             e.record(None, || Action::Return(result));
@@ -78,7 +74,6 @@ pub fn leave(outer: Option<&'static str>, result: Option<String>) {
         let me = e.me();
         (me.call, me.site) = (outer, None);
         me.calls += 1;
-        me.frames.pop();
     });
     crate::engine::note_progress();
 }
@@ -113,24 +108,29 @@ pub fn rest(extra_laps: u32) {
             .map(|index| e.activity(index))
             .collect();
         (0..e.threads.len())
-            .filter(|&index| e.threads[index].is_asleep())
+            .filter(|&index| {
+                let thread = &e.threads[index];
+                thread.is_asleep()
+                    || thread.has_lock_timeout
+                    || thread.spin.has_read_clock && e.is_held(index)
+            })
             .collect()
     });
-    let choice = turn::ask(Question::Fault(1 + sleepers.len() as u8));
-    if let Some(&sleeper) = usize::from(choice)
+    let choice = turn::ask(Question::Fault(1 + sleepers.len() as u32));
+    if let Some(&sleeper) = (choice as usize)
         .checked_sub(1)
         .and_then(|choice| sleepers.get(choice))
     {
-        with(|e| {
-            let timed = matches!(e.at_rest[sleeper], Activity::Waiting { timed: true, .. });
-            e.wake_falsely(
-                sleeper,
-                if timed {
-                    WakeCause::Timeout
-                } else {
-                    WakeCause::Spurious
-                },
-            );
+        with(|e| match e.at_rest[sleeper] {
+            Activity::Spinning { .. } => {
+                e.slept = e.slept.saturating_add(LONG_PAUSE);
+                e.threads[sleeper].has_moved = true;
+                e.threads[sleeper].spin.release();
+            }
+            Activity::Waiting { timed: true, .. } | Activity::Locking { .. } => {
+                e.wake_falsely(sleeper, WakeCause::Timeout)
+            }
+            _ => e.wake_falsely(sleeper, WakeCause::Spurious),
         });
     }
 }

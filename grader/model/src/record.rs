@@ -1,5 +1,9 @@
 //! What a schedule did, and how it ended.
 
+mod call_stack;
+
+pub use call_stack::{CallStack, SourceLine};
+
 use std::any::Any;
 use std::panic::Location;
 use std::sync::atomic::Ordering;
@@ -24,15 +28,8 @@ pub struct Event {
     pub site: Option<Site>,
     /// What.
     pub action: Action,
-    /// How far each thread is known to have come by then. It is empty unless this is a replay.
-    pub clock: Vec<u32>,
-}
-
-impl Event {
-    /// Whether the plain code after this event happens before the plain code after `other`.
-    pub fn is_known_to(&self, other: &Event) -> bool {
-        self.clock.get(self.thread) <= other.clock.get(self.thread)
-    }
+    /// The calls that led to it, in a [pinpointed](crate::engine::Explorer::pinpoint) schedule.
+    pub stack: Option<CallStack>,
 }
 
 /// The kinds of [`Event`].
@@ -65,22 +62,53 @@ pub enum Action {
     Fence(Ordering),
     Sleep,
     Yield,
-    /// The thread goes on with plain code, after others have run in a gap.
-    Resume,
     /// An access to the test's own data.
     Data {
         name: &'static str,
         write: bool,
     },
-    /// An access to one of the answer's own cells. The model sees none: a test puts them in.
-    Cell {
-        name: String,
-        write: bool,
-        file: String,
-        line: u32,
+    /// The clone or drop of an `Arc`, where other threads may have run before it.
+    Count {
+        is_drop: bool,
     },
+    /// An access that fails a pinpointed schedule.
+    Memory(Touch),
+    /// The thread is stopped in plain code, which loops or recurses without end.
+    Stuck,
     Panic(String),
 }
+
+/// What an access does to memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Touch {
+    Read,
+    Write,
+    /// Of an atomic, a mutex or a condition variable.
+    AtomicRead,
+    AtomicWrite,
+    Free,
+    /// A function returns, and its variables are gone.
+    Leave,
+}
+
+impl Touch {
+    /// Whether it changes the memory.
+    pub fn is_write(self) -> bool {
+        !matches!(self, Self::Read | Self::AtomicRead)
+    }
+
+    pub(crate) fn is_atomic(self) -> bool {
+        matches!(self, Self::AtomicRead | Self::AtomicWrite)
+    }
+
+    pub(crate) fn conflicts_with(self, other: Self) -> bool {
+        (self.is_write() || other.is_write()) && !(self.is_atomic() && other.is_atomic())
+    }
+}
+
+/// The name, in a [`Failure::Race`], of all memory but the test's own data.
+pub const PLAIN_MEMORY: &str = "the same memory";
 
 /// Why a `wait` or `park` returned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -104,6 +132,8 @@ pub struct AtomicAccess {
     pub before: u64,
     pub after: u64,
     pub format: ValueFormat,
+    /// Whether it read or followed a store that was not the latest.
+    pub is_out_of_order: bool,
 }
 
 /// What an [`AtomicAccess`] turned out to be.
@@ -185,14 +215,25 @@ pub enum Failure {
         blame: Option<(&'static str, Option<Site>)>,
     },
     Panic(Panic),
+    /// A thread enters one of the test's critical sections, and may not be there with another.
+    Overlap(&'static str),
     /// A `todo!()` or `unimplemented!()` was reached.
     Unwritten(Panic),
-    /// Two accesses to the test's data, one of them a write, that nothing orders.
+    /// Two accesses to the same data, one of them a write, that nothing orders.
     Race {
         name: &'static str,
         earlier: ThreadIndex,
         later: ThreadIndex,
     },
+    /// A thread uses a block that was freed or, with no `freed_by`, a variable that is gone.
+    Dangling {
+        thread: ThreadIndex,
+        freed_by: Option<ThreadIndex>,
+    },
+    /// A thread runs plain code without end.
+    EndlessLoop(ThreadIndex),
+    /// A thread needs more stack than a real one has.
+    StackOverflow(ThreadIndex),
     /// No thread can move, and the scenario is not over.
     Stuck,
     /// Threads go on and on under a fair scheduler, and no call returns.
@@ -224,6 +265,16 @@ pub struct UnlockedAccess {
     pub site: Site,
     pub write: bool,
     pub other: Site,
+}
+
+/// A use of something ready-made.
+#[derive(Debug, Clone)]
+#[allow(missing_docs)]
+pub struct Use {
+    pub facility: Facility,
+    /// `None` where it is made.
+    pub site: Option<Site>,
+    pub stack: CallStack,
 }
 
 /// Something ready-made whose use can be reported.

@@ -3,19 +3,27 @@
 //! Model threads are coroutines on one OS thread. An operation first stops at a scheduling
 //! point, if it needs one, and then updates the [`Execution`] in one short borrow. No borrow
 //! lasts across a stop or a call into the answer, and nothing here unwinds through an answer.
+//!
+//! Generic code is compiled with the answer's hooks, so it reaches the runtime only through calls
+//! that are not generic. What a model thread allocates is gone after the schedule, so the runtime
+//! keeps copies, which it makes within a borrow.
 
 pub mod atomic;
+pub mod budget;
 pub mod clock;
 pub mod condvar;
 pub mod data;
 pub mod execution;
 pub mod footprint;
+pub mod guarded;
 pub mod idle;
 pub mod memory;
 pub mod mutex;
+pub mod orderings;
 pub mod park;
-pub mod publication;
+
 pub mod pulse;
+mod ready_made;
 pub mod settings;
 pub mod spawn;
 pub mod spin;
@@ -23,9 +31,12 @@ pub mod thread;
 pub mod turn;
 
 pub use execution::{Binding, End, Execution};
+pub use ready_made::{makes, uses};
 
-use crate::record::{Facility, Site};
 use std::cell::{Cell, RefCell};
+
+/// A map with no random seed, and a quick hash.
+pub type AddressMap<V> = rustc_hash::FxHashMap<usize, V>;
 
 /// As much as a real thread has, since many answers recurse in place of looping.
 pub const STACK_BYTES: usize = 2 << 20;
@@ -43,16 +54,17 @@ pub fn with<R>(action: impl FnOnce(&mut Execution) -> R) -> R {
     EXECUTION.with_borrow_mut(action)
 }
 
-/// Whether the caller is a model thread.
-pub fn is_active() -> bool {
-    INSIDE.get() && EXECUTION.with(|execution| execution.try_borrow().is_ok())
+/// Borrows it for a hook. `None` unless the caller is a model thread, outside the runtime.
+#[inline(always)]
+pub fn with_if_inside<R>(action: impl FnOnce(&mut Execution) -> R) -> Option<R> {
+    if !INSIDE.get() {
+        return None;
+    }
+    EXECUTION.with(|execution| Some(action(&mut *execution.try_borrow_mut().ok()?)))
 }
 
-/// Notes the use of something ready-made, if it is one of those to report.
-pub fn uses(facility: Facility, site: Site) {
-    with(|e| {
-        if e.settings.report_uses.contains(&facility) && !e.uses.contains(&(facility, site)) {
-            e.uses.push((facility, site));
-        }
-    });
+/// Whether the caller is a model thread.
+#[inline(never)]
+pub fn is_active() -> bool {
+    INSIDE.get() && EXECUTION.with(|execution| execution.try_borrow().is_ok())
 }

@@ -11,7 +11,7 @@ use crate::runtime::{self, idle, park as parking, with};
 use std::io;
 use std::num::NonZero;
 use std::panic::Location;
-use std::sync::Arc;
+
 use std::time::Duration;
 
 /// The same in every schedule, so that a map keyed by it keeps its order.
@@ -21,38 +21,37 @@ pub struct ThreadId(NonZero<u64>);
 #[derive(Debug, Clone)]
 pub struct Thread {
     id: ThreadId,
-    /// A static may keep a handle from an earlier schedule, whose thread is gone.
-    epoch: u32,
-    name: Option<Arc<str>>,
+    name: Option<&'static str>,
 }
 
+/// What reads the handle is inlined, so that the answer's hooks see the read.
 impl Thread {
+    #[inline(never)]
     fn new(index: ThreadIndex) -> Self {
         let id = ThreadId(NonZero::<u64>::MIN.saturating_add(index as u64));
-        with(|e| Self {
-            id,
-            epoch: e.epoch,
-            name: e.threads[index].given_name.clone(),
-        })
+        let name = with(|e| e.threads[index].given_name);
+        Self { id, name }
     }
 
+    #[inline]
     fn index(&self) -> ThreadIndex {
         self.id.0.get() as usize - 1
     }
 
+    #[inline]
     pub fn id(&self) -> ThreadId {
         self.id
     }
 
+    #[inline]
     pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
+        self.name
     }
 
     #[track_caller]
+    #[inline]
     pub fn unpark(&self) {
-        if with(|e| e.epoch) == self.epoch {
-            parking::unpark(self.index(), Some(Location::caller()));
-        }
+        parking::unpark(self.index(), Some(Location::caller()));
     }
 }
 
@@ -60,6 +59,7 @@ pub fn current() -> Thread {
     Thread::new(with(|e| e.current))
 }
 
+#[inline(never)]
 pub fn panicking() -> bool {
     with(|e| e.me().panicking)
 }

@@ -1,11 +1,12 @@
 //! All that is learnt from one answer, before any points are given.
 
-use crate::outline::Outline;
+mod stored;
+
 use crate::{Finding, Location, Verdict};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case", tag = "status")]
+#[serde(rename_all = "kebab-case", tag = "status", remote = "Self")]
 pub enum Evidence {
     Tested {
         source: SourceReport,
@@ -30,14 +31,15 @@ pub enum Evidence {
     },
 }
 
-/// What the source witness says of an answer.
+/// What is read from an answer's source.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceReport {
+    /// What the source decides, since no run can: advice, and forbidden items that the model lacks.
     pub findings: Vec<Finding>,
+    /// Broken rules that the source suggests. Only a schedule can make one cost points.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lints: Vec<Finding>,
     pub functions: Vec<Function>,
-    /// For the tests alone, so it is not stored.
-    #[serde(skip)]
-    pub outline: Outline,
 }
 
 /// Where a function or method is written.
@@ -54,24 +56,6 @@ pub struct Function {
 }
 
 impl SourceReport {
-    /// Leaves out each finding whose line was run, if every test of the parts that reach it passes.
-    ///
-    /// Such a finding foretells a failure that the search then did not find, so the source was
-    /// misread.
-    pub fn less_refuted(&self, verdicts: &[Verdict]) -> Self {
-        let is_refuted = |finding: &Finding| {
-            let mut own = verdicts
-                .iter()
-                .filter(|it| finding.parts.contains(&it.part));
-            let mut cleared = own.clone().flat_map(|verdict| &verdict.cleared);
-            cleared.any(|it| it.rule == finding.rule && it.at == finding.at)
-                && !own.any(Verdict::leaves_doubt)
-        };
-        let mut upheld = self.clone();
-        upheld.findings.retain(|finding| !is_refuted(finding));
-        upheld
-    }
-
     /// The innermost function around a place.
     pub fn function_at(&self, at: &Location) -> Option<&Function> {
         let around = self

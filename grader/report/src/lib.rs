@@ -9,7 +9,6 @@ pub mod config;
 mod evidence;
 mod explanation;
 mod finding;
-pub mod outline;
 mod result;
 mod rubric;
 mod rule;
@@ -29,7 +28,7 @@ pub use result::{
 };
 pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
-pub use score::{Appeals, Waiver, rule_check, score, score_with, unscored};
+pub use score::{Appeals, Waiver, rule_check, score, score_with, unconfirmed, unscored};
 pub use sources::{Location, Sources};
 pub use trace::{Folded, Row, Standing, Step, StepKind, Trace};
 pub use verdict::{Coverage, Engine, Outcome, Request, Verdict};

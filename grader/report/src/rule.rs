@@ -80,12 +80,6 @@ impl Rule {
         self.default_severity() != Some(Severity::Error)
     }
 
-    /// Whether the tests can overrule the source on it. They cannot see all that a weak ordering
-    /// leaves unordered.
-    pub fn is_refutable(self) -> bool {
-        !self.is_advice() && ![Rule::WeakOrdering, Rule::ForbiddenApi].contains(&self)
-    }
-
     /// A nudge that stops short of the answer.
     pub fn hint(self) -> &'static str {
         match self {

@@ -2,6 +2,7 @@
 
 mod checks;
 mod findings;
+mod lints;
 mod mistakes;
 mod ranking;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use findings::of_verdict;
 pub use findings::{rule_check, unscored};
+pub use lints::unconfirmed;
 
 /// What the instructor has decided about one answer.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,7 +61,7 @@ pub fn score_with(
             unbuilt,
             verdicts,
         } => scorer
-            .tested(&source.less_refuted(verdicts), unbuilt, verdicts)
+            .tested(source, unbuilt, verdicts)
             .map(|mut result| {
                 if !rubric.shows_hidden_tests(&assignment.name) {
                     crate::conceal::hidden_tests(&mut result, verdicts);
@@ -142,6 +144,7 @@ impl<'a> Scorer<'a> {
             });
             review.extend(run.review);
         }
+        review.dedup();
         Ok(AssignmentResult {
             score: Some(parts.iter().map(|part| f64::from(part.score)).sum()),
             parts,

@@ -1,6 +1,5 @@
 //! What a test binary is asked, and what it answers.
 
-use crate::outline::Suspicion;
 use crate::{Finding, Part, Trace};
 use serde::{Deserialize, Serialize};
 
@@ -28,9 +27,6 @@ pub struct Verdict {
     pub message: String,
     /// The rules that the schedule shows broken. A test that passes can have some too.
     pub findings: Vec<Finding>,
-    /// The source's findings whose lines the part's tests have run, with no harm done.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub cleared: Vec<Suspicion>,
     /// The schedule behind the failure, or else behind the first finding.
     pub trace: Option<Trace>,
     /// The token for `grader replay`. It starts with the assignment's name and a `/`.
@@ -47,7 +43,7 @@ pub enum Engine {
     Stress,
     /// The same workload on real threads. A failure is flagged for review and costs nothing.
     Threads,
-    /// Experiments on a right answer. Only the findings count, and `check` is empty.
+    /// Experiments on a right answer, and remarks on the whole run. `check` is empty.
     Advice,
 }
 
@@ -84,17 +80,26 @@ impl Verdict {
             outcome: Outcome::Passed,
             message: String::new(),
             findings: Vec::new(),
-            cleared: Vec::new(),
+
             trace: None,
             replay: None,
             coverage: None,
         })
     }
 
-    /// Whether it counts, and is anything but a whole and clean pass.
-    pub(crate) fn leaves_doubt(&self) -> bool {
-        let is_clean = self.outcome == Outcome::Passed && self.message.is_empty();
-        !(is_clean || matches!(self.engine, Engine::Threads | Engine::Advice))
+    /// What a test that has passed could not see or finish.
+    pub fn caveat(&self) -> Option<String> {
+        match (self.outcome, self.engine, &self.message) {
+            (Outcome::Passed, _, message) if message.is_empty() => None,
+            // It is only a second opinion on the search.
+            (_, Engine::Loom, _) => None,
+            (Outcome::Passed, Engine::Advice, message) => Some(message.clone()),
+            (Outcome::Passed, _, message) => Some(format!(
+                "{}/{} keeps its points, but {message}",
+                self.part, self.check
+            )),
+            _ => None,
+        }
     }
 
     /// What went wrong, and where if the student's own run would not show it.

@@ -3,11 +3,13 @@
 mod answer;
 mod diagnostics;
 mod excise;
+mod flags;
 mod parts;
 mod rustc;
 mod test_binary;
 
 pub use answer::Libraries;
+pub use flags::{Hooks, LINKING, flags};
 pub use parts::needed_by;
 
 use super::Cancel;
@@ -36,6 +38,11 @@ pub struct Site<'a> {
 }
 
 impl Site<'_> {
+    /// What the line tables call the folder of the answer's crate.
+    fn answer_folder(&self) -> &Path {
+        self.debug.unwrap_or(Path::new("/answer"))
+    }
+
     fn out(&self) -> PathBuf {
         self.folder.join("out")
     }

@@ -4,9 +4,10 @@ mod workspace;
 
 pub use workspace::Workspace;
 
+use super::building::Hooks;
 use super::cache::Cache;
-use super::keys;
 use super::toolchain::Toolchain;
+use super::{canary, keys};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -30,6 +31,7 @@ struct Contents {
     libraries: BTreeMap<String, String>,
     /// The hash of every file, by which a damaged engine is known.
     hashes: BTreeMap<String, String>,
+    hooks: Hooks,
 }
 
 /// A line of `cargo build --message-format json`.
@@ -72,7 +74,22 @@ impl Engine {
         let artifacts = build(&site, toolchain)?;
 
         let staged = cache.scratch()?;
-        collect(&artifacts, &site, staged.path()).context("cannot store the built engine")?;
+        let contents =
+            collect(&artifacts, &site, staged.path()).context("cannot store the built engine")?;
+        let mut engine = Self {
+            folder: staged.path().to_owned(),
+            contents,
+        };
+        engine.contents.hooks = canary::prove(
+            toolchain,
+            &engine.canary_libraries()?,
+            cache.scratch()?.path(),
+        )?;
+        fs::write(
+            staged.path().join(CONTENTS),
+            serde_json::to_vec(&engine.contents)?,
+        )
+        .context("cannot store the built engine")?;
         let _ = fs::remove_dir_all(&folder);
         fs::rename(staged.path(), &folder).context("cannot store the built engine")?;
         cache.forget_old_engines();
@@ -90,6 +107,18 @@ impl Engine {
         whole.then(|| Self {
             folder: folder.to_owned(),
             contents,
+        })
+    }
+
+    pub fn hooks(&self) -> Hooks {
+        self.contents.hooks
+    }
+
+    pub fn canary_libraries(&self) -> Result<canary::Libraries> {
+        Ok(canary::Libraries {
+            folder: self.folder.clone(),
+            model: self.library("model")?,
+            model_std: self.library("shims/std")?,
         })
     }
 
@@ -137,7 +166,7 @@ fn build(site: &Path, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
 }
 
 /// Takes the libraries out of Cargo's folder, where the next version will replace them.
-fn collect(artifacts: &[Artifact], site: &Path, into: &Path) -> Result<()> {
+fn collect(artifacts: &[Artifact], site: &Path, into: &Path) -> Result<Contents> {
     let ours = site.join("grader").canonicalize()?;
     let mut contents = Contents::default();
     for Artifact { target, filenames } in artifacts {
@@ -162,8 +191,7 @@ fn collect(artifacts: &[Artifact], site: &Path, into: &Path) -> Result<()> {
             }
         }
     }
-    fs::write(into.join(CONTENTS), serde_json::to_vec(&contents)?)?;
-    Ok(())
+    Ok(contents)
 }
 
 #[cfg(test)]

@@ -1,13 +1,13 @@
 //! The steps from an answer's files to its evidence: read, build, test.
 
-use super::building::Site;
+use super::building::{Hooks, Site};
 use super::halt::Halt;
 use super::{Cancel, Job, Progress, Runner, testing};
 use crate::Files;
 use anyhow::Result;
 use report::{
-    Assignment, Engine, Evidence, Outcome, Refusal, Rule, SourceReport, Sources, Timing,
-    UnbuiltPart, Verdict,
+    Assignment, Engine, Evidence, Outcome, Refusal, SourceReport, Sources, Timing, UnbuiltPart,
+    Verdict,
 };
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -16,10 +16,10 @@ use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Instant;
 
-/// The rules that the source breaks, of those that cost points by default.
-pub fn costly_rules(source: &SourceReport) -> impl Iterator<Item = Rule> {
-    let reached = source.findings.iter().filter(|it| !it.parts.is_empty());
-    reached.map(|it| it.rule).filter(|rule| !rule.is_advice())
+/// Whether the source alone costs points by default.
+pub fn source_costs_points(source: &SourceReport) -> bool {
+    let mut findings = source.findings.iter();
+    findings.any(|it| !it.parts.is_empty() && !it.rule.is_advice())
 }
 
 /// Whether a test failed, or showed such a rule broken, other than by luck on real threads.
@@ -49,13 +49,13 @@ impl Runner {
             let message = "there is no src/lib.rs".to_owned();
             return Evidence::Missing { message };
         }
-        let mut source = match source::examine(sources, assignment) {
+        let source = match source::examine(sources, assignment) {
             Ok(source) => source,
             Err(refusals) => return Evidence::Refused { refusals },
         };
         job.tell(Progress::Read(&source));
         let tested = self.build_and_test(job, assignment, sources, &source, timing);
-        source.outline = Default::default();
+
         match tested {
             Ok((unbuilt, verdicts)) => Evidence::Tested {
                 source,
@@ -87,7 +87,7 @@ impl Runner {
         let libraries = site.build_answer(sources, source, self.has_idle_core());
         timing.build_seconds = started.elapsed().as_secs_f64();
         let libraries = libraries?;
-        if job.until_caught && costly_rules(source).any(|rule| !rule.is_refutable()) {
+        if job.until_caught && source_costs_points(source) {
             return Ok(Default::default());
         }
 
@@ -111,7 +111,20 @@ impl Runner {
             ControlFlow::Continue(())
         };
         let binary = site.test_binary();
-        let verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
+        let mut verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
+        if site.engine.hooks() == Hooks::Absent {
+            verdicts.extend(verdicts.first().map(|first| Verdict {
+                engine: Engine::Advice,
+                check: String::new(),
+                outcome: Outcome::Passed,
+                message: format!("plain memory was not checked: {}", self.lack_of_hooks()),
+                findings: Vec::new(),
+                trace: None,
+                replay: None,
+                coverage: None,
+                ..first.clone()
+            }));
+        }
         timing.test_seconds = started.elapsed().as_secs_f64();
         Ok((built.unbuilt, verdicts))
     }

@@ -2,6 +2,7 @@
 
 mod building;
 mod cache;
+mod canary;
 mod engine;
 mod files;
 mod gathering;
@@ -21,11 +22,12 @@ mod toolchain;
 
 pub use building::needed_by;
 pub use files::Files;
-pub use gathering::{costly_rules, verdict_costs_points};
+pub use gathering::{source_costs_points, verdict_costs_points};
 pub use process::Cancel;
 pub use toolchain::Toolchain;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
+use building::Hooks;
 use cache::Cache;
 use engine::{Engine, Workspace};
 use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
@@ -41,7 +43,8 @@ const STACK_BYTES: usize = 256 << 20;
 pub struct Options {
     /// Neither read nor write cached evidence.
     pub no_cache: bool,
-    /// The code is other people's: say on standard error what protection this system lacks.
+    /// The code is other people's: say on standard error what protection this system lacks, and
+    /// give no grade unless plain memory can be checked.
     pub class_run: bool,
 }
 
@@ -143,7 +146,14 @@ impl Runner {
             &provenance.source_hash,
             &provenance.course_version,
             &self.toolchain.identity,
-            &format!("{:?}", (&job.skip_parts, job.until_caught)),
+            &format!(
+                "{:?}",
+                (
+                    self.engine().ok().map(Engine::hooks),
+                    &job.skip_parts,
+                    job.until_caught
+                )
+            ),
         ]);
         let mut timing = Timing {
             build_seconds: 0.0,
@@ -199,7 +209,21 @@ impl Runner {
             let engine = Engine::obtain(&self.workspace, &self.toolchain, &self.cache);
             engine.map_err(|error| format!("{error:#}"))
         });
-        engine.as_ref().map_err(|error| anyhow!("{error}"))
+        let engine = engine.as_ref().map_err(|error| anyhow!("{error}"))?;
+        ensure!(
+            engine.hooks() == Hooks::Present || !self.options.class_run,
+            "{}, so a data race could get full marks; grade the class with Rust {}",
+            self.lack_of_hooks(),
+            env!("CARGO_PKG_RUST_VERSION")
+        );
+        Ok(engine)
+    }
+
+    fn lack_of_hooks(&self) -> String {
+        format!(
+            "{} cannot report an answer's use of memory on this system",
+            self.toolchain.version()
+        )
     }
 }
 

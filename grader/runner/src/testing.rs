@@ -4,7 +4,7 @@ use super::limits;
 use super::process::{self, Cancel, Channel, Ended};
 use super::sandbox::{self, Policy, Role};
 use anyhow::{Context, Result, ensure};
-use report::outline::OUTLINE_EXTENSION;
+
 use report::{Assignment, Request, Verdict};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -69,7 +69,7 @@ pub fn replay(
 pub fn policy(binary: &Path) -> Policy {
     Policy {
         role: Role::Tests,
-        read: vec![binary.to_owned(), binary.with_extension(OUTLINE_EXTENSION)],
+        read: vec![binary.to_owned()],
         write: Vec::new(),
         limits: limits::TESTING,
     }

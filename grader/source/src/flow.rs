@@ -89,15 +89,6 @@ impl<'p> Explorer<'p> {
         entries
     }
 
-    /// The function's entry, with only the paths on which no spin goes round. They are far fewer.
-    pub fn explore_uncontended(&mut self, function: FunctionId) -> Entry {
-        let start = Start {
-            spins: false,
-            ..Start::function(function)
-        };
-        self.explore_from(&start, &mut Vec::new())
-    }
-
     /// Each run repeats the last one's choices up to the last that can still go the other way.
     fn explore_from(&mut self, start: &Start, starts: &mut Vec<Start>) -> Entry {
         let mut paths = Vec::new();

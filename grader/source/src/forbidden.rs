@@ -8,7 +8,12 @@ use report::{Assignment, Facility, Part, Rule};
 use std::collections::{BTreeMap, HashSet};
 
 /// The first use of each forbidden thing that the part reaches.
-pub fn faults(case: &Case, reach: &Reach, assignment: &Assignment, part: &Part) -> Vec<Fault> {
+pub fn faults(
+    case: &Case,
+    reach: &Reach,
+    assignment: &Assignment,
+    part: &Part,
+) -> Vec<(Fault, Ban)> {
     let program = case.program;
     // Calls that the paths show to be on an atomic, whatever else has a method of that name.
     let on_atomics: HashSet<_> = (case.all.iter().flat_map(Entry::events))
@@ -57,20 +62,19 @@ pub fn faults(case: &Case, reach: &Reach, assignment: &Assignment, part: &Part) 
         }
     }
     let fault = |(name, (at, ban)): (String, (At, Ban))| {
-        Fault::new(
-            Rule::ForbiddenApi,
-            at,
-            format!("`{name}` is forbidden here"),
-            ban.label(),
+        let message = format!("`{name}` is forbidden here");
+        (
+            Fault::new(Rule::ForbiddenApi, at, message, ban.label()),
+            ban,
         )
     };
     first_uses.into_iter().map(fault).collect()
 }
 
 #[derive(Clone, Copy)]
-enum Ban {
+pub enum Ban {
     Of(Facility),
-    /// The rest of `parking_lot` and `crossbeam`.
+    /// The rest of `parking_lot` and `crossbeam`, which the model does not have.
     Always,
 }
 

@@ -1,12 +1,12 @@
 //! Chooses the entries of a crate, and puts them before the rules.
 
 use crate::flow::{Act, Entry, Explorer};
+use crate::forbidden;
 use crate::program::{FunctionId, Mention, Program};
 use crate::reach::Reach;
 use crate::rules::{self, Case, Role};
-use crate::{forbidden, outline};
-use report::outline::{Outline, Suspicion};
-use report::{Assignment, Finding, Function, Part, SourceReport};
+
+use report::{Assignment, Finding, Function, SourceReport};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// How many expressions may be evaluated for one answer. It is a count, so that the result is the
@@ -39,6 +39,7 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
         .flat_map(|&root| explorer.explore(root))
         .collect();
     let mut findings: BTreeMap<_, Finding> = BTreeMap::new();
+    let mut unmodelled = BTreeSet::new();
     for (part, reach) in &reaches {
         let own = entries
             .iter()
@@ -52,7 +53,13 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
             all: &entries,
             live: &live,
         };
-        let mut faults = forbidden::faults(&case, reach, assignment, part);
+        let mut faults = Vec::new();
+        for (fault, ban) in forbidden::faults(&case, reach, assignment, part) {
+            if let forbidden::Ban::Always = ban {
+                unmodelled.insert(program.location(fault.at));
+            }
+            faults.push(fault);
+        }
         faults.extend(rules::faults(&case));
         for fault in faults
             .into_iter()
@@ -82,37 +89,13 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
         })
         .collect();
     functions.sort_by(|a, b| a.at.cmp(&b.at));
-    let mut outline = outline_of(program, assignment, &reaches, entries);
-    let refutable = findings.keys().filter(|(_, rule)| rule.is_refutable());
-    outline.suspicions =
-        Vec::from_iter(refutable.cloned().map(|(at, rule)| Suspicion { rule, at }));
+    let (findings, lints) =
+        (findings.into_values()).partition(|it| it.rule.is_advice() || unmodelled.contains(&it.at));
     SourceReport {
-        outline,
-        findings: findings.into_values().collect(),
+        findings,
+        lints,
         functions,
     }
-}
-
-fn outline_of(
-    program: &Program,
-    assignment: &Assignment,
-    reaches: &[(&Part, Reach)],
-    mut entries: Vec<Entry>,
-) -> Outline {
-    entries.retain(|entry| entry.thread.is_none());
-    let mut explorer = Explorer::new(program, ANSWER_STEPS);
-    for entry in entries.iter_mut().filter(|entry| !entry.is_exhausted) {
-        *entry = explorer.explore_uncontended(entry.function);
-    }
-    outline::of(program, &entries, |entry| {
-        let owns = |name: &str| {
-            let mut reaches = reaches.iter();
-            reaches.any(|(part, reach)| part.name == name && reach.roots.contains(&entry.function))
-        };
-        let callers = (assignment.parts.iter())
-            .filter(|part| owns(&part.name) || assignment.bases_of(part).into_iter().any(owns));
-        callers.map(|part| part.name.clone()).collect()
-    })
 }
 
 /// Any other crate is judged from every function that has to do with synchronization.

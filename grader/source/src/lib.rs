@@ -1,6 +1,6 @@
-//! The source witness: finds broken rules in an answer without building it.
+//! What is read from an answer without building it: reasons to refuse it, lints and advice.
 //!
-//! It convicts only where it is sure. Whatever it cannot follow, it leaves to the schedule.
+//! It reports only where it is sure, and a broken rule costs points only once a schedule shows it.
 
 mod build;
 mod cfg;
@@ -9,7 +9,7 @@ mod flow;
 mod forbidden;
 mod judge;
 mod macros;
-mod outline;
+
 mod program;
 mod reach;
 mod refusal;

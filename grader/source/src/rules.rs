@@ -15,8 +15,6 @@ mod split;
 mod threads;
 mod waits;
 
-pub use claims::{claims, succeeded};
-
 use crate::flow::{Act, Entry, Event, Place};
 use crate::program::{At, FunctionId, Program};
 use report::{Finding, Kind, Rule, Witness};

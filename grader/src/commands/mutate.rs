@@ -167,8 +167,9 @@ fn fate(runner: &Runner, job: &Job, assignment: &Assignment, sources: &Sources) 
             unbuilt,
             verdicts,
         } if unbuilt.is_empty() => {
-            let breaks_a_rule = runner::costly_rules(&source.less_refuted(&verdicts)).count() > 0;
-            if breaks_a_rule || verdicts.iter().any(runner::verdict_costs_points) {
+            if runner::source_costs_points(&source)
+                || verdicts.iter().any(runner::verdict_costs_points)
+            {
                 return Ok(Fate::Caught);
             }
             match verdicts

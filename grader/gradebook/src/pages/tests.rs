@@ -76,7 +76,6 @@ fn result(failures: usize) -> AssignmentResult {
     let verdicts = checks.enumerate().map(|(index, (part, check))| {
         let fails = index < failures;
         Verdict {
-            cleared: Vec::new(),
             part: part.name.clone(),
             check: check.name.clone(),
             engine: Engine::Search,

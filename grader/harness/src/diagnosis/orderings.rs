@@ -1,108 +1,162 @@
 //! `weak-ordering`: the failure goes away once orderings are `SeqCst`.
+//!
+//! The lines that are named are enough: with those alone made stronger, the search passes.
 
 use super::{Cause, Inquiry};
-use crate::cells::{Cells, Race};
-use model::engine::{End, Explorer, Run};
-use model::record::{AccessKind, Action, AtomicAccess, Failure, Site};
+use model::engine::{End, Experiment, Run};
+use model::record::{AccessKind, Action, Failure, Site};
 use report::Rule;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
+
+/// An operation whose ordering is weaker than `SeqCst`.
+#[derive(Clone, Copy)]
+struct Weak {
+    site: Site,
+    method: &'static str,
+    ordering: Ordering,
+    /// `None` for a fence.
+    kind: Option<AccessKind>,
+}
 
 impl Inquiry<'_> {
     pub(super) fn weak_ordering(&mut self) -> Option<Cause> {
-        let stale = |action: &Action| matches!(action, Action::Atomic(access) if access.kind == AccessKind::StaleLoad);
-        let racy = matches!(self.failure(), Some(Failure::Race { .. }));
-        // Among other misbehaviours, a stale read may just have come along.
-        let stale_alone =
-            self.run.faults == 1 && self.run.events.iter().any(|event| stale(&event.action));
-        let suspects = weak_operations(&self.run);
-        if suspects.is_empty() || !racy && !stale_alone {
+        let is_out_of_order =
+            |action: &Action| matches!(action, Action::Atomic(access) if access.is_out_of_order);
+        let is_race = matches!(
+            self.failure(),
+            Some(Failure::Race { .. } | Failure::Dangling { .. })
+        );
+        // Among other faults, a stale read may just have come along.
+        let is_stale =
+            self.run.faults == 1 && self.run.events.iter().any(|it| is_out_of_order(&it.action));
+        let mut weak = Vec::new();
+        add_weak_operations(&self.run, &mut weak);
+        if weak.is_empty() || !is_race && !is_stale {
             return None;
         }
         self.explorer.settings().experiment.strengthen_all = true;
-        if let Some(failure) = self.search_again() {
+        // A short search might miss a rarer failure that needs no weak ordering.
+        if let Some(failure) = self.explorer.explore(self.whole_plan()).failure {
             // Something else is wrong too, and comes first. The inquiry goes on with that.
             self.run = failure;
             return None;
         }
         self.explorer.settings().experiment.strengthen_all = false;
 
-        blame(suspects, |sites| {
-            self.with(
-                |experiment| experiment.strengthen = sites,
-                |this| !matches!(this.explorer.replay(&this.run.schedule).end, End::Failed(_)),
-            )
-        })
+        // Another schedule may take a path that this one does not.
+        while let Some(failure) = self.with(|it| strengthen(it, &weak, &[]), Self::search_again)
+            && add_weak_operations(&failure, &mut weak)
+        {}
+        weak.sort_by_key(Weak::suspicion);
+        let needed = self.fewest(weak, |rest| (rest, Vec::new()));
+        let strongest = match self.is_cured_by(&[], &needed) {
+            true => Vec::new(),
+            false => self.fewest(needed.clone(), |rest| (rest, needed.clone())),
+        };
+        cause(needed, &strongest)
     }
-}
 
-/// The ordering to blame, if no race on a cell is left once all are `SeqCst`.
-pub fn weak_ordering_behind(
-    race: &Race,
-    cells: &mut Cells,
-    explorer: &mut Explorer,
-) -> Option<Cause> {
-    explorer.settings().experiment.strengthen_all = true;
-    if cells.search(explorer).is_some() {
-        return None;
-    }
-    explorer.settings().experiment.strengthen_all = false;
-    blame(weak_operations(&race.run), |sites| {
-        explorer.settings().experiment.strengthen = sites;
-        cells
-            .race_in(&explorer.replay(&race.run.schedule))
-            .is_none()
-    })
-}
-
-/// Clears each suspect without which the rest are enough, the likeliest last.
-fn blame(
-    mut suspects: Vec<(Site, AtomicAccess)>,
-    mut is_cured_by: impl FnMut(Vec<Site>) -> bool,
-) -> Option<Cause> {
-    suspects.sort_by_key(|(_, access)| suspicion(access));
-    for (innocent, _) in suspects.clone() {
-        let mut others = suspects.clone();
-        others.retain(|&(site, _)| site != innocent);
-        if !others.is_empty() && is_cured_by(others.iter().map(|&(site, _)| site).collect()) {
-            suspects = others;
+    /// Leaves out each operation without which the rest are enough, the likeliest last.
+    fn fewest(
+        &mut self,
+        mut kept: Vec<Weak>,
+        change: impl Fn(Vec<Weak>) -> (Vec<Weak>, Vec<Weak>),
+    ) -> Vec<Weak> {
+        for candidate in kept.clone() {
+            let mut rest = kept.clone();
+            rest.retain(|it| it.site != candidate.site);
+            let (seq_cst, paired) = change(rest.clone());
+            if !rest.is_empty() && self.is_cured_by(&seq_cst, &paired) {
+                kept = rest;
+            }
         }
+        kept
     }
-    let (site, access) = suspects.pop()?;
-    let message = "one thread's writes need not be visible to the next";
-    let label = format!(
-        "`{:?}` does not order the writes around this `{}`",
-        access.ordering, access.method
-    );
-    let other = suspects.pop().map(|(site, _)| site);
+
+    fn is_cured_by(&mut self, seq_cst: &[Weak], paired: &[Weak]) -> bool {
+        self.with(
+            |experiment| strengthen(experiment, seq_cst, paired),
+            |this| {
+                let again = this.explorer.replay(&this.run.schedule);
+                !matches!(again.end, End::Failed(_)) && this.search_again().is_none()
+            },
+        )
+    }
+}
+
+fn strengthen(experiment: &mut Experiment, seq_cst: &[Weak], paired: &[Weak]) {
+    experiment
+        .strengthen
+        .extend(seq_cst.iter().map(|it| it.site));
+    experiment.pair.extend(paired.iter().map(|it| it.site));
+}
+
+/// `strongest` are those for which acquire and release are not enough.
+fn cause(mut needed: Vec<Weak>, strongest: &[Weak]) -> Option<Cause> {
+    let label = |Weak {
+                     site,
+                     method,
+                     ordering,
+                     ..
+                 }: Weak| match strongest.iter().any(|it| it.site == site) {
+        true => format!(
+            "`{ordering:?}` keeps this `{method}` out of the one order that all `SeqCst` operations share"
+        ),
+        false => format!("`{ordering:?}` does not order the writes around this `{method}`"),
+    };
+    let message = match strongest.is_empty() {
+        true => "one thread's writes need not be visible to the next",
+        false => {
+            "two threads can each miss the other's store, and acquire and release do not prevent that"
+        }
+    };
+    let first = needed.pop()?;
+    let cause = Cause::new(Rule::WeakOrdering, first.site, message, label(first));
     Some(
-        Cause::new(Rule::WeakOrdering, site, message, label).beside(other, "and neither does this"),
+        needed
+            .into_iter()
+            .fold(cause, |cause, it| cause.beside(Some(it.site), label(it))),
     )
 }
 
-/// Each site weaker than `SeqCst`, with its most telling access, in order.
-fn weak_operations(run: &Run) -> Vec<(Site, AtomicAccess)> {
-    let mut weak: Vec<(Site, AtomicAccess)> = Vec::new();
+/// Adds each site that is weaker than `SeqCst`, with its most telling access. Returns whether any is new.
+fn add_weak_operations(run: &Run, weak: &mut Vec<Weak>) -> bool {
+    let before = weak.len();
     for event in &run.events {
-        if let (Some(site), Action::Atomic(access)) = (event.site, &event.action)
-            && access.ordering != Ordering::SeqCst
-        {
-            match weak.iter_mut().find(|known| known.0 == site) {
-                Some(known) if access.kind != AccessKind::ExchangeFailed => known.1 = *access,
-                Some(_) => {}
-                None => weak.push((site, *access)),
-            }
+        let (method, ordering, kind) = match event.action {
+            Action::Atomic(access) => (access.method, access.ordering, Some(access.kind)),
+            Action::Fence(ordering) => ("fence", ordering, None),
+            _ => continue,
+        };
+        let Some(site) = event.site.filter(|_| ordering != SeqCst) else {
+            continue;
+        };
+        let this = Weak {
+            site,
+            method,
+            ordering,
+            kind,
+        };
+        match weak.iter_mut().find(|known| known.site == site) {
+            Some(known) if kind != Some(AccessKind::ExchangeFailed) => *known = this,
+            Some(_) => {}
+            None => weak.push(this),
         }
     }
-    weak
+    weak.len() > before
 }
 
-/// A relaxed load is often a harmless peek, and what already acquires and releases is seldom at fault.
-fn suspicion(access: &AtomicAccess) -> u8 {
-    match (access.ordering, access.kind) {
-        (Ordering::AcqRel, _)
-        | (Ordering::Acquire, AccessKind::Load)
-        | (Ordering::Release, AccessKind::Store) => 0,
-        (_, AccessKind::Load | AccessKind::ExchangeFailed) => 1,
-        _ => 2,
+impl Weak {
+    /// A relaxed load is often a harmless peek, and what already acquires and releases is seldom at fault.
+    fn suspicion(&self) -> u8 {
+        use AccessKind::{ExchangeFailed, Load, StaleLoad, Store};
+        match (self.ordering, self.kind) {
+            (AcqRel, _)
+            | (_, None)
+            | (Acquire, Some(Load | StaleLoad))
+            | (Release, Some(Store)) => 0,
+            (_, Some(Load | ExchangeFailed)) => 1,
+            _ => 2,
+        }
     }
 }

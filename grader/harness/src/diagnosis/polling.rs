@@ -35,7 +35,7 @@ pub fn poll_in(explorer: &mut Explorer, run: &Run) -> Option<(Cause, Run)> {
 }
 
 /// What the thread of an event does from there on, if no other thread runs.
-pub fn circles_after(explorer: &mut Explorer, run: &Run, index: usize) -> Option<Circling> {
+fn circles_after(explorer: &mut Explorer, run: &Run, index: usize) -> Option<Circling> {
     let event = &run.events[index];
     explorer.stall(&run.schedule, event.turn, event.thread)
 }

@@ -1,9 +1,9 @@
 //! `unlocked-access`: state is used while nothing orders it against another thread.
 
 use super::{Cause, Inquiry, call_around};
-use crate::cells::Race;
+
 use model::engine::Run;
-use model::record::{Action, Event, Failure};
+use model::record::Failure;
 use report::{Kind, Rule};
 
 /// It holds whether or not the schedule fails.
@@ -21,52 +21,6 @@ pub fn unlocked_access(run: &Run) -> Option<Cause> {
         Some(access.other),
         "another thread may be here at the same moment",
     ))
-}
-
-/// For a failure that needs another thread to get in where the model sees no operation.
-pub fn unguarded_plain_data(run: &Run) -> Option<Cause> {
-    let resumed = |event: &Event| event.action == Action::Resume;
-    let events = &run.events;
-    let message = "shared state is used while its lock is not held";
-    // Either a thread was held up between a release and plain code, or plain code came first in a call.
-    if let Some(index) = events
-        .iter()
-        .rposition(|event| resumed(event) && event.site.is_some())
-    {
-        let cause = Cause::new(
-            Rule::UnlockedAccess,
-            events[index].site?,
-            message,
-            "this hold ends too early",
-        );
-        return Some(cause.within(call_around(events, index).name));
-    }
-    let call = call_around(events, events.iter().rposition(resumed)?);
-    let site = call.events.iter().find_map(|&index| events[index].site)?;
-    Some(
-        Cause::new(
-            Rule::UnlockedAccess,
-            site,
-            message,
-            "the state is used before this",
-        )
-        .within(call.name),
-    )
-}
-
-pub fn cell_race(race: &Race) -> Cause {
-    let (culprit, other) = (race.culprit, race.other);
-    let verb = |is_write| if is_write { "changed" } else { "read" };
-    let message = format!(
-        "{} is {} while another thread can be using it",
-        culprit.describe(),
-        verb(culprit.is_write)
-    );
-    let label = "no lock orders this against the other thread";
-    Cause::in_plain_code(Rule::UnlockedAccess, &culprit.at, message, label).beside_line(
-        Some(other.at.clone()),
-        format!("it is {} here", verb(other.is_write)),
-    )
 }
 
 impl Inquiry<'_> {

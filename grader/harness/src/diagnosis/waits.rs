@@ -68,7 +68,7 @@ impl Inquiry<'_> {
 }
 
 /// What a thread does when it is woken just as it lies down. `None` if that would prove nothing.
-pub fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<Nudged> {
+fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<Nudged> {
     let events = &run.events;
     let Event { turn, thread, .. } = events[sleep];
     let is_telling = is_sleep(&events[sleep])

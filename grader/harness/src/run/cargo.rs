@@ -1,9 +1,13 @@
-//! Under `cargo test`: the tests as libtest would list them, and the rule check.
+//! Under `cargo test`: the tests as libtest would list them, with the runner's verdicts.
+//!
+//! Cargo cannot give one package the compiler flags that show its memory. So this binary only
+//! lists the scenarios, and has them built and run just as the grader does.
 
-use super::parent::Parent;
 use crate::Suite;
+use crate::suite::Test;
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
-use report::{Engine, Outcome, Refusal, Rubric, Severity, SourceReport, Sources, Verdict, text};
+use report::{Engine, Evidence, Outcome, Rubric, Severity, SourceReport, Sources, Verdict, text};
+use runner::{Files, Job, Options, Runner};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::ExitCode;
@@ -12,10 +16,13 @@ use std::{fs, io};
 
 const ALLOWED_DEPENDENCIES: [&str; 2] = ["crossbeam", "parking_lot"];
 
+/// The trial of what is decided from the source alone.
+const RULES: &str = "rules";
+
 struct Session {
-    parent: Parent,
+    suite: &'static Suite,
     sources: Sources,
-    source: Result<SourceReport, Vec<Refusal>>,
+    evidence: Evidence,
     /// The test that first showed each mistake, so that it is explained once.
     explained: Mutex<BTreeMap<String, String>>,
 }
@@ -23,78 +30,140 @@ struct Session {
 pub fn run(suite: &'static Suite) -> ExitCode {
     let arguments = Arguments::from_args();
     let folder = Path::new(suite.folder.unwrap_or("."));
-    let sources = match crate::sources::read(folder) {
-        Ok(sources) => sources,
-        Err(error) => {
-            let folder = folder.join("src");
-            eprintln!("error: cannot read {}: {error}", folder.display());
+    // A test on real threads is part of the `stress` trial.
+    let tests = || suite.tests.iter().filter(|it| it.engine != Engine::Threads);
+    let listed = |name: String| Trial::test(name, || Ok(()));
+    let is_wanted = |name| !arguments.is_filtered_out(&listed(name));
+    if arguments.list || !(is_wanted(RULES.to_owned()) || tests().map(name_of).any(is_wanted)) {
+        let names = tests().map(name_of).chain([RULES.to_owned()]);
+        return libtest_mimic::run(&arguments, names.map(listed).collect()).exit_code();
+    }
+
+    let mut skip_parts = Vec::from_iter(suite.assignment.parts.iter().map(|it| it.name.clone()));
+    skip_parts.retain(|part| !tests().any(|test| test.part == *part && is_wanted(name_of(test))));
+    let session: &Session = match Session::examine(suite, folder, skip_parts) {
+        Ok(session) => Box::leak(Box::new(session)),
+        Err(message) => {
+            eprintln!("error: {message}");
             return ExitCode::from(2);
         }
     };
-    let source = source::examine(&sources, &suite.assignment);
-    let session: &Session = Box::leak(Box::new(Session {
-        parent: Parent::new(suite),
-        sources,
-        source,
-        explained: Mutex::default(),
-    }));
-
-    let mut trials = Vec::new();
-    for (index, test) in suite.tests.iter().enumerate() {
-        let engine = match test.engine {
-            Engine::Search => "search",
-            Engine::Loom => "loom",
-            Engine::Stress => "stress",
-            // It is part of the `stress` trial before it.
-            Engine::Threads | Engine::Advice => continue,
-        };
-        let name = format!(
-            "{}::{}::{engine}{}",
-            test.part,
-            test.check,
-            if test.hidden { "::hidden" } else { "" }
-        );
-        trials.push(Trial::ignorable_test(name.clone(), move || {
-            session.trial(&name, index)
-        }));
-    }
-    trials.push(Trial::test("rules", || session.rule_check()));
+    let trial = |test| Trial::ignorable_test(name_of(test), move || session.trial(test));
+    let mut trials = Vec::from_iter(tests().map(trial));
+    trials.push(Trial::test(RULES, || session.rule_check()));
     let conclusion = libtest_mimic::run(&arguments, trials);
 
-    if !arguments.list {
-        warn_of_dependencies(folder);
-        if !suite.tests.iter().any(|test| test.hidden) {
-            eprintln!(
-                "note: the graded run may add hidden tests, which try the same promises with other sizes"
-            );
-        }
+    warn_of_dependencies(folder);
+    for note in session.notes() {
+        eprintln!("note: {note}");
     }
     conclusion.exit_code()
 }
 
+fn name_of(test: &Test) -> String {
+    let engine = match test.engine {
+        Engine::Loom => "loom",
+        Engine::Stress => "stress",
+        _ => "search",
+    };
+    let hidden = if test.hidden { "::hidden" } else { "" };
+    format!("{}::{}::{engine}{hidden}", test.part, test.check)
+}
+
 impl Session {
-    fn trial(&self, name: &str, index: usize) -> Result<Completion, Failed> {
-        let tests = &self.parent.suite.tests;
-        let on_threads = Some(index + 1).filter(|&next| {
-            tests
-                .get(next)
-                .is_some_and(|test| test.engine == Engine::Threads)
+    fn examine(
+        suite: &'static Suite,
+        folder: &Path,
+        skip_parts: Vec<String>,
+    ) -> Result<Self, String> {
+        let sources = crate::sources::read(folder);
+        let sources = sources
+            .map_err(|error| format!("cannot read {}: {error}", folder.join("src").display()))?;
+        let root = folder
+            .ancestors()
+            .find(|it| it.join("course.toml").is_file());
+        let root =
+            root.ok_or_else(|| format!("no folder above {} has a course.toml", folder.display()))?;
+        let runner = Files::of_course(root).and_then(|files| {
+            let files =
+                files.filter(|path| suite.has_hidden_tests() || !path.starts_with("reference/"));
+            Runner::new(&files, &files, Some(root), Options::default())
         });
-        for verdict in [index]
-            .into_iter()
-            .chain(on_threads)
-            .map(|index| self.parent.verdict(index))
+        let runner = runner.map_err(|error| format!("{error:#}"))?;
+        let job = Job {
+            skip_parts,
+            ..Job::default()
+        };
+        match runner
+            .examine_as(&job, &suite.assignment, &sources)
+            .evidence
         {
-            match verdict.outcome {
-                Outcome::Passed if verdict.findings.is_empty() => {}
-                Outcome::Skipped => return Ok(Completion::ignored_with(&verdict.message)),
-                _ => return Err(self.explain(name, verdict).into()),
+            Evidence::Error { message } | Evidence::Missing { message } => Err(message),
+            Evidence::CompileError { message, .. } => {
+                warn_of_dependencies(folder);
+                Err(format!(
+                    "this code does not compile under the grader:\n{message}"
+                ))
             }
+            evidence => Ok(Self {
+                suite,
+                sources,
+                evidence,
+                explained: Mutex::default(),
+            }),
         }
-        Ok(Completion::Completed)
     }
 
-    fn explain(&self, name: &str, verdict: &Verdict) -> String {
+    fn tested(&self) -> Option<(&SourceReport, &[Verdict])> {
+        match &self.evidence {
+            Evidence::Tested {
+                source, verdicts, ..
+            } => Some((source, verdicts)),
+            _ => None,
+        }
+    }
+
+    fn trial(&self, test: &Test) -> Result<Completion, Failed> {
+        let Some((source, verdicts)) = self.tested() else {
+            return Ok(Completion::ignored_with("the answer is refused"));
+        };
+        let is_own = |it: &&Verdict| {
+            let engine = if it.engine == Engine::Threads {
+                Engine::Stress
+            } else {
+                it.engine
+            };
+            (&it.part, &it.check, engine, it.hidden)
+                == (&test.part, &test.check, test.engine, test.hidden)
+        };
+        let mut own = verdicts.iter().filter(is_own).peekable();
+        if own.peek().is_none() {
+            return Err(
+                "its tests cannot be built against this answer; `cargo grade` says why".into(),
+            );
+        }
+        match own.find(|it| it.outcome != Outcome::Passed || !it.findings.is_empty()) {
+            Some(it) if it.outcome == Outcome::Skipped => Ok(Completion::ignored_with(&it.message)),
+            Some(verdict) => Err(self.explain(&name_of(test), verdict, source).into()),
+            None => Ok(Completion::Completed),
+        }
+    }
+
+    /// What a run that passes would leave unsaid.
+    fn notes(&self) -> Vec<String> {
+        let verdicts = self.tested().into_iter().flat_map(|(_, verdicts)| verdicts);
+        let mut notes = Vec::from_iter(verdicts.filter_map(Verdict::caveat));
+        notes.dedup();
+        if !self.suite.has_hidden_tests() {
+            notes.push(
+                "the graded run may add hidden tests, which try the same promises with other sizes"
+                    .to_owned(),
+            );
+        }
+        notes
+    }
+
+    fn explain(&self, name: &str, verdict: &Verdict, source: &SourceReport) -> String {
         if let Some(mistake) = in_a_line(verdict) {
             let mut explained = self.explained.lock().expect("never held in a panic");
             let first = explained
@@ -104,38 +173,25 @@ impl Session {
                 return format!("{mistake}, as shown for {first}");
             }
         }
-        let source = self.source.clone().unwrap_or_default();
+
         for_terminal(text::verdict(
-            &self.parent.suite.assignment,
+            &self.suite.assignment,
             verdict,
-            &source,
+            source,
             &self.sources,
         ))
     }
 
     fn rule_check(&self) -> Result<(), Failed> {
-        let source = self.source.as_ref().map_err(|refusals| {
-            let line = |refusal: &Refusal| match &refusal.at {
-                Some(at) => format!("{}:{}: {}", at.file, at.line, refusal.message),
-                None => refusal.message.clone(),
-            };
-            let lines: Vec<_> = refusals.iter().map(line).collect();
-            format!(
-                "the grader refuses this answer, and gives it 0:\n{}",
-                text::plain_lines(&lines.join("\n"))
+        let Some((source, _)) = self.tested() else {
+            let refused = report::score(&self.suite.assignment, &Rubric::default(), &self.evidence);
+            return Err(format!(
+                "the grader refuses this answer:\n{}",
+                text::plain_lines(&refused.message)
             )
-        })?;
-        let suite = self.parent.suite;
-        let refutable = source.findings.iter().filter(|it| it.rule.is_refutable());
-        let can_refute = |&index: &usize| {
-            let test = &suite.tests[index];
-            let mut parts = refutable.clone().flat_map(|finding| &finding.parts);
-            test.engine != Engine::Threads && parts.any(|part| *part == test.part)
+            .into());
         };
-        let tests = (0..suite.tests.len()).filter(can_refute);
-        let verdicts = Vec::from_iter(tests.map(|index| self.parent.verdict(index).clone()));
-        let source = source.less_refuted(&verdicts);
-        let findings = report::rule_check(&suite.assignment, &Rubric::default(), &source);
+        let findings = report::rule_check(&self.suite.assignment, &Rubric::default(), source);
         let broken: Vec<_> = findings
             .iter()
             .filter(|finding| finding.severity == Severity::Error)
@@ -146,6 +202,12 @@ impl Session {
         } else {
             Err(for_terminal(broken.join("\n")).into())
         }
+    }
+}
+
+impl Suite {
+    fn has_hidden_tests(&self) -> bool {
+        self.tests.iter().any(|test| test.hidden)
     }
 }
 

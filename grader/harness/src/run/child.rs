@@ -1,70 +1,63 @@
 //! Does one job in this process, under a watchdog.
 
-use super::{Job, advice, channel, statics, watchdog};
+use super::watchdog;
+use super::{Job, Task, advice, channel};
 use crate::judge::Judgement;
 use crate::real_threads::{self, message_of};
 use crate::suite::{Suite, Test};
-use crossbeam::channel::{select, unbounded};
 use report::{Engine, Outcome};
-use std::thread;
+use std::sync::Mutex;
+use std::{process, thread};
 
 /// How often each seed's workload runs on real threads.
 const ROUNDS_ON_THREADS: usize = 2;
-
-/// How a job ends.
-enum Report {
-    Done(Vec<Judgement>),
-    FailedOnThreads(String),
-    /// Our own code panicked.
-    Broke(String),
-}
+const STACK_BYTES: usize = 8 << 20;
 
 pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
-    let test = match job {
-        Job::Test(test) | Job::Sample { test, .. } | Job::Confirm { test, .. } => {
-            Some(suite.tests.get(test).ok_or("no such test")?)
-        }
-        Job::Advice(_) => None,
+    let test = match job.task {
+        Task::Test(test) => Some(suite.tests.get(test).ok_or("no such test")?),
+        Task::Advice(_) => None,
     };
-    let on_threads = test.is_some_and(|test| test.engine == Engine::Threads);
-    let work = move || match (job, test) {
-        (Job::Advice(broadcasts), _) => advice::try_narrowing(suite, &broadcasts),
-        (_, Some(test)) if on_threads => vec![run_on_threads(test)],
-        (Job::Sample { case, round, .. }, Some(test)) => {
-            vec![statics::sample(suite, test, case, round)]
-        }
-        (Job::Confirm { suspect, .. }, Some(test)) => vec![statics::confirm(suite, test, &suspect)],
-        (_, test) => test.map(|test| suite.judge(test)).into_iter().collect(),
+    let on_threads = test.filter(|test| test.engine == Engine::Threads);
+    let ending = move |outcome, message: String| {
+        Vec::from_iter(test.map(|it| it.verdict(outcome, message).into()))
     };
-    let (reports, ends) = unbounded();
-    let done = reports.clone();
-    let guarded = move || done.send(message_of(work).map_or_else(Report::Broke, Report::Done));
-    if let Err(error) = thread::Builder::new().stack_size(8 << 20).spawn(guarded) {
-        let _ = reports.send(Report::Broke(format!("cannot start a thread: {error}")));
-    }
-    let next_report = |timeout| {
-        select! {
-            recv(ends) -> report => report.ok(),
-            recv(real_threads::failures()) -> message => message.ok().map(Report::FailedOnThreads),
-            default(timeout) => None,
+    let work = move || {
+        if let Some(test) = on_threads {
+            return vec![run_on_threads(test)];
+        }
+        // SAFETY: the only other thread is the watchdog, which uses no static of `std`'s.
+        unsafe { suite.take_over_process() };
+        model::engine::allow_steps(job.steps);
+        match job.task {
+            Task::Test(test) => vec![suite.judge(&suite.tests[test])],
+            Task::Advice(broadcasts) => advice::try_narrowing(suite, &broadcasts),
         }
     };
+    let worker = thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            let broke =
+                |message| ending(Outcome::Error, format!("the test itself broke: {message}"));
+            finish(&message_of(work).unwrap_or_else(broke))
+        });
+    finish(&match (worker, test) {
+        (Err(error), _) => ending(Outcome::Error, format!("cannot start a thread: {error}")),
+        (Ok(_), Some(test)) if on_threads.is_some() => {
+            vec![watchdog::watch_threads().verdict(test).into()]
+        }
+        (Ok(_), test) => {
+            let stall = watchdog::watch_model();
+            Vec::from_iter(test.map(|test| stall.verdict(test).into()))
+        }
+    })
+}
 
-    let judgements = match (watchdog::wait(next_report, on_threads), test) {
-        (Ok(Report::Done(judgements)), _) => judgements,
-        (_, None) => Vec::new(),
-        (Ok(Report::FailedOnThreads(message)), Some(test)) => {
-            vec![test.verdict(Outcome::Failed, message).into()]
-        }
-        (Ok(Report::Broke(message)), Some(test)) => vec![
-            test.verdict(Outcome::Error, format!("the test itself broke: {message}"))
-                .into(),
-        ],
-        (Err(stall), Some(test)) => vec![stall.verdict(test).into()],
-    };
-    channel::send(&judgements)?;
-    // Other threads may never end, and may hold the lock on standard output.
-    std::process::exit(0)
+/// The first to come here ends the process, since other threads may never end.
+fn finish(judgements: &[Judgement]) -> ! {
+    static ENDING: Mutex<()> = Mutex::new(());
+    let _first = ENDING.lock();
+    process::exit(channel::send(&judgements).map_or(2, |()| 0))
 }
 
 fn run_on_threads(test: &'static Test) -> Judgement {

@@ -1,46 +1,42 @@
-//! Under the grader: sends every verdict, in an order that is always the same.
+//! Sends every verdict to the runner, in an order that is always the same.
 
 use super::channel;
-use super::parent::{Parent, stage};
+use super::parent::Parent;
 use crate::Suite;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
 use std::thread;
 
 const MAX_WORKERS: usize = 4;
 
 pub fn run(suite: &'static Suite, skip_parts: &[String]) -> Result<(), String> {
-    let parent = Parent::new(suite);
-    let mut tests: Vec<_> = (0..suite.tests.len())
-        .filter(|&index| !skip_parts.contains(&suite.tests[index].part))
-        .collect();
-    tests.sort_by_key(|&index| stage(&suite.tests[index]));
-
+    let parent = Parent::new(suite, skip_parts);
     let next = AtomicUsize::new(0);
     let workers = thread::available_parallelism()
         .map_or(1, NonZero::get)
         .min(MAX_WORKERS);
-    let (done, finished) = crossbeam::channel::unbounded();
+    let (done, finished) = mpsc::channel();
     thread::scope(|scope| {
         for done in vec![done; workers] {
-            let (parent, tests, next) = (&parent, &tests, &next);
+            let (parent, next) = (&parent, &next);
             scope.spawn(move || {
-                while let Some(&index) = tests.get(next.fetch_add(1, Relaxed)) {
-                    parent.verdict(index);
-                    if done.send(index).is_err() {
-                        break;
-                    }
-                }
+                let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+                let mut places = places.take_while(|&place| place < parent.len());
+                places.try_for_each(|place| {
+                    parent.verdict(place);
+                    done.send(place)
+                })
             });
         }
-        let mut ready = vec![false; suite.tests.len()];
-        let mut unsent = tests.iter().peekable();
-        for index in finished {
-            ready[index] = true;
-            while let Some(&index) = unsent.next_if(|&&index| ready[index]) {
-                channel::send(parent.verdict(index))?;
+        let mut ready = vec![false; parent.len()];
+        let mut unsent = (0..parent.len()).peekable();
+        for place in finished {
+            ready[place] = true;
+            while let Some(place) = unsent.next_if(|&place| ready[place]) {
+                channel::send(parent.verdict(place))?;
             }
         }
-        parent.advice(&tests).iter().try_for_each(channel::send)
+        parent.advice().iter().try_for_each(channel::send)
     })
 }

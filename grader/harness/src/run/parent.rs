@@ -1,7 +1,7 @@
 //! Has tests run in child processes, each at most once, and in the order that the rules ask for.
 
-use super::{JOB_FLAG, Job, statics};
-use crate::judge::Judgement;
+use super::{JOB_FLAG, Job, Task};
+use crate::judge::{self, Judgement};
 use crate::suite::{Suite, Test};
 use report::{Engine, Location, Outcome, Rule, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,30 +9,52 @@ use std::io::{self, Read};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
 
+/// The budget of one test, in steps. The largest of the course takes a seventh of it.
+const TEST_STEPS: u64 = 3_000_000_000;
+/// The most that a test counts for, with the diagnosis of its failure.
+const MOST_STEPS: u64 = 4_000_000_000;
+/// Once an answer's tests have taken this many steps, each of the rest gets only `LAST_STEPS`.
+const ANSWER_STEPS: u64 = 12_000_000_000;
+/// Enough for most tests of an ordinary answer.
+const LAST_STEPS: u64 = 50_000_000;
+
 pub struct Parent {
-    pub suite: &'static Suite,
+    suite: &'static Suite,
+    /// Indices into the suite's tests, in the order of their stages. A *place* is an index into this.
+    order: Vec<usize>,
     judgements: Vec<OnceLock<Judgement>>,
 }
 
 impl Parent {
-    pub fn new(suite: &'static Suite) -> Self {
+    pub fn new(suite: &'static Suite, skip_parts: &[String]) -> Self {
+        let mut order = Vec::from_iter(0..suite.tests.len());
+        order.retain(|&index| !skip_parts.contains(&suite.tests[index].part));
+        order.sort_by_key(|&index| stage(&suite.tests[index]));
         Self {
             suite,
-            judgements: suite.tests.iter().map(|_| OnceLock::new()).collect(),
+            judgements: order.iter().map(|_| OnceLock::new()).collect(),
+            order,
         }
     }
 
-    /// Runs the test if need be, after those that must pass first.
-    pub fn verdict(&self, index: usize) -> &Verdict {
-        &self.judgement(index).verdict
+    pub fn len(&self) -> usize {
+        self.order.len()
     }
 
-    fn judgement(&self, index: usize) -> &Judgement {
-        let test = &self.suite.tests[index];
-        self.judgements[index].get_or_init(|| {
+    /// Runs the test if need be, after those that must come first.
+    pub fn verdict(&self, place: usize) -> &Verdict {
+        &self.judgement(place).verdict
+    }
+
+    fn test(&self, place: usize) -> &Test {
+        &self.suite.tests[self.order[place]]
+    }
+
+    fn judgement(&self, place: usize) -> &Judgement {
+        let test = self.test(place);
+        self.judgements[place].get_or_init(|| {
             let comes_first = |other: &Test| other.part == test.part && stage(other) < stage(test);
-            let mut earlier =
-                (0..self.suite.tests.len()).filter(|&other| comes_first(&self.suite.tests[other]));
+            let mut earlier = (0..place).filter(|&other| comes_first(self.test(other)));
             if earlier.any(|other| self.verdict(other).outcome != Outcome::Passed) {
                 return test
                     .verdict(
@@ -41,24 +63,56 @@ impl Parent {
                     )
                     .into();
             }
-            let judgement = judge_in_child(test, &Job::Test(index));
-            statics::make_sure(self.suite, index, judgement)
+            let steps = self.budget_after(place);
+            let task = Task::Test(self.order[place]);
+            let mut judgement = judge_in_child(test, &Job { task, steps });
+            let finding = judgement
+                .if_bases_pass
+                .take()
+                .filter(|_| self.has_sound_bases(place));
+            judge::add_findings(&mut judgement.verdict, finding);
+            judgement
         })
     }
 
-    /// Advice from experiments on the parts that have passed. The given tests have all run.
-    pub fn advice(&self, tests: &[usize]) -> Vec<Verdict> {
+    /// Whether the test's part is built on others, and no earlier test of theirs has failed.
+    fn has_sound_bases(&self, place: usize) -> bool {
+        let assignment = &self.suite.assignment;
+        let part = assignment.part(&self.test(place).part);
+        let bases = part
+            .map(|part| assignment.bases_of(part))
+            .unwrap_or_default();
+        let mut of_bases =
+            (0..place).filter(|&other| bases.contains(&self.test(other).part.as_str()));
+        !bases.is_empty() && of_bases.all(|other| self.verdict(other).outcome == Outcome::Passed)
+    }
+
+    /// The steps for the next job, given what so many tests take.
+    ///
+    /// It waits for one that is still running only if that can change the result. So the number
+    /// of workers changes no verdict.
+    fn budget_after(&self, tests: usize) -> u64 {
+        let taken = |judgement: &Judgement| judgement.steps.min(MOST_STEPS);
+        let at_most = self.judgements[..tests]
+            .iter()
+            .map(|it| it.get().map_or(MOST_STEPS, taken));
+        let exactly = (0..tests).map(|place| taken(self.judgement(place)));
+        match at_most.sum::<u64>() < ANSWER_STEPS || exactly.sum::<u64>() < ANSWER_STEPS {
+            true => TEST_STEPS,
+            false => LAST_STEPS,
+        }
+    }
+
+    /// Advice from experiments on the parts that have passed.
+    pub fn advice(&self) -> Vec<Verdict> {
         let mut reached_by: BTreeMap<&Location, BTreeSet<&String>> = BTreeMap::new();
         let mut unfit = BTreeSet::new();
-        for &index in tests
-            .iter()
-            .filter(|&&index| self.suite.tests[index].engine != Engine::Threads)
-        {
+        for place in (0..self.len()).filter(|&place| self.test(place).engine != Engine::Threads) {
             let Judgement {
                 verdict,
                 broadcasts,
                 ..
-            } = self.judgement(index);
+            } = self.judgement(place);
             let part = self.suite.assignment.part(&verdict.part);
             let unwanted =
                 part.is_some_and(|part| part.no_advice.contains(&Rule::NeedlessBroadcast));
@@ -77,9 +131,12 @@ impl Parent {
             .into_iter()
             .map(|(at, parts)| (at.clone(), parts.into_iter().cloned().collect()));
         // An experiment that crashes has only shown that there is no advice to give.
-        let judgements = run_child(&Job::Advice(broadcasts.collect()))
-            .ok()
-            .and_then(Result::ok);
+        let judgements = run_child(&Job {
+            task: Task::Advice(broadcasts.collect()),
+            steps: self.budget_after(self.len()),
+        })
+        .ok()
+        .and_then(Result::ok);
         judgements
             .into_iter()
             .flatten()
@@ -89,7 +146,7 @@ impl Parent {
 }
 
 /// A part's tests of one stage run only if those of the stages before have passed.
-pub fn stage(test: &Test) -> u8 {
+fn stage(test: &Test) -> u8 {
     match test.engine {
         Engine::Stress => 1,
         Engine::Threads => 2,
@@ -97,7 +154,7 @@ pub fn stage(test: &Test) -> u8 {
     }
 }
 
-pub fn judge_in_child(test: &Test, job: &Job) -> Judgement {
+fn judge_in_child(test: &Test, job: &Job) -> Judgement {
     let error = |message: String| test.verdict(Outcome::Error, message).into();
     match run_child(job) {
         Ok(Ok(mut judgements)) if !judgements.is_empty() => judgements.remove(0),

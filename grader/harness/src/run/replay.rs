@@ -2,7 +2,6 @@
 //!
 //! A token reads `assignment/part/check/<engine><case>/<schedule>`.
 
-use crate::cells::{Cells, Race};
 use crate::diagnosis;
 use crate::story::{self, Words};
 use crate::suite::{Case, Suite, Test};
@@ -64,6 +63,8 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
     };
     let (name, schedule) = token.rsplit_once('/').ok_or_else(unknown)?;
     let (test, case) = suite.find_case(name).ok_or_else(unknown)?;
+    // SAFETY: this process has no other thread.
+    unsafe { suite.take_over_process() };
     let mut explorer = suite.explorer(test, case);
     let schedule = match schedule {
         SEARCH_AGAIN => {
@@ -79,27 +80,21 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
     explorer.settings().echo = Some(Echo(print_step));
     let run = explorer.replay(&schedule);
     explorer.settings().echo = None;
+    let run = explorer.pinpoint(&run);
 
     anstream::println!("\n{}", text::trace(&story::tell(&run, None, false)));
-    let race = Cells::of(suite.outline(), &test.part).and_then(|mut cells| cells.race_in(&run));
-    match (&run.end, run.unlocked_access, race) {
+    match (&run.end, run.unlocked_access) {
         (End::Failed(failure), ..) => {
             println!("failed: {}", text::plain(&story::summary(&run, failure)))
         }
         (End::Limit(reason), ..) => println!("cut short: {reason}"),
-        (End::Passed, Some(access), _) => {
+        (End::Passed, Some(access)) => {
             println!("the lock is not held at line {}", access.site.line())
         }
-        (End::Passed, None, Some(Race { culprit, other, .. })) => println!(
-            "nothing orders the use of {} at line {} against that at line {}",
-            text::plain(&culprit.describe()),
-            culprit.at.line,
-            other.at.line
-        ),
-        (End::Passed, None, None) if diagnosis::poll_in(&mut explorer, &run).is_some() => {
+        (End::Passed, None) if diagnosis::poll_in(&mut explorer, &run).is_some() => {
             println!("a thread polls, and stops only because the one that it waits for gets a turn")
         }
-        (End::Passed, None, None) => println!(
+        (End::Passed, None) => println!(
             "this schedule passes. After an edit it may not be the same schedule, so grade again."
         ),
     }

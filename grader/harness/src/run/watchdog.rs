@@ -1,42 +1,79 @@
-//! Ends a test that has stopped making progress. A slow machine alone never trips it.
+//! Ends a test that no count can end: on real threads, or in code that has no hooks.
+//!
+//! A slow machine alone never fails a test here.
 
-use crate::place;
 use crate::suite::Test;
+use crate::{place, real_threads};
 use report::{Outcome, Standing, Trace, Verdict};
+use std::thread;
 use std::time::Duration;
 
-const TICK: Duration = Duration::from_millis(50);
-/// An answer computes for microseconds between two operations.
-const MAX_CPU: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(20);
+/// No call of `std` computes this long. Real threads get as much for a whole workload.
+const MAX_CPU: Duration = Duration::from_secs(2);
 /// Ticks are counted, since the clock also runs while a laptop sleeps.
-const MAX_TICKS: u32 = 200;
+const MAX_TICKS: u32 = 500;
 
 pub enum Stall {
     Looping,
     Blocked,
-    OnThreads,
+    FailedOnThreads(&'static str),
+    /// The real threads have run for long enough, and nothing has gone wrong.
+    Enough,
 }
 
-/// `next` waits for a report, for as long as it is told.
-pub fn wait<R>(next: impl Fn(Duration) -> Option<R>, on_threads: bool) -> Result<R, Stall> {
-    let mut since = (model::engine::progress(), cpu_time());
-    let mut ticks = 0;
+/// How long it has been since the last sign of progress.
+struct Silence {
+    progress: u64,
+    cpu_before: Option<Duration>,
+    ticks: u32,
+}
+
+impl Silence {
+    fn begin() -> Self {
+        Self {
+            progress: model::engine::progress(),
+            cpu_before: cpu_time(),
+            ticks: 0,
+        }
+    }
+
+    /// Sleeps for a tick, and returns the CPU time that the silence has taken.
+    fn tick(&mut self) -> Option<Duration> {
+        thread::sleep(TICK);
+        self.ticks += 1;
+        if model::engine::progress() != self.progress {
+            *self = Self::begin();
+        }
+        Some(cpu_time()? - self.cpu_before?)
+    }
+}
+
+pub fn watch_model() -> Stall {
+    let mut silence = Silence::begin();
     loop {
-        if let Some(report) = next(TICK) {
-            return Ok(report);
-        }
-        ticks += 1;
-        if model::engine::progress() != since.0 {
-            (since, ticks) = ((model::engine::progress(), cpu_time()), 0);
-        }
-        let cpu = cpu_time().zip(since.1).map(|(now, before)| now - before);
-        match cpu {
-            _ if on_threads && ticks > MAX_TICKS => return Err(Stall::OnThreads),
-            _ if on_threads => {}
-            Some(cpu) if cpu > MAX_CPU => return Err(Stall::Looping),
-            Some(cpu) if ticks > MAX_TICKS && cpu < MAX_CPU / 20 => return Err(Stall::Blocked),
-            None if ticks > MAX_TICKS => return Err(Stall::Looping),
+        match silence.tick() {
+            Some(cpu) if cpu > MAX_CPU => return Stall::Looping,
+            Some(cpu) if silence.ticks > MAX_TICKS && cpu < MAX_CPU / 20 => return Stall::Blocked,
+            None if silence.ticks > MAX_TICKS => return Stall::Looping,
             _ => {}
+        }
+    }
+}
+
+pub fn watch_threads() -> Stall {
+    let mut silence = Silence::begin();
+    loop {
+        silence.tick();
+        if let Some(message) = real_threads::FAILURE.get() {
+            return Stall::FailedOnThreads(message);
+        }
+        if silence.ticks > MAX_TICKS {
+            return Stall::FailedOnThreads("the threads stop making progress");
+        }
+
+        if cpu_time() > Some(MAX_CPU) {
+            return Stall::Enough;
         }
     }
 }
@@ -44,15 +81,10 @@ pub fn wait<R>(next: impl Fn(Duration) -> Option<R>, on_threads: bool) -> Result
 impl Stall {
     pub fn verdict(&self, test: &Test) -> Verdict {
         let message = match self {
-            Self::Looping => {
-                "a call loops for ever without using a lock or an atomic, so no other thread can end the loop\n\
-                 Look for a loop that tests the same thing again and again. A monitor's loop must `wait` on each turn, \
-                 and a spinlock's must look at the atomic."
-            }
+            Self::Looping => "a call loops for ever without using a lock or an atomic",
             Self::Blocked => "a call blocks for good, on something other than the course's locks",
-            Self::OnThreads => {
-                return test.verdict(Outcome::Failed, "the threads stop making progress");
-            }
+            Self::FailedOnThreads(message) => return test.verdict(Outcome::Failed, *message),
+            Self::Enough => return test.verdict(Outcome::Passed, ""),
         };
         let trace = model::engine::last_site()
             .and_then(place::of)

@@ -3,14 +3,22 @@
 //! A scenario must share nothing else, since the search reorders only what it can see. Apart
 //! from a [`Gate`], none of these orders anything in the answer, so none can hide a race.
 
-use crate::{ensure, note};
+use crate::note;
 use model::probe::{self, RaceDetector, Signal};
+use model::record::Failure;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 
 fn touch(signal: &Signal, write: bool) {
     if probe::is_active() {
         signal.touch(write);
+    }
+}
+
+fn overlap(message: &'static str) -> ! {
+    match probe::is_active() {
+        true => probe::fail(Failure::Overlap(message)),
+        false => super::fail(message.to_owned()),
     }
 }
 
@@ -124,10 +132,9 @@ impl Room {
     pub fn enter(&self) {
         let inside = self.0.add(Self::ALONE);
         note!("is inside");
-        ensure!(
-            inside == Self::ALONE,
-            "two threads are inside at once, and one of them should be alone"
-        );
+        if inside != Self::ALONE {
+            overlap("two threads are inside at once, and one of them should be alone");
+        }
     }
 
     /// Undoes [`Room::enter`].
@@ -139,10 +146,9 @@ impl Room {
     pub fn enter_shared(&self) {
         let inside = self.0.add(1);
         note!("is inside");
-        ensure!(
-            inside < Self::ALONE,
-            "a reader is inside together with a writer"
-        );
+        if inside >= Self::ALONE {
+            overlap("a reader is inside together with a writer");
+        }
     }
 
     /// Undoes [`Room::enter_shared`].

@@ -33,14 +33,14 @@ macro_rules! marked_call {
         $crate::marked_call!(@ $end, $name, [$type$(::<$($generic),*>)?::$name], $arguments)
     };
     (@ $end:ident, $name:ident, [$($callee:tt)+], ()) => {
-        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[]).$end($($callee)+())
+        $crate::Call::begin(stringify!($name), &[]).$end($($callee)+())
     };
     // A closure is left in place, where its parameters' types can be inferred.
     (@ $end:ident, $name:ident, [$($callee:tt)+], (|| $($closure:tt)+)) => {
-        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[None]).$end($($callee)+(|| $($closure)+))
+        $crate::Call::begin(stringify!($name), &[None]).$end($($callee)+(|| $($closure)+))
     };
     (@ $end:ident, $name:ident, [$($callee:tt)+], (| $($closure:tt)+)) => {
-        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &[None]).$end($($callee)+(| $($closure)+))
+        $crate::Call::begin(stringify!($name), &[None]).$end($($callee)+(| $($closure)+))
     };
     (@ $end:ident, $name:ident, $callee:tt, ($($argument:expr),+ $(,)?)) => {
         $crate::marked_call!(@bind $end, $name, $callee, [], $($argument,)+)
@@ -54,7 +54,7 @@ macro_rules! marked_call {
         #[allow(unused_imports)]
         use $crate::Unshown as _;
         let shown = [$($crate::Argument(&$bound).shown()),+];
-        $crate::Call::begin($crate::stack_boundary(), stringify!($name), &shown).$end($($callee)+($($bound),+))
+        $crate::Call::begin(stringify!($name), &shown).$end($($callee)+($($bound),+))
     }};
 }
 
@@ -65,7 +65,7 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn begin(boundary: usize, name: &'static str, arguments: &[Option<Shown>]) -> Self {
+    pub fn begin(name: &'static str, arguments: &[Option<Shown>]) -> Self {
         let mut text = String::new();
         if probe::is_narrating() {
             let show = |argument: &Option<Shown>| match argument {
@@ -79,7 +79,7 @@ impl Call {
             );
         }
         let outer = if probe::is_active() {
-            probe::enter(name, text, boundary)
+            probe::enter(name, text)
         } else {
             None
         };

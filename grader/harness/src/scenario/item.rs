@@ -33,7 +33,8 @@ thread_local! {
 pub(super) fn open_ledger() {
     LEDGER.with_borrow_mut(|ledger| {
         ledger.schedule += 1;
-        ledger.items.clear();
+        // The list lies in the last schedule's heap, which is gone.
+        std::mem::forget(std::mem::take(&mut ledger.items));
     });
 }
 

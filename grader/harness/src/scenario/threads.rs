@@ -1,6 +1,6 @@
 //! A scenario's threads.
 
-use model::probe;
+use model::probe::{self, Slot};
 use model::record::ThreadIndex;
 use std::marker::PhantomData;
 use std::mem;
@@ -15,7 +15,7 @@ pub struct Scope<'scope, 'env: 'scope> {
 /// A thread of the scenario, which gives a `T`.
 pub struct Thread<T> {
     handle: Handle,
-    result: Arc<Mutex<Option<T>>>,
+    result: Slot<T>,
 }
 
 #[derive(Clone)]
@@ -83,11 +83,11 @@ impl<'scope> Scope<'scope, '_> {
         twin: Option<&Handle>,
         body: Box<dyn FnOnce() -> T + Send + 'scope>,
     ) -> Thread<T> {
-        let result = Arc::new(Mutex::new(None));
-        let slot = Arc::clone(&result);
+        let (result, slot) = Slot::pair();
         let keeping_result = Box::new(move || {
             let value = body();
-            *slot.lock().expect("never held in a panic") = Some(value);
+            // SAFETY: the handle joins the thread first.
+            unsafe { slot.fill(value) };
         });
         Thread {
             handle: self.start(role, twin, keeping_result),
@@ -127,7 +127,7 @@ impl Handle {
         match self {
             Self::Model(index) => probe::join(*index),
             // A thread that panics reports it, and never ends.
-            Self::Real(handle) => drop(lock(handle, Option::take).map(|handle| handle.join())),
+            Self::Real(handle) => lock(handle, |handle| drop(handle.take().map(|it| it.join()))),
         }
     }
 }
@@ -136,8 +136,8 @@ impl<T> Thread<T> {
     /// Waits for the thread to finish. If it never does, the test fails.
     pub fn join(self) -> T {
         self.handle.join();
-        let result = self.result.lock().expect("never held in a panic").take();
-        result.expect("a finished thread has a result")
+        // SAFETY: it has just been joined.
+        unsafe { self.result.take() }
     }
 
     /// Its number in the model's events. Model only.

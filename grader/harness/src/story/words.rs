@@ -3,7 +3,8 @@
 use crate::place;
 use model::engine::{End, Run};
 use model::record::{
-    AccessKind, Action, Activity, AtomicAccess, Event, Failure, ThreadIndex, ValueFormat, WakeCause,
+    AccessKind, Action, Activity, AtomicAccess, Event, Failure, ThreadIndex, Touch, ValueFormat,
+    WakeCause,
 };
 use report::{Step, StepKind};
 
@@ -26,7 +27,12 @@ impl<'a> Words<'a> {
     /// `None` for what is the test's own business.
     pub fn step(&mut self, event: &Event) -> Option<Step> {
         use StepKind::{Action as Acts, Call, Culprit, Note, Return, Routine};
-        let at = event.site.and_then(place::of);
+        let has_line = event.site.is_some()
+            || matches!(
+                event.action,
+                Action::Memory(_) | Action::Stuck | Action::Count { .. }
+            );
+        let at = has_line.then(|| place::of_event(event)).flatten();
         let (kind, text) = match &event.action {
             Action::Call { text, .. } => (Call, text.clone()),
             Action::Return(None) => (Return, "returns".to_owned()),
@@ -55,26 +61,15 @@ impl<'a> Words<'a> {
             Action::Atomic(access) => self.atomic(access),
             Action::Fence(ordering) => (Acts, format!("fence({ordering:?})")),
             Action::Sleep => (Acts, "sleeps for a while".to_owned()),
-            Action::Resume if event.site.is_none() => return None,
-            Action::Resume => (Acts, "goes on, without the lock".to_owned()),
             Action::Yield => (Routine, "yields".to_owned()),
             Action::Data { name, write } => (
                 Note,
                 format!("{} {name}", if *write { "writes" } else { "reads" }),
             ),
-            Action::Cell {
-                name,
-                write,
-                file,
-                line,
-            } => {
-                return Some(Step {
-                    thread: event.thread,
-                    kind: Culprit,
-                    text: format!("{} {name}", if *write { "writes" } else { "reads" }),
-                    at: place::in_file(file, *line, 1),
-                });
-            }
+            Action::Memory(touch) => (Culprit, touches(*touch).to_owned()),
+            Action::Count { is_drop: true } => (Acts, "drops an `Arc`".to_owned()),
+            Action::Count { is_drop: false } => (Routine, "clones an `Arc`".to_owned()),
+            Action::Stuck => (Culprit, "never gets past this".to_owned()),
             Action::Panic(_) => (Culprit, "panics".to_owned()),
         };
         Some(Step {
@@ -109,6 +104,14 @@ impl<'a> Words<'a> {
         match access.kind {
             AccessKind::Load => (StepKind::Action, format!("{method}: {before}")),
             AccessKind::StaleLoad => (StepKind::Culprit, format!("{method}: {before}, stale")),
+            _ if access.is_out_of_order && access.kind != AccessKind::ExchangeFailed => (
+                StepKind::Culprit,
+                format!("{method}: {after}, lands before an earlier store"),
+            ),
+            AccessKind::ExchangeFailed if access.is_out_of_order => (
+                StepKind::Culprit,
+                format!("{method} fails: {before}, stale"),
+            ),
             AccessKind::Store => (StepKind::Action, format!("{method}: {after}")),
             AccessKind::Modify | AccessKind::Exchanged => {
                 (StepKind::Action, format!("{method}: {before} -> {after}"))
@@ -172,11 +175,22 @@ impl<'a> Words<'a> {
     }
 }
 
+fn touches(touch: Touch) -> &'static str {
+    match touch {
+        Touch::Read => "reads the memory",
+        Touch::Write => "writes the memory",
+        Touch::AtomicRead | Touch::AtomicWrite => "uses the memory",
+        Touch::Free => "frees the memory",
+        Touch::Leave => "its variable ends",
+    }
+}
+
 /// What went wrong, in one sentence.
 pub fn summary(run: &Run, failure: &Failure) -> String {
     let name = |thread: ThreadIndex| &run.standings[thread].name;
     match failure {
         Failure::Assertion { message, .. } => message.clone(),
+        Failure::Overlap(message) => (*message).to_owned(),
         Failure::Panic(panic) => format!("{} panics: {}", name(panic.thread), panic.message),
         Failure::Unwritten(panic) => {
             let last_call = run
@@ -207,6 +221,27 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
                 name(*later)
             )
         }
+        Failure::Dangling { thread, freed_by } => match freed_by {
+            Some(other) if other == thread => {
+                format!("{} uses memory that it has freed", name(*thread))
+            }
+            Some(other) => format!(
+                "{} uses memory that {} has freed",
+                name(*thread),
+                name(*other)
+            ),
+            None => format!(
+                "{} uses a variable of a function that has returned",
+                name(*thread)
+            ),
+        },
+        Failure::EndlessLoop(thread) => format!(
+            "{} loops for ever without using a lock or an atomic, so no other thread can end the loop\n\
+ Look for a loop that tests the same thing again and again. A monitor's loop must `wait` on each turn, \
+ and a spinlock's must look at the atomic.",
+            name(*thread)
+        ),
+        Failure::StackOverflow(thread) => format!("{} overflows its stack", name(*thread)),
         Failure::Stuck => {
             let inside = run
                 .standings

@@ -33,7 +33,7 @@ pub trait Chooser {
 
     fn thread(&mut self, offer: &Offer) -> ThreadIndex;
 
-    fn answer(&mut self, position: u32, question: Question) -> u8;
+    fn answer(&mut self, position: u32, question: Question) -> u32;
 
     /// How to treat a loop, given what has been learnt of it.
     fn spin(&mut self, _position: u32, known: Loop) -> Loop {
@@ -50,7 +50,7 @@ pub trait Chooser {
 }
 
 impl Question {
-    pub fn options(self) -> u8 {
+    pub fn options(self) -> u32 {
         match self {
             Self::Waiter(options) | Self::Fault(options) | Self::Staleness(options) => options,
             Self::Spin(_) => 2,
@@ -67,7 +67,7 @@ impl Question {
 pub struct Replay<'a>(pub &'a Schedule);
 
 impl Replay<'_> {
-    fn recorded(&self, position: u32) -> Option<u8> {
+    fn recorded(&self, position: u32) -> Option<u32> {
         let deviations = &self.0.deviations;
         let index = deviations
             .binary_search_by_key(&position, |&(at, _)| at)
@@ -78,18 +78,18 @@ impl Replay<'_> {
 
 impl Chooser for Replay<'_> {
     fn thread(&mut self, offer: &Offer) -> ThreadIndex {
-        let can_move = |&thread: &u8| {
+        let can_move = |&thread: &u32| {
             offer
                 .movable
-                .checked_shr(thread.into())
+                .checked_shr(thread)
                 .is_some_and(|set| set & 1 != 0)
         };
         self.recorded(offer.position)
             .filter(can_move)
-            .map_or(offer.uneventful(), usize::from)
+            .map_or(offer.uneventful(), |thread| thread as usize)
     }
 
-    fn answer(&mut self, position: u32, question: Question) -> u8 {
+    fn answer(&mut self, position: u32, question: Question) -> u32 {
         self.recorded(position)
             .filter(|&answer| answer < question.options())
             .unwrap_or(0)

@@ -15,14 +15,16 @@ const MAX_TURNS: u32 = 2_000;
 /// A decision with more than one option.
 struct Node {
     position: u32,
+    /// A set of threads, or the number of answers to a question.
     options: u64,
+    /// Likewise.
     untried: u64,
-    chosen: u8,
+    chosen: u32,
     is_thread: bool,
     objects: ObjectId,
     /// What the chosen thread's turn touches, over all the answers within it.
     footprint: Footprint,
-    tried: Vec<(u8, Footprint)>,
+    tried: Vec<(u32, Footprint)>,
 }
 
 #[derive(Default)]
@@ -37,9 +39,9 @@ pub struct DepthFirst {
     depth: usize,
     preemptions: u32,
     faults: u32,
-    asleep: Vec<(u8, Footprint)>,
+    asleep: Vec<(u32, Footprint)>,
     node_of_turn: Option<usize>,
-    /// All that can follow has been seen. It still runs to its end, to leave statics in order.
+    /// All that can follow has been seen. It still runs to its end.
     redundant: bool,
 }
 
@@ -72,23 +74,28 @@ impl DepthFirst {
                 node.tried
                     .push((node.chosen, footprint.for_any_numbering(node.objects)));
             }
-            node.chosen = node.untried.trailing_zeros() as u8;
-            node.untried &= node.untried - 1;
+            if node.is_thread {
+                node.chosen = node.untried.trailing_zeros();
+                node.untried &= node.untried - 1;
+            } else {
+                (node.chosen, node.untried) = (node.chosen + 1, node.untried - 1);
+            }
             return true;
         }
         false
     }
 
     /// The option to take: `first`, if this decision is new.
-    fn decide(&mut self, position: u32, options: u64, first: u8, offer: Option<&Offer>) -> u8 {
-        if options.is_power_of_two() {
+    fn decide(&mut self, position: u32, options: u64, first: u32, offer: Option<&Offer>) -> u32 {
+        let untried = offer.map_or(options - 1, |_| options & !(1 << first));
+        if untried == 0 {
             return first;
         }
         if self.depth == self.path.len() {
             self.path.push(Node {
                 position,
                 options,
-                untried: options & !(1 << first),
+                untried,
                 chosen: first,
                 is_thread: offer.is_some(),
                 objects: offer.map_or(0, |offer| offer.objects),
@@ -141,18 +148,17 @@ impl Chooser for DepthFirst {
             return offer.uneventful();
         }
         let running = offer.running.filter(|running| options & 1 << running != 0);
-        let first = running.map_or(options.trailing_zeros() as u8, |running| running as u8);
-        let chosen = usize::from(self.decide(offer.position, options, first, Some(offer)));
+        let first = running.map_or(options.trailing_zeros(), |running| running as u32);
+        let chosen = self.decide(offer.position, options, first, Some(offer)) as usize;
         self.preemptions += u32::from(offer.running.is_some_and(|running| running != chosen));
         chosen
     }
 
-    fn answer(&mut self, position: u32, question: Question) -> u8 {
+    fn answer(&mut self, position: u32, question: Question) -> u32 {
         if self.redundant || question.is_fault() && self.faults == self.max_faults {
             return 0;
         }
-        let options = u64::MAX >> (u64::BITS - u32::from(question.options()));
-        let answer = self.decide(position, options, 0, None);
+        let answer = self.decide(position, question.options().into(), 0, None);
         self.faults += u32::from(question.is_fault() && answer != 0);
         answer
     }

@@ -5,15 +5,17 @@ use super::depth_first::DepthFirst;
 use super::machine::{Machine, Run, Scenario};
 use super::sample::{Sample, Weather};
 use super::{Circling, End, Nudged, Patience, Schedule, Settings, loom_driver, nudge, stall};
-use crate::record::{Facility, Failure, Site, ThreadIndex};
-use crate::runtime::with;
+use crate::record::{Failure, Site, ThreadIndex, Use};
+use crate::runtime::{budget, with};
 use std::mem;
 
 /// Misbehaviours in one schedule of the depth-first search. Samples have many more.
 const FAULTS: u32 = 1;
 const STORMS: u64 = 16;
-const GAP_WORK: u64 = 30_000;
-const GAP_SAMPLES: u64 = 60;
+/// Once a loop is known to be endless, a replay follows it for at least this many steps.
+const KNOWN_LOOP_STEPS: u64 = 1 << 16;
+/// A failure that is sure is run at most this often more, to show it.
+const REPLAYS: u64 = 4;
 /// The operations to spend on each try at a simpler failure.
 const SIMPLIFYING_WORK: u64 = 60_000;
 
@@ -47,15 +49,10 @@ pub enum Plan {
 pub struct Exploration {
     /// The simplest failure that was found, replayed with its events.
     pub failure: Option<Run>,
-    /// The schedule that failed first, if it [follows an abandoned one](Run::follows_abandoned)
-    /// or took a second run to make sure of.
-    pub suspect: Option<Schedule>,
-    /// Whether it took [`Settings::gaps`] to find it, so that plain data is shared unguarded.
-    pub only_in_gaps: bool,
     /// A schedule with an [`Run::unlocked_access`], replayed with its events.
     pub unlocked: Option<Run>,
     /// See [`Settings::report_uses`].
-    pub uses: Vec<(Facility, Site)>,
+    pub uses: Vec<Use>,
     /// Each `notify_all` that was reached.
     pub broadcasts: Vec<Site>,
     /// How many schedules were run.
@@ -74,15 +71,12 @@ enum Stop {
     /// See [`Settings::every_operation`].
     Peeked,
     Diverged,
+    OverBudget,
 }
 
 /// Searches and replays one scenario.
 pub struct Explorer {
-    /// Where the seeds of the samples start.
-    pub first_seed: u64,
     machine: Machine,
-    /// Whether each schedule gets a new OS thread, which is slow.
-    isolated: bool,
     found: Exploration,
     turns_of_last_run: u32,
 }
@@ -91,9 +85,8 @@ impl Explorer {
     /// Nothing is run yet.
     pub fn new(scenario: Scenario, settings: Settings) -> Self {
         Self {
-            first_seed: 0,
             machine: Machine::new(scenario, settings),
-            isolated: false,
+
             found: Exploration::default(),
             turns_of_last_run: 0,
         }
@@ -104,9 +97,16 @@ impl Explorer {
         &mut self.machine.settings
     }
 
+    /// Whether a thread has been in a loop that does not end by itself.
+    pub fn has_met_a_spin(&self) -> bool {
+        self.machine
+            .lessons
+            .iter()
+            .any(|&(_, is_endless)| is_endless)
+    }
+
     /// Tries the plan's schedules until one fails.
     pub fn explore(&mut self, mut plan: Plan) -> Exploration {
-        let mut upsets = 0;
         let mut cut_short = None;
         loop {
             self.found = Exploration {
@@ -114,26 +114,23 @@ impl Explorer {
                 ..Exploration::default()
             };
             match self.attempt(plan) {
-                Ok(()) => break,
+                Ok(()) | Err(Stop::OverBudget) => break,
                 Err(Stop::Peeked) => self.settings().every_operation = true,
                 Err(Stop::Failed(run)) if self.outlasts_its_spinners(&run) => self.raise_patience(),
-                Err(Stop::Failed(run)) if self.report(&run) => break,
-                // The first schedules may have differed only by setting up a static.
+                Err(Stop::Failed(run)) if budget::out_of_steps().is_some() || self.report(&run) => {
+                    break;
+                }
+                Err(_) if cut_short.is_some() => break,
                 Err(_) => {
-                    upsets += 1;
-                    self.isolated |= upsets > 2;
-                    if upsets > 3 {
-                        cut_short = Some("the same schedule does not always do the same");
-                        plan = Plan::Sample {
-                            schedules: plan.samples_instead(),
-                        };
-                    }
-                    if upsets > 4 {
-                        self.found.cut_short = cut_short;
-                        break;
-                    }
+                    cut_short = Some("the same schedule does not always do the same");
+                    plan = Plan::Sample {
+                        schedules: plan.samples_instead(),
+                    };
                 }
             }
+        }
+        if self.found.failure.is_none() {
+            self.found.cut_short = budget::out_of_steps().or(self.found.cut_short);
         }
         with(|e| {
             self.found.uses = mem::take(&mut e.uses);
@@ -145,14 +142,24 @@ impl Explorer {
     /// Runs one schedule, with its events.
     pub fn replay(&mut self, schedule: &Schedule) -> Run {
         self.machine.narrate = true;
-        let mut run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
+        let run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
         self.machine.narrate = false;
-        run.schedule.isolated = schedule.isolated;
+        run
+    }
+
+    /// Runs a replayed schedule once more, whatever is left of the budget. Its events get their call
+    /// stacks, and the accesses to memory that fail it are among them.
+    pub fn pinpoint(&mut self, replayed: &Run) -> Run {
+        self.machine.pinpoint = Some(replayed.at_fault.clone());
+        let limit = with(|e| mem::replace(&mut e.budget.limit, u64::MAX));
+        let run = self.replay(&replayed.schedule);
+        with(|e| e.budget.limit = limit);
+        self.machine.pinpoint = None;
         run
     }
 
     /// Runs one schedule, and gives each spinner far more laps in which to get out.
-    pub fn replay_patiently(&mut self, schedule: &Schedule) -> Run {
+    fn replay_patiently(&mut self, schedule: &Schedule) -> Run {
         self.machine.grace_patience = Some(Patience::High);
         let run = self.as_recorded(schedule, |machine| machine.run(&mut Replay(schedule)));
         self.machine.grace_patience = None;
@@ -161,7 +168,6 @@ impl Explorer {
 
     /// Runs one random schedule in which nothing misbehaves, with its events.
     pub fn observe(&mut self, seed: u64) -> Run {
-        self.settings().gaps = false;
         self.machine.narrate = true;
         let run = self.run(&mut Sample::new(
             seed,
@@ -197,22 +203,17 @@ impl Explorer {
         })
     }
 
-    fn as_recorded<R: Send>(
-        &mut self,
-        schedule: &Schedule,
-        action: impl FnOnce(&mut Machine) -> R,
-    ) -> R {
+    fn as_recorded<R>(&mut self, schedule: &Schedule, action: impl FnOnce(&mut Machine) -> R) -> R {
         let settings = self.machine.settings.clone();
         self.settings().every_operation = schedule.every_operation;
         self.settings().patience = schedule.patience;
-        self.settings().gaps = schedule.gaps;
-        let result = self.machine.perhaps_isolated(schedule.isolated, action);
+        let result = action(&mut self.machine);
+        self.machine.abandon_threads();
         self.machine.settings = settings;
         result
     }
 
     fn attempt(&mut self, plan: Plan) -> Result<(), Stop> {
-        self.settings().gaps = false;
         match plan {
             Plan::Search { work } => self.search(work),
             Plan::Walk { work } => self.exhaust(work),
@@ -242,20 +243,8 @@ impl Explorer {
             }
             self.sample(u64::MAX, work / 2)?;
         }
-        if self.machine.settings.plain_data {
-            self.search_gaps(work)?;
-        }
-        Ok(())
-    }
 
-    /// Plain code has no footprint, so no reduction holds here, and the search stays shallow.
-    fn search_gaps(&mut self, work: u64) -> Result<(), Stop> {
-        self.settings().gaps = true;
-        let mut work_left = (work / 20).min(GAP_WORK);
-        if self.walk(DepthFirst::bounded(1, 0), &mut work_left)? {
-            self.walk(DepthFirst::bounded(2, 0), &mut work_left)?;
-        }
-        self.sample(GAP_SAMPLES, GAP_WORK / 3)
+        Ok(())
     }
 
     /// Returns whether it saw every schedule before the work ran out.
@@ -276,7 +265,7 @@ impl Explorer {
     }
 
     fn sample(&mut self, schedules: u64, mut work_left: u64) -> Result<(), Stop> {
-        for seed in self.first_seed..self.first_seed.saturating_add(schedules) {
+        for seed in 0..schedules {
             let weather = [Weather::CALM, Weather::SHOWERS][seed as usize % 2];
             work_left = work_left.saturating_sub(self.try_seed(seed, weather)?);
             if work_left == 0 {
@@ -322,12 +311,7 @@ impl Explorer {
     }
 
     fn run(&mut self, chooser: &mut dyn Chooser) -> Run {
-        let mut run = self
-            .machine
-            .perhaps_isolated(self.isolated, |machine| machine.run(chooser));
-        run.schedule.isolated = self.isolated;
-        // A new OS thread costs about as much as this many operations.
-        run.work += if self.isolated { 1_000 } else { 0 };
+        let run = self.machine.run(chooser);
         self.turns_of_last_run = run.turns;
         run
     }
@@ -336,12 +320,12 @@ impl Explorer {
     fn consider(&mut self, run: Run) -> Result<u64, Stop> {
         self.found.schedules += 1;
         if run.unlocked_access.is_some() && self.found.unlocked.is_none() {
-            // Only a second run tells a static from the monitor's own state.
             self.found.unlocked =
                 Some(self.replay(&run.schedule)).filter(|run| run.unlocked_access.is_some());
         }
         match run.end {
             End::Failed(_) => return Err(Stop::Failed(Box::new(run))),
+            End::Limit(_) if budget::out_of_steps().is_some() => return Err(Stop::OverBudget),
             End::Limit(reason) => self.found.cut_short = Some(reason),
             End::Passed => {}
         }
@@ -375,6 +359,10 @@ impl Explorer {
     /// Keeps the failure, or a simpler one, if it happens again. Returns whether it did.
     fn report(&mut self, run: &Run) -> bool {
         let failing = |run: &Run| matches!(run.end, End::Failed(_));
+        if let End::Failed(Failure::EndlessLoop(_)) = run.end {
+            self.settings().endless_steps = Some(KNOWN_LOOP_STEPS + 2 * run.longest_plain_streak);
+        }
+        with(|e| e.budget.limit = e.budget.limit.max(e.budget.spent + REPLAYS * run.steps));
         let replayed = self.replay(&run.schedule);
         if !failing(&replayed) {
             return false;
@@ -386,10 +374,6 @@ impl Explorer {
             .map(|simpler| self.replay(&simpler.schedule))
             .filter(failing);
         self.found.failure = simpler.or(Some(replayed));
-        self.found.suspect =
-            (run.follows_abandoned || run.gave_up_on_spinner).then(|| run.schedule.clone());
-        self.found.only_in_gaps =
-            run.schedule.gaps && (self.found.exhaustive || self.found.preemptions > Some(0));
         (self.found.cut_short, self.found.exhaustive) = (None, false);
         true
     }
@@ -398,7 +382,12 @@ impl Explorer {
     fn simpler_failure(&mut self, run: &Run) -> Option<Run> {
         if matches!(
             run.end,
-            End::Failed(Failure::Unwritten(_) | Failure::Endless(_))
+            End::Failed(
+                Failure::Unwritten(_)
+                    | Failure::Endless(_)
+                    | Failure::EndlessLoop(_)
+                    | Failure::StackOverflow(_)
+            )
         ) {
             return None;
         }
@@ -416,7 +405,11 @@ impl Explorer {
                 {
                     shortest = Some(run);
                 }
-                if work > SIMPLIFYING_WORK || search.diverged || !search.advance() {
+                if work > SIMPLIFYING_WORK
+                    || budget::out_of_steps().is_some()
+                    || search.diverged
+                    || !search.advance()
+                {
                     return shortest;
                 }
             }

@@ -37,7 +37,7 @@ impl Chooser for Rounds {
         thread
     }
 
-    fn answer(&mut self, _position: u32, _question: Question) -> u8 {
+    fn answer(&mut self, _position: u32, _question: Question) -> u32 {
         0
     }
 }

@@ -9,7 +9,7 @@ use super::chooser::{Chooser, Offer};
 use super::machine::{Machine, Run};
 use crate::record::{ObjectId, ThreadIndex};
 use crate::runtime::spin::Loop;
-use crate::runtime::thread::{Pending, Touch, members};
+use crate::runtime::thread::{Next, Pending, members};
 use crate::runtime::turn::Question;
 use crate::runtime::{End, with};
 use loom::sync::atomic::{AtomicBool, AtomicUsize};
@@ -155,24 +155,24 @@ impl Stage {
     fn mirror(&self, thread: ThreadIndex) -> usize {
         let touch = with(|e| match e.threads[thread].pending {
             Pending::Ready(touch) => touch,
-            Pending::Lock(mutex) => Touch::Write(e.mutexes[mutex].id, AcqRel),
-            Pending::Park { .. } => Touch::Write(e.threads[thread].token_id, Acquire),
-            Pending::Gate(gate) => Touch::Write(e.signals[gate].id, Acquire),
-            _ => Touch::Nothing,
+            Pending::Lock(mutex) => Next::Write(e.mutexes[mutex].id, AcqRel),
+            Pending::Park { .. } => Next::Write(e.threads[thread].token_id, Acquire),
+            Pending::Gate(gate) => Next::Write(e.signals[gate].id, Acquire),
+            _ => Next::Nothing,
         });
         let mirror = |object: ObjectId| &self.mirrors[object as usize % MIRRORS];
         match touch {
-            Touch::Load(object, ordering) if ordering != SeqCst && !self.misbehaved.get() => {
+            Next::Load(object, ordering) if ordering != SeqCst && !self.misbehaved.get() => {
                 let (atomic, writes) = mirror(object);
                 let seen = atomic.load(ordering);
                 return writes.get() - seen;
             }
-            Touch::Load(object, ordering) | Touch::Write(object, ordering) => {
+            Next::Load(object, ordering) | Next::Write(object, ordering) => {
                 let (atomic, writes) = mirror(object);
                 writes.set(atomic.fetch_add(1, ordering) + 1);
             }
-            Touch::Fence(ordering) => loom::sync::atomic::fence(ordering),
-            Touch::Nothing => {}
+            Next::Fence(ordering) => loom::sync::atomic::fence(ordering),
+            Next::Nothing => {}
         }
         0
     }
@@ -229,12 +229,12 @@ impl Chooser for Coins<'_> {
         offer.uneventful()
     }
 
-    fn answer(&mut self, _position: u32, question: Question) -> u8 {
+    fn answer(&mut self, _position: u32, question: Question) -> u32 {
         let last = question.options() - 1;
         let answer = match question {
             _ if question.is_fault() && self.stage.misbehaved.get() => 0,
-            Question::Staleness(_) => self.age.min(last.into()) as u8,
-            _ => (0..last).take_while(|_| self.stage.toss()).count() as u8,
+            Question::Staleness(_) => self.age.min(last as usize) as u32,
+            _ => (0..last).take_while(|_| self.stage.toss()).count() as u32,
         };
         if answer != 0 && question.is_fault() {
             self.stage.misbehaved.set(true);

@@ -4,21 +4,27 @@ use super::chooser::{Chooser, Offer, Replay};
 use super::grace::Grace;
 use super::{End, Patience, Schedule, Settings};
 use crate::record::{Event, Failure, Standing, ThreadIndex, UnlockedAccess};
-use crate::runtime::STACK_BYTES;
+use crate::runtime::memory::Stack;
 use crate::runtime::spawn::{self, Birth};
 use crate::runtime::spin::{Loop, SpinKey};
 use crate::runtime::thread::{Pending, members};
 use crate::runtime::turn::{Question, Yielder};
 use crate::runtime::{INSIDE, with};
 use corosensei::CoroutineResult;
-use corosensei::stack::DefaultStack;
+use corosensei::stack::Stack as _;
+use std::cell::RefCell;
 use std::mem;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
+/// What it costs to start a schedule, in steps.
+const START_STEPS: u64 = 1_000;
 
-type Coroutine = corosensei::Coroutine<u8, Option<Question>, (), DefaultStack>;
+thread_local! {
+    /// The stacks that are not in use. Each thread of a schedule always gets the same one.
+    static STACKS: RefCell<Vec<Option<Stack>>> = const { RefCell::new(Vec::new()) };
+}
+
+type Coroutine = corosensei::Coroutine<u32, Option<Question>, (), Stack>;
 
 /// The body of a test. It runs as thread 0, once for each schedule.
 pub type Scenario = Arc<dyn Fn() + Send + Sync>;
@@ -38,9 +44,11 @@ pub struct Run {
     pub unlocked_access: Option<UnlockedAccess>,
     /// How often the model misbehaved.
     pub faults: u32,
-    /// Whether this process gave up on an earlier schedule halfway. That may have left a `static`
-    /// of the answer's in a state that no real run could reach.
-    pub follows_abandoned: bool,
+    /// The accesses to memory that fail it, by their serial numbers.
+    pub(super) at_fault: Vec<u32>,
+    pub(super) longest_plain_streak: u64,
+    /// What it took of the budget.
+    pub(super) steps: u64,
     pub(super) work: u64,
     pub(super) turns: u32,
     /// Whether a thread was taken to spin for ever, and whether one got out after all.
@@ -54,7 +62,7 @@ pub struct Run {
 /// What the machine knows of the schedule in progress.
 #[derive(Default)]
 struct Progress {
-    deviations: Vec<(u32, u8)>,
+    deviations: Vec<(u32, u32)>,
     last_thread: ThreadIndex,
     faults: u32,
     grace: Option<Grace>,
@@ -63,12 +71,15 @@ struct Progress {
     /// A loop is being probed, so the chooser is left out and the schedule is run again.
     probing: bool,
     past_quota: bool,
+    spent_at_start: u64,
 }
 
 pub struct Machine {
     pub settings: Settings,
     /// Whether to keep the events and put them into words.
     pub narrate: bool,
+    /// If set, events get their call stacks, and these accesses become events.
+    pub pinpoint: Option<Vec<u32>>,
     /// Stands in for the settings' patience in a grace period.
     pub grace_patience: Option<Patience>,
     /// Each loop that was probed, and whether it is endless.
@@ -77,7 +88,7 @@ pub struct Machine {
     last_turn: u32,
     scenario: Scenario,
     coroutines: Vec<Coroutine>,
-    stacks: Vec<DefaultStack>,
+
     progress: Progress,
 }
 
@@ -92,7 +103,7 @@ impl Machine {
             last_turn: u32::MAX,
             scenario,
             coroutines: Vec::new(),
-            stacks: Vec::new(),
+            pinpoint: None,
             progress: Progress::default(),
         }
     }
@@ -143,14 +154,22 @@ impl Machine {
         let scenario = Arc::clone(&self.scenario);
         with(|e| {
             e.reset(&self.settings);
+            e.pinpoint = self.pinpoint.clone();
+            self.progress.spent_at_start = e.budget.spent;
             (e.recording, e.narrating) = (self.narrate, self.narrate);
             let main = Birth {
                 role: "main",
                 twin: None,
             };
             e.add_thread(main, Box::new(move || scenario()));
+            // It comes first, since the count is a static too.
+            super::note_progress();
+            let steps = e
+                .memory
+                .as_mut()
+                .map_or(0, |memory| memory.begin_schedule());
+            e.spend(START_STEPS + steps);
         });
-        super::note_progress();
     }
 
     /// Takes the turns that need no decision. Returns `None` once the schedule is over.
@@ -209,7 +228,7 @@ impl Machine {
         if thread != offer.uneventful() {
             self.progress
                 .deviations
-                .push((offer.position, thread as u8));
+                .push((offer.position, thread as u32));
         }
         self.progress.last_thread = thread;
         with(|e| {
@@ -259,12 +278,11 @@ impl Machine {
                 self.give_turn(thread, chooser);
             }
             None => with(|e| {
-                let done = e.threads[0].pending == Pending::Done;
-                e.finish(if done {
-                    End::Passed
-                } else {
-                    End::Failed(Failure::Stuck)
-                });
+                if e.threads[0].pending == Pending::Done {
+                    e.finish(End::Passed);
+                } else if !e.time_out_a_lock() {
+                    e.finish(End::Failed(Failure::Stuck));
+                }
             }),
         }
     }
@@ -292,7 +310,7 @@ impl Machine {
         }
     }
 
-    fn decide(&mut self, question: Question, chooser: &mut dyn Chooser) -> u8 {
+    fn decide(&mut self, question: Question, chooser: &mut dyn Chooser) -> u32 {
         let position = with(|e| {
             e.decisions += 1;
             e.decisions - 1
@@ -309,7 +327,7 @@ impl Machine {
                 };
                 let treatment = chooser.spin(position, known);
                 progress.probing |= matches!(treatment, Loop::Unknown);
-                treatment as u8
+                treatment as u32
             }
             _ if progress.probing || progress.past_quota => 0,
             _ => chooser.answer(position, question),
@@ -323,13 +341,14 @@ impl Machine {
     }
 
     pub fn conclude(&mut self) -> Run {
+        self.abandon_threads();
         let progress = mem::take(&mut self.progress);
         with(|e| Run {
             schedule: Schedule {
                 every_operation: self.settings.every_operation,
-                gaps: self.settings.gaps,
+
                 patience: self.settings.patience,
-                isolated: false,
+
                 deviations: progress.deviations,
             },
             end: e.end.clone().unwrap_or(End::Passed),
@@ -346,7 +365,9 @@ impl Machine {
             work: e.work + 4 * e.threads.len() as u64,
             turns: e.turns,
             faults: progress.faults,
-            follows_abandoned: HAS_ABANDONED.load(Relaxed),
+            at_fault: mem::take(&mut e.at_fault),
+            longest_plain_streak: e.longest_plain_streak,
+            steps: e.budget.spent - progress.spent_at_start,
             gave_up_on_spinner: progress.gave_up_on_spinner,
             spinner_escaped: progress.spinner_escaped,
             whole: !progress.past_quota,
@@ -355,28 +376,30 @@ impl Machine {
     }
 
     fn add_coroutine(&mut self, body: Box<dyn FnOnce()>) {
-        let new_stack = || DefaultStack::new(STACK_BYTES).expect("memory for a thread's stack");
-        let stack = self.stacks.pop().unwrap_or_else(new_stack);
+        let index = self.coroutines.len();
+        let stack = STACKS.with_borrow_mut(|stacks| stacks.get_mut(index)?.take());
+        let stack = stack.unwrap_or_else(|| Stack::of_thread(index));
+        with(|e| e.threads[index].frames.stack = stack.limit().get()..stack.base().get());
         // If the thread never starts, its closure must leak like the rest of its schedule.
         let body = mem::ManuallyDrop::new(body);
         self.coroutines
             .push(Coroutine::with_stack(stack, move |yielder: &Yielder, _| {
-                with(|e| {
-                    e.me().yielder = Some(yielder);
-                    e.me().stack_top = (&raw const yielder).addr();
-                });
+                with(|e| e.me().yielder = Some(yielder));
                 spawn::run(mem::ManuallyDrop::into_inner(body));
             }));
     }
 
-    fn abandon_threads(&mut self) {
+    /// Ends the schedule for good, and puts the statics back.
+    pub fn abandon_threads(&mut self) {
+        with(|e| e.memory.as_mut().map(|memory| memory.end_schedule()));
         while let Some(mut coroutine) = self.coroutines.pop() {
-            if !coroutine.done() {
-                HAS_ABANDONED.store(true, Relaxed);
-            }
             // SAFETY: what is on the stack is leaked, and no thread of that schedule runs again.
             unsafe { coroutine.force_reset() };
-            self.stacks.push(coroutine.into_stack());
+            let index = self.coroutines.len();
+            STACKS.with_borrow_mut(|stacks| {
+                stacks.resize_with(stacks.len().max(index + 1), || None);
+                stacks[index] = Some(coroutine.into_stack());
+            });
         }
     }
 }

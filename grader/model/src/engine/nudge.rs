@@ -3,7 +3,7 @@
 use super::chooser::Replay;
 use super::machine::Machine;
 use super::{End, Schedule};
-use crate::record::{Activity, Site, ThreadIndex, WakeCause};
+use crate::record::{Activity, Failure, PLAIN_MEMORY, Site, ThreadIndex, WakeCause};
 use crate::runtime::thread::Pending;
 use crate::runtime::with;
 
@@ -78,6 +78,21 @@ fn wake_once(machine: &mut Machine, thread: ThreadIndex) -> Nudged {
     with(|e| e.wake_falsely(thread, WakeCause::Spurious));
     for _ in 0..MAX_TURNS {
         let next = with(|e| match e.activity(thread) {
+            // That says nothing of the thread's condition.
+            _ if matches!(
+                e.end,
+                Some(
+                    End::Failed(
+                        Failure::Race {
+                            name: PLAIN_MEMORY,
+                            ..
+                        } | Failure::Dangling { .. }
+                    ) | End::Limit(_)
+                )
+            ) =>
+            {
+                Err(Nudged::Unknown)
+            }
             _ if e.threads[thread].calls != calls || matches!(e.end, Some(End::Failed(_))) => {
                 Err(Nudged::GoesOn)
             }

@@ -103,7 +103,7 @@ impl Chooser for Sample {
         }
     }
 
-    fn answer(&mut self, _position: u32, question: Question) -> u8 {
+    fn answer(&mut self, _position: u32, question: Question) -> u32 {
         if !question.is_fault() {
             return self.random.random_range(0..question.options());
         }

@@ -4,18 +4,19 @@ use super::Patience;
 use std::fmt;
 use std::str::FromStr;
 
+/// It changes whenever the same decisions come to mean another schedule.
+const VERSION: &str = "v2.";
+
 /// All that is needed to run one schedule again.
 ///
 /// By default the running thread goes on, else the first that can, and nothing misbehaves.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Schedule {
     pub(super) every_operation: bool,
-    pub(super) gaps: bool,
+
     pub(super) patience: Patience,
-    /// Whether it needs an OS thread of its own, for `HashMap` to be seeded as before.
-    pub(super) isolated: bool,
     /// Position and answer, in order.
-    pub(super) deviations: Vec<(u32, u8)>,
+    pub(super) deviations: Vec<(u32, u32)>,
 }
 
 impl Schedule {
@@ -35,13 +36,11 @@ impl Schedule {
     }
 }
 
-/// As in `0-4.2-7.1`: the settings, then each deviation's distance from the last, and its answer.
+/// As in `v2.0-4.2-7.1`: the version and the settings, then each deviation's distance from the last, and its answer.
 impl fmt::Display for Schedule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let flags = u8::from(self.every_operation)
-            | u8::from(self.isolated) << 1
-            | u8::from(self.gaps) << 2;
-        write!(f, "{}", flags | (self.patience as u8) << 3)?;
+        let flags = u32::from(self.every_operation) | (self.patience as u32) << 1;
+        write!(f, "{VERSION}{flags}")?;
         let mut last = 0;
         for &(position, answer) in &self.deviations {
             write!(f, "-{}.{answer}", position - last)?;
@@ -55,13 +54,13 @@ impl FromStr for Schedule {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        parse(text).ok_or_else(|| format!("`{text}` is not a schedule"))
+        parse(text).ok_or_else(|| format!("`{text}` is not a schedule of this version of the grader; grade again for a new token"))
     }
 }
 
 fn parse(text: &str) -> Option<Schedule> {
-    let mut fields = text.split('-');
-    let flags: u8 = fields.next()?.parse().ok()?;
+    let mut fields = text.strip_prefix(VERSION)?.split('-');
+    let flags: u32 = fields.next()?.parse().ok()?;
     let mut position = 0u32;
     let deviations = fields.map(|field| {
         let (distance, answer) = field.split_once('.')?;
@@ -70,9 +69,8 @@ fn parse(text: &str) -> Option<Schedule> {
     });
     Some(Schedule {
         every_operation: flags & 1 != 0,
-        isolated: flags & 2 != 0,
-        gaps: flags & 4 != 0,
-        patience: *Patience::ALL.get(usize::from(flags >> 3))?,
+
+        patience: *Patience::ALL.get(flags as usize >> 1)?,
         deviations: deviations.collect::<Option<_>>()?,
     })
 }
@@ -87,16 +85,16 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn reads_what_it_wrote(flags: (bool, bool, bool), patience in 0..3usize, mut deviations: Vec<(u32, u8)>) {
+        fn reads_what_it_wrote(every_operation: bool, patience in 0..3usize, mut deviations: Vec<(u32, u32)>) {
             deviations.sort();
             let patience = Patience::ALL[patience];
-            let (every_operation, isolated, gaps) = flags;
-            let schedule = Schedule { every_operation, isolated, gaps, patience, deviations };
+
+            let schedule = Schedule { every_operation, patience, deviations };
             prop_assert_eq!(schedule.to_string().parse(), Ok(schedule));
         }
 
         #[test]
-        fn other_text_is_refused_or_means_one_schedule(text in "[0-9.x-]{0,30}") {
+        fn other_text_is_refused_or_means_one_schedule(text in "(v2\\.)?[0-9.x-]{0,30}") {
             match text.parse::<Schedule>() {
                 Ok(schedule) => prop_assert_eq!(schedule.to_string().parse(), Ok(schedule)),
                 Err(message) => prop_assert!(message.contains(&text)),

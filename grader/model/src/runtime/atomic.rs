@@ -1,209 +1,358 @@
 //! The operations of every atomic type, on its bits.
 
 use super::footprint::Footprint;
-use super::memory::{Taker, Word, acquires, releases};
+use super::orderings::{Taker, Word, acquires};
 use super::spin::{self, Target};
-use super::thread::Touch;
+use super::thread::Next;
 use super::turn::{self, Question};
-use super::{Binding, Execution, with};
-use crate::record::{AccessKind, Action, AtomicAccess, Site, ValueFormat};
+use super::{Execution, memory, with};
+use crate::record::{AccessKind, Action, AtomicAccess, Site, Touch, ValueFormat};
+use std::marker::PhantomData;
+use std::panic::Location;
 use std::sync::atomic::Ordering::{self, SeqCst};
 
-/// An atomic as the runtime sees it. The value lives in the atomic itself.
-pub trait Bits {
-    fn binding(&self) -> &Binding;
-    fn format(&self) -> ValueFormat;
-    fn get(&self) -> u64;
-    fn set(&self, bits: u64);
+/// An atomic is known by its address, and its latest value lies there.
+#[derive(Clone, Copy)]
+pub struct Atomic<'a> {
+    start: *mut u8,
+    size: usize,
+    format: ValueFormat,
+    real: PhantomData<&'a ()>,
 }
 
-struct Operation<'a> {
-    atomic: &'a dyn Bits,
-    word: usize,
-    method: &'static str,
-    ordering: Ordering,
-    site: Site,
+/// Whose operation it is.
+#[derive(Clone, Copy)]
+pub enum Caller {
+    Answer(Site),
+    /// Code of `std` with a real atomic, such as `Arc`.
+    Library,
 }
 
-impl<'a> Operation<'a> {
-    /// Waits for the operation's turn. `operand` is `None` for a store, which looks at nothing.
-    fn begin(
-        atomic: &'a dyn Bits,
-        method: &'static str,
-        ordering: Ordering,
-        operand: Option<u64>,
-        site: Site,
-    ) -> Self {
-        let (word, id, ordering) = with(|e| {
-            let word = e.word(atomic);
-            if operand.is_none() {
-                e.wrote();
-            }
-            (word, e.words[word].id, e.strengthened(ordering, site))
-        });
-        let must_stop =
-            operand.is_some_and(|operand| spin::before_look(site, Target::Word(word), operand));
-        let touch = if method == "load" {
-            Touch::Load(id, ordering)
-        } else {
-            Touch::Write(id, ordering)
-        };
-        turn::before_visible(touch, Some(site), must_stop);
-        with(|e| e.check_published(word));
+impl<'a> Atomic<'a> {
+    /// `A` is one of the real atomic types.
+    pub(crate) fn of<A>(real: &'a A, format: ValueFormat) -> Self {
         Self {
-            atomic,
-            word,
-            method,
-            ordering,
-            site,
+            start: std::ptr::from_ref(real).cast_mut().cast(),
+            size: size_of::<A>(),
+            format,
+            real: PhantomData,
         }
     }
 
+    pub fn address(self) -> usize {
+        self.start.addr()
+    }
+
+    /// The latest value, with no operation and no check.
+    #[inline(never)]
+    pub fn get(self) -> u64 {
+        // SAFETY: it is an atomic of that size, and only one model thread runs at a time.
+        let bits = unsafe {
+            match self.size {
+                1 => self.start.read().into(),
+                2 => self.start.cast::<u16>().read().into(),
+                4 => self.start.cast::<u32>().read().into(),
+                _ => self.start.cast::<u64>().read(),
+            }
+        };
+        let unused = 64 - 8 * self.size;
+        match self.format {
+            ValueFormat::Signed => ((bits << unused) as i64 >> unused) as u64,
+            _ => bits,
+        }
+    }
+
+    fn set(self, bits: u64) {
+        // SAFETY: as above.
+        unsafe {
+            match self.size {
+                1 => self.start.write(bits as u8),
+                2 => self.start.cast::<u16>().write(bits as u16),
+                4 => self.start.cast::<u32>().write(bits as u32),
+                _ => self.start.cast::<u64>().write(bits),
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Operation<'a> {
+    atomic: Atomic<'a>,
+    word: usize,
+    method: &'static str,
+    ordering: Ordering,
+    caller: Caller,
+    /// The age of the store that it reads or follows.
+    age: usize,
+}
+
+impl<'a> Operation<'a> {
+    fn new(atomic: Atomic<'a>, method: &'static str, ordering: Ordering, caller: Caller) -> Self {
+        with(|e| Self {
+            atomic,
+            word: e.word(atomic),
+            method,
+            ordering: e.strengthened(ordering, caller),
+            caller,
+            age: 0,
+        })
+    }
+
+    /// Waits for the operation's turn. `operand` is `None` for a store, which looks at nothing.
+    fn wait_for_turn(self, operand: Option<u64>) -> Self {
+        let id = with(|e| {
+            if operand.is_none() {
+                e.wrote();
+            }
+            // To read a count is to see each clone and drop, which then need turns of their own.
+            e.peeked |= matches!(self.caller, Caller::Library);
+            e.words[self.word].id
+        });
+        let site = self.caller.site();
+        let look = |operand| {
+            let site = site.unwrap_or(Location::caller());
+            spin::before_look(site, Target::Word(self.word), operand)
+        };
+        let must_stop = operand.is_some_and(look);
+        let next = match self.method {
+            "load" => Next::Load(id, self.ordering),
+            _ => Next::Write(id, self.ordering),
+        };
+        turn::before_visible(next, site, must_stop);
+        self
+    }
+
+    /// Has the engine choose its place, among those that the ordering and `allows` permit by age.
+    /// The latest is always one of them.
+    fn choose_place(self, ordering: Ordering, allows: impl Fn(&Execution, usize) -> bool) -> Self {
+        let (oldest, count) = with(|e| {
+            let oldest = e.oldest_visible(self.word, ordering);
+            e.budget.spent += oldest as u64;
+            (oldest, (1..=oldest).filter(|&age| allows(e, age)).count())
+        });
+        let age = match turn::ask(Question::Staleness(1 + count as u32)) {
+            0 => None,
+            nth => with(|e| {
+                (1..=oldest)
+                    .filter(|&age| allows(e, age))
+                    .nth(nth as usize - 1)
+            }),
+        };
+        Self {
+            age: age.unwrap_or(0),
+            ..self
+        }
+    }
+
+    /// Reads the chosen store. A write follows unless `touch` is a read.
+    fn read(&self, e: &mut Execution, touch: Touch) -> u64 {
+        let value = e.read_word(self.word, self.age, self.ordering);
+        e.touch(self.atomic.address(), self.atomic.size, touch);
+        value
+    }
+
     fn write(&self, e: &mut Execution, value: u64, modifies: bool) {
-        let changes = e.words[self.word].value() != value;
-        e.write_word(self.word, value, self.ordering, modifies);
-        self.atomic.set(value);
+        let changes = e.words[self.word].value_at(self.age) != value;
+        e.write_word(self.word, self.age, value, self.ordering, modifies);
+        self.atomic.set(e.words[self.word].value());
+        if changes && self.age == 0 {
+            e.words[self.word].taken_by =
+                self.caller.site().filter(|_| modifies).map(|site| Taker {
+                    thread: e.current,
+                    call: e.me().calls,
+                    site,
+                    acquires: acquires(self.ordering),
+                });
+        }
         if changes {
-            e.words[self.word].taken_by = modifies.then_some(Taker {
-                thread: e.current,
-                call: e.me().calls,
-                site: self.site,
-                acquires: acquires(self.ordering),
-            });
             e.wrote();
         }
     }
 
     fn end(&self, e: &mut Execution, kind: AccessKind, before: u64, after: u64) {
+        let Caller::Answer(site) = self.caller else {
+            return;
+        };
         let word = e.words[self.word].id;
         let write = matches!(
             kind,
             AccessKind::Store | AccessKind::Modify | AccessKind::Exchanged
         );
-        e.check_guarded(self.word, write, self.site);
-        if e.settings.experiment.fuse_after == Some(self.site) {
+        // A static is not the monitor's own state: it may be a source of ids, or a statistic.
+        if e.settings.guard_atomics && !memory::is_static(self.atomic.address()) {
+            e.check_guarded(self.word, write, site);
+        }
+        if e.settings.experiment.fuse_after == Some(site) {
             e.me().fused = Some(word);
         } else if write {
             e.me().fused.take_if(|&mut object| object == word);
         }
-        e.record(Some(self.site), || {
-            let (method, ordering, format) = (self.method, self.ordering, self.atomic.format());
+        e.record(Some(site), || {
             Action::Atomic(AtomicAccess {
                 word,
                 kind,
-                method,
-                ordering,
+                method: self.method,
+                ordering: self.ordering,
                 before,
                 after,
-                format,
+                format: self.atomic.format,
+                is_out_of_order: self.age > 0,
             })
         });
     }
 }
 
-pub fn load(atomic: &dyn Bits, ordering: Ordering, site: Site) -> u64 {
-    let op = Operation::begin(atomic, "load", ordering, Some(0), site);
-    let age = turn::ask(Question::Staleness(with(|e| {
-        e.readable(op.word, op.ordering)
-    })));
+impl Caller {
+    fn site(self) -> Option<Site> {
+        match self {
+            Self::Answer(site) => Some(site),
+            Self::Library => None,
+        }
+    }
+}
+
+pub fn load(atomic: Atomic, ordering: Ordering, caller: Caller) -> u64 {
+    let op = Operation::new(atomic, "load", ordering, caller).wait_for_turn(Some(0));
+    let op = op.choose_place(op.ordering, |_, _| true);
     with(|e| {
-        let value = e.read_word(op.word, age, op.ordering);
+        let value = op.read(e, Touch::AtomicRead);
         e.saw(value);
-        let kind = if age == 0 {
-            AccessKind::Load
-        } else {
-            AccessKind::StaleLoad
+        let kind = match op.age {
+            0 => AccessKind::Load,
+            _ => AccessKind::StaleLoad,
         };
         op.end(e, kind, value, e.words[op.word].value());
         value
     })
 }
 
-pub fn store(atomic: &dyn Bits, value: u64, ordering: Ordering, site: Site) {
-    let op = Operation::begin(atomic, "store", ordering, None, site);
+pub fn store(atomic: Atomic, value: u64, ordering: Ordering, caller: Caller) {
+    let op = Operation::new(atomic, "store", ordering, caller).wait_for_turn(None);
+    let op = op.choose_place(op.ordering, |e, age| e.words[op.word].has_room_after(age));
     with(|e| {
-        let before = e.words[op.word].value();
+        let before = e.words[op.word].value_at(op.age);
+        e.touch(atomic.address(), atomic.size, Touch::AtomicWrite);
         op.write(e, value, false);
         op.end(e, AccessKind::Store, before, value);
     });
-    turn::gap(Some(site));
 }
 
 /// `swap` and `fetch_*`. Returns the old value.
 pub fn modify(
-    atomic: &dyn Bits,
+    atomic: Atomic,
     method: &'static str,
     change: fn(u64, u64) -> u64,
     operand: u64,
     ordering: Ordering,
-    site: Site,
+    caller: Caller,
 ) -> u64 {
-    let op = Operation::begin(atomic, method, ordering, Some(operand), site);
-    let (before, after) = with(|e| {
-        let before = e.read_word(op.word, 0, op.ordering);
+    let mut op = Operation::new(atomic, method, ordering, caller);
+    let is_counting = matches!(
+        (caller, method),
+        (Caller::Library, "fetch_add" | "fetch_sub")
+    );
+    if is_counting {
+        before_counting(&op);
+    } else {
+        let has_room = |e: &Execution, age| e.words[op.word].has_room_after(age);
+        op = op
+            .wait_for_turn(Some(operand))
+            .choose_place(op.ordering, has_room);
+    }
+    with(|e| {
+        let before = op.read(e, Touch::AtomicWrite);
         let after = change(before, operand);
-        e.saw(before);
+        if !is_counting {
+            e.saw(before);
+        }
         op.write(e, after, true);
         op.end(e, AccessKind::Modify, before, after);
-        (before, after)
+        before
+    })
+}
+
+/// Comes before the clone or drop of an `Arc`.
+///
+/// As long as nobody reads a count, the order of these decides only who is the last owner, and to
+/// delay one drop is enough to make any owner the last. So that delay is a fault to inject, and
+/// otherwise they stay in the current turn.
+fn before_counting(op: &Operation) {
+    let (next, is_visible, can_wait) = with(|e| {
+        let word = &e.words[op.word];
+        let leaves_an_owner = op.method == "fetch_sub" && word.value() > 1;
+        let is_answers = !e.is_bookkeeping;
+        (
+            Next::Write(word.id, op.ordering),
+            is_answers && e.settings.every_operation,
+            is_answers && leaves_an_owner,
+        )
     });
-    if before != after && releases(ordering) {
-        turn::gap(Some(site));
+    if is_visible || can_wait && turn::ask(Question::Fault(2)) == 1 {
+        turn::before_visible(next, None, false);
+        with(|e| {
+            e.record(None, || Action::Count {
+                is_drop: op.method == "fetch_sub",
+            })
+        });
     }
-    before
 }
 
 pub fn compare_exchange(
-    atomic: &dyn Bits,
+    atomic: Atomic,
     weak: bool,
     (expected, new): (u64, u64),
     (success, failure): (Ordering, Ordering),
-    site: Site,
+    caller: Caller,
 ) -> Result<u64, u64> {
     let method = if weak {
         "compare_exchange_weak"
     } else {
         "compare_exchange"
     };
-    let op = Operation::begin(atomic, method, success, Some(expected), site);
-    let matches = with(|e| e.words[op.word].value() == expected);
-    let spurious = weak && matches && turn::ask(Question::Fault(2)) == 1;
-    let result = with(|e| {
+    let op = Operation::new(atomic, method, success, caller).wait_for_turn(Some(expected));
+    let (failure, oldest_to_exchange) = with(|e| {
+        (
+            e.strengthened(failure, caller),
+            e.oldest_visible(op.word, op.ordering),
+        )
+    });
+    let op = op.choose_place(failure, |e, age| {
+        let word = &e.words[op.word];
+        word.value_at(age) != expected || age <= oldest_to_exchange && word.has_room_after(age)
+    });
+    let matches = with(|e| e.words[op.word].value_at(op.age) == expected);
+    let spurious = turn::ask(Question::Fault(1 + u32::from(weak && matches))) == 1;
+    with(|e| {
         if matches && !spurious {
-            e.read_word(op.word, 0, op.ordering);
+            op.read(e, Touch::AtomicWrite);
             e.saw(expected);
             op.write(e, new, true);
             op.end(e, AccessKind::Exchanged, expected, new);
             return Ok(expected);
         }
         let op = Operation {
-            ordering: e.strengthened(failure, site),
+            ordering: failure,
             ..op
         };
-        let value = e.read_word(op.word, 0, op.ordering);
+        let value = op.read(e, Touch::AtomicRead);
         // After a spurious failure, the same try is worth making again.
         e.saw(if spurious { !value } else { value });
-        let kind = if spurious {
-            AccessKind::ExchangeFailedSpuriously
-        } else {
-            AccessKind::ExchangeFailed
+        let kind = match spurious {
+            true => AccessKind::ExchangeFailedSpuriously,
+            false => AccessKind::ExchangeFailed,
         };
         op.end(e, kind, value, value);
         Err(value)
-    });
-    if result.is_ok() && releases(success) {
-        turn::gap(Some(site));
-    }
-    result
+    })
 }
 
 pub fn fence(ordering: Ordering, site: Site) {
-    let ordering = with(|e| e.strengthened(ordering, site));
+    let ordering = with(|e| e.strengthened(ordering, Caller::Answer(site)));
     if ordering == SeqCst {
-        turn::before_visible(Touch::Fence(ordering), Some(site), false);
+        turn::before_visible(Next::Fence(ordering), Some(site), false);
         with(|e| e.footprint = Footprint::EVERYTHING);
     } else {
-        turn::before_mover(Touch::Fence(ordering), Some(site));
+        turn::before_mover(Next::Fence(ordering), Some(site));
     }
     with(|e| {
         e.fence(ordering);
@@ -212,27 +361,33 @@ pub fn fence(ordering: Ordering, site: Site) {
 }
 
 impl Execution {
-    fn word(&mut self, atomic: &dyn Bits) -> usize {
+    fn word(&mut self, atomic: Atomic) -> usize {
         let value = atomic.get();
-        if let Some(word) = atomic.binding().index(self.epoch, self.words.len()) {
+        if let Some(&word) = self.word_at.get(&atomic.address()) {
+            // Code that is compiled into `std` writes unseen.
             if self.words[word].value() != value {
                 self.words[word].overwrite(value);
             }
             return word;
         }
         let id = self.new_object();
-        let is_static = atomic.binding().bind(self.epoch, self.words.len());
-        let origin = self.origin_of(std::ptr::from_ref(atomic).addr());
-        self.words.push(Word::new(id, value, is_static, origin));
+        self.word_at.insert(atomic.address(), self.words.len());
+        self.words.push(Word::new(id, value));
         self.words.len() - 1
     }
 
-    fn strengthened(&self, ordering: Ordering, site: Site) -> Ordering {
+    fn strengthened(&self, ordering: Ordering, caller: Caller) -> Ordering {
         let experiment = &self.settings.experiment;
-        if experiment.strengthen_all || experiment.strengthen.contains(&site) {
-            SeqCst
-        } else {
-            ordering
+        match caller {
+            Caller::Answer(site)
+                if experiment.strengthen_all || experiment.strengthen.contains(&site) =>
+            {
+                SeqCst
+            }
+            Caller::Answer(site) if experiment.pair.contains(&site) && ordering != SeqCst => {
+                Ordering::AcqRel
+            }
+            _ => ordering,
         }
     }
 }

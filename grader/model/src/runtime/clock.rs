@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 #[derive(Debug, Default)]
 pub struct Clock {
     ticks: SmallVec<[u32; 8]>,
-    /// Every atomic store up to this serial number is visible, through a `SeqCst` fence.
-    pub fenced: u32,
+    /// The number of the latest `SeqCst` fence that happens before, counted from 1.
+    pub fences: u32,
 }
 
 impl Clone for Clock {
@@ -15,18 +15,15 @@ impl Clone for Clock {
         // Copies the bytes at once, where the derived clone would go tick by tick.
         Self {
             ticks: SmallVec::from_slice(&self.ticks),
-            fenced: self.fenced,
+            fences: self.fences,
         }
     }
 }
 
 impl Clock {
+    #[inline]
     pub fn get(&self, thread: ThreadIndex) -> u32 {
         self.ticks.get(thread).copied().unwrap_or(0)
-    }
-
-    pub fn ticks(&self) -> &[u32] {
-        &self.ticks
     }
 
     pub fn set(&mut self, thread: ThreadIndex, tick: u32) {
@@ -47,7 +44,7 @@ impl Clock {
         for (mine, &theirs) in self.ticks.iter_mut().zip(&other.ticks) {
             *mine = theirs.max(*mine);
         }
-        self.fenced = self.fenced.max(other.fenced);
+        self.fences = self.fences.max(other.fences);
     }
 
     /// Each thread that has a tick, with the tick.

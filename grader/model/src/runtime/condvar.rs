@@ -1,7 +1,7 @@
 //! Condition variables: a wait may return for no reason, and a notify may pick any waiter.
 
 use super::spin::{self, Target};
-use super::thread::{Pending, Touch, members};
+use super::thread::{Next, Pending, members};
 use super::turn::{self, Question};
 use super::{Binding, Execution, with};
 use crate::record::{Action, ObjectId, Site, WakeCause};
@@ -15,20 +15,46 @@ const FOR_EVER: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 pub struct CondvarState {
     pub id: ObjectId,
     pub waiters: u64,
+    /// That of the latest wait, and whether an earlier one had another.
     mutex: Option<usize>,
+    has_several_mutexes: bool,
+}
+
+/// Whether a condition variable can have waiters with different mutexes at once.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mutexes {
+    Any,
+    One,
 }
 
 /// Returns whether the wait timed out.
-pub fn wait(binding: &Binding, mutex: &Binding, timeout: Option<Duration>, site: Site) -> bool {
+#[track_caller]
+pub fn wait(
+    binding: &Binding,
+    mutex: &Binding,
+    mutexes: Mutexes,
+    timeout: Option<Duration>,
+    site: Site,
+) -> bool {
     let (condvar, id, mutex) = with(|e| {
         let (condvar, mutex) = (e.condvar(binding), e.mutex(mutex));
         (condvar, e.condvars[condvar].id, mutex)
     });
-    turn::before_visible(Touch::Write(id, Relaxed), Some(site), false);
+    turn::before_visible(Next::Write(id, Relaxed), Some(site), false);
+    let clashes = with(|e| {
+        let state = &mut e.condvars[condvar];
+        let is_another = state.mutex.is_some_and(|last| last != mutex);
+        state.has_several_mutexes |= is_another;
+        e.footprint.write(id);
+        is_another && state.waiters != 0
+    });
+    assert!(
+        !clashes || mutexes == Mutexes::Any,
+        "attempted to use a condition variable with more than one mutex"
+    );
     let timed = can_fire(timeout);
     let false_wake = before_sleep(timed, site);
     with(|e| {
-        e.footprint.write(id);
         e.record(Some(site), || Action::Wait { condvar: id });
         e.condvars[condvar].mutex = Some(mutex);
         e.condvars[condvar].waiters |= 1 << e.current;
@@ -75,20 +101,21 @@ fn wake(binding: &Binding, all: bool, site: Site) -> usize {
         let state = &e.condvars[condvar];
         let under_lock = state
             .mutex
+            .filter(|_| !state.has_several_mutexes)
             .is_some_and(|mutex| e.mutexes[mutex].owner == Some(e.current));
         (condvar, state.id, under_lock)
     });
     // Under the waiters' mutex no wait can race with it.
     if under_lock {
-        turn::before_mover(Touch::Write(id, Relaxed), Some(site));
+        turn::before_mover(Next::Write(id, Relaxed), Some(site));
     } else {
-        turn::before_visible(Touch::Write(id, Relaxed), Some(site), false);
+        turn::before_visible(Next::Write(id, Relaxed), Some(site), false);
     }
     let mut woken = with(|e| e.condvars[condvar].waiters);
     if !all {
-        let chosen = turn::ask(Question::Waiter(woken.count_ones() as u8));
+        let chosen = turn::ask(Question::Waiter(woken.count_ones()));
         woken = members(woken)
-            .nth(chosen.into())
+            .nth(chosen as usize)
             .map_or(0, |index| 1 << index);
     }
     with(|e| {
@@ -119,7 +146,7 @@ pub fn can_fire(timeout: Option<Duration>) -> bool {
 /// That is settled at the start, so a false wakeup never rescues a program that is stuck.
 pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
     with(Execution::blocks);
-    match turn::ask(Question::Fault(2 + u8::from(timed))) {
+    match turn::ask(Question::Fault(2 + u32::from(timed))) {
         0 => {
             // Threads that only wake each other are spinning too.
             spin::before_look(site, Target::Other, 0);
@@ -133,6 +160,7 @@ pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
 
 impl Execution {
     fn condvar(&mut self, binding: &Binding) -> usize {
+        self.touch_object(binding);
         binding
             .index(self.epoch, self.condvars.len())
             .unwrap_or_else(|| {
@@ -151,7 +179,7 @@ impl Execution {
         let cause = self.me().false_wake.take().unwrap_or(WakeCause::Notified);
         self.record(Some(site), || Action::Wake(cause));
         if cause == WakeCause::Timeout {
-            self.now = self.now.saturating_add(timeout.unwrap_or_default());
+            self.slept = self.slept.saturating_add(timeout.unwrap_or_default());
         }
         cause == WakeCause::Timeout
     }

@@ -1,7 +1,7 @@
 //! The test's own state: data whose races are found, and signals between its threads.
 
 use super::clock::{Clock, Clocks};
-use super::thread::{Pending, Touch};
+use super::thread::{Next, Pending};
 use super::{Binding, End, Execution, turn, with};
 use crate::record::{Action, Failure, ObjectId, ThreadIndex};
 use std::sync::atomic::Ordering::Relaxed;
@@ -58,7 +58,7 @@ pub fn touch(binding: &Binding, write: bool) -> usize {
         let signal = e.signal(binding);
         (signal, e.signals[signal].id)
     });
-    turn::before_visible(Touch::Write(id, Relaxed), None, false);
+    turn::before_visible(Next::Write(id, Relaxed), None, false);
     with(|e| {
         if write {
             e.footprint.write(id)

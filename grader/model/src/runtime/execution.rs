@@ -1,24 +1,31 @@
 //! Everything that is known about the schedule in progress.
 
+use super::AddressMap;
+use super::budget::Budget;
+use super::clock::Clock;
 use super::condvar::CondvarState;
 use super::data::{DataState, SignalState};
 use super::footprint::Footprint;
-use super::memory::Word;
+use super::memory::Memory;
 use super::mutex::MutexState;
-use super::publication::Allocation;
+use super::orderings::Word;
+
 use super::settings::Settings;
 use super::spin::SpinKey;
 use super::thread::Thread;
 use crate::record::{
-    Action, Activity, Event, Facility, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess,
+    Action, Activity, CallStack, Event, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess, Use,
 };
-use std::collections::VecDeque;
+
 use std::mem;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 /// Far more than anybody reads, and than any test counts.
 const MAX_EVENTS: usize = 200_000;
+
+/// A call stack takes long to capture, and a schedule is shown in fewer steps than this.
+const MAX_STACKS: usize = 1_000;
 
 /// How a schedule ends.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,14 +54,30 @@ pub struct Execution {
     pub mutexes: Vec<MutexState>,
     pub condvars: Vec<CondvarState>,
     pub words: Vec<Word>,
+    /// The index of the word at each address.
+    pub word_at: AddressMap<usize>,
+    /// For each `SeqCst` fence, what it and those before it knew of.
+    pub fences: Vec<Clock>,
     pub data: Vec<DataState>,
     pub signals: Vec<SignalState>,
-    pub allocations: VecDeque<Allocation>,
+    /// `None` unless the process is given over to the model.
+    pub memory: Option<Box<Memory>>,
+    /// The serial numbers of the accesses to memory that have failed the schedule.
+    pub at_fault: Vec<u32>,
+    /// If set, events get their call stacks, and these accesses become events.
+    pub pinpoint: Option<Vec<u32>>,
+    /// Whether the `Arc` that is being counted is the test's or the model's own.
+    pub is_bookkeeping: bool,
+    pub budget: Budget,
+    /// The steps since the last operation, and the most that have led to one.
+    pub plain_streak: u64,
+    pub longest_plain_streak: u64,
 
     /// The serial number of the latest atomic store, and of the latest that all threads see.
     pub stores: u32,
     pub settled_stores: u32,
-    pub now: Duration,
+    /// The time that has passed in sleeps and timeouts.
+    pub slept: Duration,
 
     pub turns: u32,
     /// How many decisions have been made: the position in the schedule.
@@ -81,7 +104,7 @@ pub struct Execution {
     pub peeked: bool,
     pub unlocked_access: Option<UnlockedAccess>,
     /// These two add up over schedules, until the engine takes them.
-    pub uses: Vec<(Facility, Site)>,
+    pub uses: Vec<Use>,
     pub broadcasts: Vec<Site>,
 }
 
@@ -103,11 +126,8 @@ impl Binding {
         ((bits >> 32) as u32 == epoch && index < len).then_some(index)
     }
 
-    /// Returns whether an earlier schedule had bound it, which makes it a static.
-    pub fn bind(&self, epoch: u32, index: usize) -> bool {
-        let before = self.0.load(Relaxed);
+    pub fn bind(&self, epoch: u32, index: usize) {
         self.0.store(u64::from(epoch) << 32 | index as u64, Relaxed);
-        before != 0
     }
 }
 
@@ -121,7 +141,7 @@ impl Execution {
         }
         // They belong to an abandoned schedule, whose destructors must not run.
         self.births.drain(..).for_each(mem::forget);
-        self.allocations.clear();
+        self.word_at.clear();
         let mut kept_settings = mem::take(&mut self.settings);
         if kept_settings != *settings {
             kept_settings = settings.clone();
@@ -137,7 +157,9 @@ impl Execution {
             data: emptied(&mut self.data),
             signals: emptied(&mut self.signals),
             events: emptied(&mut self.events),
-            allocations: mem::take(&mut self.allocations),
+            word_at: mem::take(&mut self.word_at),
+            memory: self.memory.take(),
+            budget: self.budget,
             uses: mem::take(&mut self.uses),
             broadcasts: mem::take(&mut self.broadcasts),
             ..Self::default()
@@ -155,27 +177,29 @@ impl Execution {
 
     /// The first end stands.
     pub fn finish(&mut self, end: End) {
-        self.end.get_or_insert(end);
+        if self.end.is_none() {
+            // The copy outlives the schedule's heap.
+            self.end = Some(end.clone());
+        }
     }
 
     #[inline]
     pub fn record(&mut self, site: Option<Site>, action: impl FnOnce() -> Action) {
         if self.recording && self.end.is_none() && self.events.len() < MAX_EVENTS {
-            self.push_event(site, action());
+            self.push_event(site, &action());
         }
     }
 
     #[cold]
-    fn push_event(&mut self, site: Option<Site>, action: Action) {
+    fn push_event(&mut self, site: Option<Site>, action: &Action) {
+        let is_wanted =
+            self.events.len() < MAX_STACKS || matches!(action, Action::Memory(_) | Action::Stuck);
         let event = Event {
             thread: self.current,
             turn: self.turns,
             site,
-            action,
-            clock: match self.narrating {
-                true => self.threads[self.current].clocks.all.ticks().to_vec(),
-                false => Vec::new(),
-            },
+            action: action.clone(),
+            stack: (self.pinpoint.is_some() && is_wanted).then(CallStack::capture),
         };
         if let Some(echo) = self.settings.echo {
             let names: Vec<_> = (0..self.threads.len())

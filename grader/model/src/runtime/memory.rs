@@ -1,225 +1,273 @@
-//! The memory model: which stores a load may read, and what it learns from them.
+//! Plain memory: every load and store of the answer, and every block and frame that holds one.
 //!
-//! It allows a subset of what C++20 does, so whatever it shows can happen. Stores take effect in
-//! the order of the schedule. Only a plain load weaker than `SeqCst` may read an older one, and
-//! never one that is hidden by a store which the thread has, through any chain, already seen.
+//! The compiler reports each access to [`hooks`]. Two accesses to one byte race unless both read,
+//! both are atomic, or one happens before the other. Freeing a block and leaving a function count
+//! as writes. Each schedule starts with the same heap, stacks and statics.
 
-use super::Execution;
+mod frames;
+mod heap;
+mod hooks;
+mod pages;
+mod shadow;
+mod statics;
+
+pub use frames::Frames;
+pub use heap::Allocator;
+pub use pages::Stack;
+pub use statics::is_static;
+
 use super::clock::Clock;
-use super::publication::Origin;
-use crate::record::{ObjectId, Site, ThreadIndex, UnlockedAccess};
-use smallvec::SmallVec;
-use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
+use super::orderings::Word;
+use super::{AddressMap, End, Execution};
+use crate::record::{Action, Failure, ThreadIndex, Touch};
+use heap::Heap;
+use shadow::{Access, Shadow};
+use statics::Snapshot;
+use std::ops::Range;
 
-const HISTORY: usize = 4;
+/// What a checked access costs, beside a step of plain code.
+const ACCESS_STEPS: u64 = 5;
 
-struct Store {
-    value: u64,
-    serial: u32,
-    /// What an acquiring reader learns.
-    released: Clock,
-    /// When each thread first wrote or read it.
-    seen: Clock,
-}
-
-#[derive(Clone, Copy)]
-struct Visit {
-    thread: ThreadIndex,
-    tick: u32,
-    site: Site,
-    write: bool,
-    locked: bool,
-    /// Whether its call had given up a mutex before.
-    after_unlock: bool,
-}
-
-/// One atomic.
-pub struct Word {
-    pub id: ObjectId,
-    is_static: bool,
-    pub origin: Option<Origin>,
-    /// Oldest first, and never empty.
-    history: SmallVec<[Store; 2]>,
-    /// Its last change, if that was a read-modify-write.
-    pub taken_by: Option<Taker>,
-    visits: Vec<Visit>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Taker {
+/// An event in a thread's life, as a vector clock can place it and a replay can find it.
+#[derive(Debug, Clone, Copy)]
+pub struct Moment {
     pub thread: ThreadIndex,
-    pub call: u32,
-    pub site: Site,
-    pub acquires: bool,
+    pub tick: u32,
+    /// How many accesses the schedule had made.
+    pub serial: u32,
 }
 
-pub fn acquires(ordering: Ordering) -> bool {
-    matches!(ordering, Acquire | AcqRel | SeqCst)
+/// What the current thread knows of the others.
+struct Observer<'a> {
+    clock: &'a Clock,
+    words: &'a [Word],
+    word_at: &'a AddressMap<usize>,
 }
 
-pub fn releases(ordering: Ordering) -> bool {
-    matches!(ordering, Release | AcqRel | SeqCst)
-}
-
-impl Word {
-    pub fn new(id: ObjectId, value: u64, is_static: bool, origin: Option<Origin>) -> Self {
-        let mut word = Self {
-            id,
-            is_static,
-            origin,
-            history: SmallVec::new(),
-            taken_by: None,
-            visits: Vec::new(),
+impl Observer<'_> {
+    /// Whether an access is over. A write to the `atomic` at some address is over also once its
+    /// value has been read, with any ordering: no machine can still be making it.
+    #[inline]
+    fn knows_of(&self, access: Moment, atomic: Option<usize>) -> bool {
+        let has_read = |address| {
+            self.word_at
+                .get(&address)
+                .is_some_and(|&word| self.words[word].is_known_to(self.clock))
         };
-        word.overwrite(value);
-        word
+        access.tick <= self.clock.get(access.thread) || atomic.is_some_and(has_read)
+    }
+}
+
+/// It borrows single fields, so that the shadow memory can change meanwhile.
+macro_rules! observer {
+    ($e:expr) => {
+        Observer {
+            clock: &$e.threads[$e.current].clocks.all,
+            words: &$e.words,
+            word_at: &$e.word_at,
+        }
+    };
+}
+
+/// The memory of a process that is given over to the model.
+pub struct Memory {
+    heap: Heap,
+    shadow: Shadow,
+    snapshot: Snapshot,
+    /// What `std` keeps for itself and writes from inlined code, such as the lock on `stdout`.
+    library: Vec<Range<usize>>,
+    /// Whether writes are being collected into `library`.
+    pub is_surveying: bool,
+    /// Whether the compiler's hooks have been heard from.
+    pub is_instrumented: bool,
+    accesses: u32,
+}
+
+impl Memory {
+    pub fn new() -> Self {
+        Self {
+            heap: Heap::new(),
+            shadow: Shadow::default(),
+            snapshot: Snapshot::default(),
+            library: Vec::new(),
+            is_surveying: false,
+            is_instrumented: false,
+            accesses: 0,
+        }
     }
 
-    pub fn value(&self) -> u64 {
-        self.history[self.history.len() - 1].value
+    /// Returns the steps that it took.
+    pub fn begin_schedule(&mut self) -> u64 {
+        self.heap.reset();
+        self.shadow.reset();
+        self.accesses = 0;
+        self.snapshot.take(&self.library) as u64 / 16
     }
 
-    /// Takes in a value written through `&mut`, when nobody else could be looking.
-    pub fn overwrite(&mut self, value: u64) {
-        self.history.clear();
-        self.history.push(Store {
-            value,
-            serial: 0,
-            released: Clock::default(),
-            seen: Clock::default(),
-        });
+    pub fn end_schedule(&mut self) {
+        self.snapshot.restore();
+    }
+
+    fn belongs_to_library(&self, address: usize) -> bool {
+        self.library.iter().any(|range| range.contains(&address))
     }
 }
 
 impl Execution {
-    /// How many stores, counting back from the latest, a load may read.
-    pub fn readable(&self, word: usize, ordering: Ordering) -> u8 {
-        if ordering == SeqCst {
-            return 1;
-        }
-        let clock = &self.threads[self.current].clocks.all;
-        let settled = self.settled_stores.max(clock.fenced);
-        let known = |store: &Store| {
-            store.serial <= settled
-                || store
-                    .seen
-                    .entries()
-                    .any(|(thread, tick)| tick <= clock.get(thread))
+    /// Checks and records one access by the current thread. Returns false if that ends the schedule.
+    #[inline]
+    pub fn touch(&mut self, address: usize, size: usize, touch: Touch) -> bool {
+        let Some(now) = self.next_moment(touch) else {
+            return true;
         };
-        let history = &self.words[word].history;
-        (history.len() - history.iter().rposition(known).unwrap_or(0)) as u8
-    }
-
-    /// Reads the store that is `age` back from the latest.
-    pub fn read_word(&mut self, word: usize, age: u8, ordering: Ordering) -> u64 {
-        let (word, me) = (&mut self.words[word], &mut self.threads[self.current]);
-        self.footprint.read(word.id);
-        let index = word.history.len() - 1 - usize::from(age);
-        let store = &mut word.history[index];
-        if store.seen.get(self.current) == 0 {
-            store
-                .seen
-                .set(self.current, me.clocks.all.get(self.current));
-        }
-        if acquires(ordering) {
-            me.clocks.all.join(&store.released);
-        } else {
-            me.to_acquire_by_fence.join(&store.released);
-        }
-        store.value
-    }
-
-    /// A read-modify-write carries on what the store before it released.
-    pub fn write_word(&mut self, word: usize, value: u64, ordering: Ordering, modifies: bool) {
-        let (word, me) = (&mut self.words[word], &mut self.threads[self.current]);
-        let releasing = if releases(ordering) {
-            &me.clocks.all
-        } else {
-            &me.released_by_fence
+        let Some(memory) = &mut self.memory else {
+            return true;
         };
-        let last = word.history.len() - 1;
-        let latest = &mut word.history[last];
-        if modifies && latest.value == value {
-            // A failed test-and-set: as good as a load, unless it passes something on.
-            if releasing.get(self.current) > 0 {
-                latest.released.join(releasing);
-                me.clocks.all.tick(self.current);
-                self.footprint.write(word.id);
-            }
-            return;
+        if self.threads[now.thread].frames.has_left(address) {
+            return self.report_dangling(None, now);
         }
-        let mut released = releasing.clone();
-        if modifies {
-            released.join(&latest.released);
-        }
-        let mut seen = Clock::default();
-        seen.set(self.current, me.clocks.all.get(self.current));
-        me.clocks.all.tick(self.current);
-        self.stores += 1;
-        if word.history.len() == HISTORY {
-            word.history.remove(0);
-        }
-        word.history.push(Store {
-            value,
-            serial: self.stores,
-            released,
-            seen,
-        });
-        self.footprint.write(word.id);
+        size == 0
+            || memory.shadow.repeats(address, size, touch, now)
+            || self.touch_anew(address..address.saturating_add(size), touch, now)
     }
 
-    pub fn fence(&mut self, ordering: Ordering) {
-        let me = &mut self.threads[self.current];
-        if acquires(ordering) {
-            me.clocks.all.join(&me.to_acquire_by_fence);
+    #[inline(always)]
+    fn next_moment(&mut self, touch: Touch) -> Option<Moment> {
+        let memory = self.memory.as_mut().filter(|it| it.is_instrumented)?;
+        if self.end.is_some() {
+            return None;
         }
-        if ordering == SeqCst {
-            me.clocks.all.fenced = self.stores;
-        }
-        if releases(ordering) {
-            me.released_by_fence = me.clocks.all.clone();
-            me.clocks.all.tick(self.current);
-        }
-    }
-
-    /// In a monitor, notes an access that no lock orders against another thread's.
-    ///
-    /// A static is not the monitor's own state: it may be a source of ids, or a statistic.
-    pub fn check_guarded(&mut self, word: usize, write: bool, site: Site) {
-        let (word, me) = (&mut self.words[word], &self.threads[self.current]);
-        if !self.settings.guard_atomics || word.is_static || self.unlocked_access.is_some() {
-            return;
-        }
-        let clock = &me.clocks.locks;
-        let this = Visit {
+        self.budget.spent += ACCESS_STEPS;
+        memory.accesses = memory.accesses.wrapping_add(1);
+        let now = Moment {
             thread: self.current,
-            tick: clock.get(self.current),
-            site,
-            write,
-            locked: me.mutexes_held > 0,
-            after_unlock: me.last_unlock_in == Some(me.calls),
+            tick: self.threads[self.current].clocks.all.get(self.current),
+            serial: memory.accesses,
         };
-        let unguarded = |other: &&Visit| {
-            (write || other.write)
-                && !(this.locked && other.locked)
-                && other.tick > clock.get(other.thread)
-        };
-        if let Some(&other) = word.visits.iter().find(unguarded) {
-            // A call may begin under its caller's lock, such as a semaphore, which is no mutex.
-            let exposure = |visit: Visit| (!visit.locked, visit.after_unlock);
-            let (culprit, other) = if exposure(other) > exposure(this) {
-                (other, this)
-            } else {
-                (this, other)
-            };
-            self.unlocked_access = Some(UnlockedAccess {
-                site: culprit.site,
-                write: culprit.write,
-                other: other.site,
-            });
+        if self.pinpoint.is_some() {
+            self.record_if_wanted(now, touch);
         }
-        word.visits
-            .retain(|old| (old.thread, old.write, old.locked) != (this.thread, write, this.locked));
-        word.visits.push(this);
+        Some(now)
+    }
+
+    #[cold]
+    fn record_if_wanted(&mut self, now: Moment, touch: Touch) {
+        if self
+            .pinpoint
+            .iter()
+            .flatten()
+            .any(|&serial| serial == now.serial)
+        {
+            self.record(None, || Action::Memory(touch));
+        }
+    }
+
+    #[inline(never)]
+    fn touch_anew(&mut self, bytes: Range<usize>, touch: Touch, now: Moment) -> bool {
+        let Some(memory) = &mut self.memory else {
+            return true;
+        };
+        let start = bytes.start;
+        let mut stacks = self.threads.iter();
+        if memory.heap.contains(start) {
+            if let Some(freed) = memory.heap.freed_at(start) {
+                return self.report_dangling(Some(freed), now);
+            }
+        } else if let Some(owner) = stacks.position(|thread| thread.frames.is_on_stack(start)) {
+            let known = self.threads[now.thread].clocks.all.get(owner);
+            let atomic = (touch == Touch::AtomicWrite).then_some(start);
+            if owner != now.thread && !self.threads[owner].frames.visit(start, known, now, atomic) {
+                return self.report_dangling(None, now);
+            }
+        } else if memory.belongs_to_library(start) {
+            return true;
+        } else if memory.is_surveying && touch.is_write() {
+            memory.library.push(bytes);
+            return true;
+        } else if !is_static(start) {
+            // Constants, and what the model itself has allocated.
+            if let Some(facility) = super::ready_made::marked_at(start) {
+                self.note_use(facility, None);
+            }
+            return true;
+        }
+
+        self.budget.spent += ACCESS_STEPS * (1 + bytes.len() as u64 / 8);
+        let mut ended_atomics = Vec::new();
+        let recorded =
+            memory
+                .shadow
+                .record(bytes, touch, now, &observer!(self), &mut ended_atomics);
+        for address in ended_atomics {
+            self.word_at.remove(&address);
+        }
+        match recorded {
+            Ok(true) => true,
+            Ok(false) => {
+                self.finish(End::Limit(
+                    "a schedule uses more memory than can be checked",
+                ));
+                false
+            }
+            Err(Access { at, .. }) => self.report_race(at, now),
+        }
+    }
+
+    /// An operation on a mutex or a condition variable needs the object to be there.
+    pub fn touch_object<T>(&mut self, object: &T) {
+        let address = std::ptr::from_ref(object).addr();
+        self.touch(address, size_of::<T>(), Touch::AtomicRead);
+    }
+
+    fn free(&mut self, address: usize) {
+        let now = self.next_moment(Touch::Free);
+        let (Some(now), Some(memory)) = (now, &mut self.memory) else {
+            return;
+        };
+        match memory.heap.free(address, now) {
+            Ok(block) => {
+                if let Some(Access { at, .. }) = memory.shadow.forget(block, &observer!(self)) {
+                    self.report_race(at, now);
+                }
+            }
+            Err(freed) => _ = self.report_dangling(freed, now),
+        }
+    }
+
+    /// Ends the frames that lie at `bottom` or below it. Returns false if that ends the schedule.
+    #[inline]
+    fn leave_frames(&mut self, bottom: usize) -> bool {
+        let me = &mut self.threads[self.current];
+        if !me.frames.leave(bottom) {
+            return true;
+        }
+        let mut visits = me.frames.end_visits().into_iter();
+        let unordered = visits.find(|&(at, atomic)| !observer!(self).knows_of(at, atomic));
+        match (unordered, self.next_moment(Touch::Leave)) {
+            (Some((visit, _)), Some(now)) => self.report_race(visit, now),
+            _ => true,
+        }
+    }
+
+    #[cold]
+    fn report_race(&mut self, earlier: Moment, later: Moment) -> bool {
+        self.at_fault = vec![earlier.serial, later.serial];
+        self.finish(End::Failed(Failure::Race {
+            name: crate::record::PLAIN_MEMORY,
+            earlier: earlier.thread,
+            later: later.thread,
+        }));
+        false
+    }
+
+    /// `freed` is `None` for a variable whose function has returned.
+    #[cold]
+    fn report_dangling(&mut self, freed: Option<Moment>, now: Moment) -> bool {
+        self.at_fault = freed.iter().chain([&now]).map(|it| it.serial).collect();
+        self.finish(End::Failed(Failure::Dangling {
+            thread: now.thread,
+            freed_by: freed.map(|it| it.thread),
+        }));
+        false
     }
 }

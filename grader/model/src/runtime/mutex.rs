@@ -2,10 +2,15 @@
 
 use super::clock::Clocks;
 use super::spin::{self, Target};
-use super::thread::{Pending, Touch};
-use super::{Binding, Execution, turn, with};
-use crate::record::{Action, ObjectId, Site, ThreadIndex};
+use super::thread::{Next, Pending};
+use super::turn::{self, Question};
+use super::{Binding, Execution, condvar, with};
+use crate::record::{Action, ObjectId, Site, ThreadIndex, WakeCause};
 use std::sync::atomic::Ordering::AcqRel;
+use std::time::Duration;
+
+/// A thread that has timed out this often in one call, and is stuck again, only tries again.
+const MAX_NEEDED_TIMEOUTS: u32 = 32;
 
 #[derive(Default)]
 pub struct MutexState {
@@ -35,30 +40,38 @@ pub fn lock(binding: &Binding, site: Site) {
 
 pub fn try_lock(binding: &Binding, site: Site) -> bool {
     let mutex = peek(binding, site);
+    with(|e| e.take_if_free(mutex, site))
+}
+
+/// Sleeps until the mutex is free. The timeout may fire whenever it is held.
+pub fn lock_within(binding: &Binding, timeout: Duration, site: Site) -> bool {
+    if !condvar::can_fire(Some(timeout)) {
+        lock(binding, site);
+        return true;
+    }
+    let mutex = peek(binding, site);
+    let can_sleep = !timeout.is_zero() && with(|e| e.mutexes[mutex].owner.is_some());
+    if turn::ask(Question::Fault(1 + u32::from(can_sleep))) == 0 && can_sleep {
+        with(|e| {
+            e.blocks();
+            e.me().has_lock_timeout = true;
+        });
+        turn::stop(Pending::Lock(mutex), Some(site));
+    }
     with(|e| {
-        let free = e.mutexes[mutex].owner.is_none();
-        if free {
-            e.acquire(mutex, site);
-            e.record_lock(mutex, site);
-        } else {
-            let id = e.mutexes[mutex].id;
-            e.record(Some(site), || Action::TryLockFailed(id));
+        (e.me().has_lock_timeout, e.me().false_wake) = (false, None);
+        let is_taken = e.take_if_free(mutex, site);
+        if !is_taken {
+            e.footprint.read(e.mutexes[mutex].id);
+            e.slept = e.slept.saturating_add(timeout);
         }
-        free
+        is_taken
     })
 }
 
 pub fn is_locked(binding: &Binding, site: Site) -> bool {
     let mutex = peek(binding, site);
     with(|e| e.mutexes[mutex].owner.is_some())
-}
-
-/// For `Debug`, which should not change the schedule.
-pub fn is_locked_quietly(binding: &Binding) -> bool {
-    with(|e| {
-        let mutex = binding.index(e.epoch, e.mutexes.len());
-        mutex.is_some_and(|mutex| e.mutexes[mutex].owner.is_some())
-    })
 }
 
 fn peek(binding: &Binding, site: Site) -> usize {
@@ -68,7 +81,7 @@ fn peek(binding: &Binding, site: Site) -> usize {
         (mutex, e.mutexes[mutex].id)
     });
     let must_stop = spin::before_look(site, Target::Mutex(mutex), 0);
-    turn::before_visible(Touch::Write(id, AcqRel), Some(site), must_stop);
+    turn::before_visible(Next::Write(id, AcqRel), Some(site), must_stop);
     with(|e| {
         e.footprint.read(id);
         e.saw(e.mutexes[mutex].owner.is_some().into());
@@ -81,21 +94,20 @@ pub fn unlock(binding: &Binding) {
         let mutex = e.mutex(binding);
         (mutex, e.mutexes[mutex].id)
     });
-    turn::before_mover(Touch::Write(id, AcqRel), None);
-    let locked_at = with(|e| {
+    turn::before_mover(Next::Write(id, AcqRel), None);
+    with(|e| {
         let locked_at = e.mutexes[mutex].locked_at;
         e.release(mutex);
         e.record(locked_at, || Action::Unlock(id));
         if locked_at.is_some() && locked_at == e.settings.experiment.fuse_after {
             e.me().fused = Some(id);
         }
-        locked_at
     });
-    turn::gap(locked_at);
 }
 
 impl Execution {
     pub fn mutex(&mut self, binding: &Binding) -> usize {
+        self.touch_object(binding);
         binding
             .index(self.epoch, self.mutexes.len())
             .unwrap_or_else(|| {
@@ -107,6 +119,35 @@ impl Execution {
                 });
                 self.mutexes.len() - 1
             })
+    }
+
+    fn take_if_free(&mut self, mutex: usize, site: Site) -> bool {
+        let is_free = self.mutexes[mutex].owner.is_none();
+        if is_free {
+            self.acquire(mutex, site);
+            self.record_lock(mutex, site);
+        } else {
+            let id = self.mutexes[mutex].id;
+            self.record(Some(site), || Action::TryLockFailed(id));
+        }
+        is_free
+    }
+
+    /// Lets a timed lock give up where nothing else can move, since its thread may then back off.
+    /// Returns whether there was one.
+    pub fn time_out_a_lock(&mut self) -> bool {
+        let can_time_out = |&index: &ThreadIndex| {
+            let thread = &self.threads[index];
+            thread.has_lock_timeout && thread.lock_timeouts < MAX_NEEDED_TIMEOUTS
+        };
+        let waiters = (0..self.threads.len()).filter(can_time_out);
+        let Some(index) = waiters.min_by_key(|&index| self.threads[index].lock_timeouts) else {
+            return false;
+        };
+        self.threads[index].lock_timeouts += 1;
+        self.wake_falsely(index, WakeCause::Timeout);
+        self.footprint = super::footprint::Footprint::EVERYTHING;
+        true
     }
 
     /// A thread that goes on to another mutex was not about to take the last one again.

@@ -1,6 +1,6 @@
 //! `park` and `unpark`: one token for each thread, and returns for no reason.
 
-use super::thread::{Pending, Touch};
+use super::thread::{Next, Pending};
 use super::{condvar, turn, with};
 use crate::record::{Action, Site, ThreadIndex};
 use std::sync::atomic::Ordering::Release;
@@ -31,7 +31,7 @@ pub fn park(timeout: Option<Duration>, site: Site) {
 /// `site` is `None` when it is the test that unparks.
 pub fn unpark(target: ThreadIndex, site: Option<Site>) {
     let id = with(|e| e.threads[target].token_id);
-    turn::before_visible(Touch::Write(id, Release), site, false);
+    turn::before_visible(Next::Write(id, Release), site, false);
     with(|e| {
         let clocks = e.me().clocks.clone();
         e.threads[target]

@@ -11,12 +11,10 @@ pub struct Settings {
     pub report_uses: Vec<Facility>,
     /// Gives every operation a turn of its own. The engine turns it on where it is needed.
     pub every_operation: bool,
-    /// Whether the answer may share plain data, which takes `unsafe`. A search then also tries
-    /// some schedules with [`Settings::gaps`].
-    pub plain_data: bool,
-    /// Ends a turn at the start of a call and just after each release too, so that other threads
-    /// can get in before plain code that the model does not see. The engine turns it on and off.
-    pub gaps: bool,
+    /// The steps of plain code that make an endless loop. The engine lowers it once it has seen one.
+    pub endless_steps: Option<u64>,
+    /// How many laps a loop is run alone, to learn whether it ends, if not as the patience says.
+    pub probe_laps: Option<u32>,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
     /// Every lap of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
@@ -46,6 +44,8 @@ pub struct Experiment {
     pub strengthen_all: bool,
     /// These orderings are `SeqCst`.
     pub strengthen: Vec<Site>,
+    /// These both acquire and release.
+    pub pair: Vec<Site>,
     /// These calls of `notify_all` are `notify_one`.
     pub narrow: Vec<Site>,
     /// No other thread runs between this load or release, and the next change to the same object.
@@ -71,7 +71,7 @@ impl Patience {
     pub(crate) fn run_out_limits(self) -> (u32, u64) {
         match self {
             Self::Low => (1_100, 1 << 17),
-            Self::Medium | Self::High => (12_000, 1 << 25),
+            Self::Medium | Self::High => (10_000, 1 << 27),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The start and end of a thread.
 
 use super::spin::{self, Target};
-use super::thread::{MAX_THREADS, Pending, Thread, Touch};
+use super::thread::{MAX_THREADS, Next, Pending, Thread};
 use super::{End, Execution, turn, with};
 use crate::record::{Action, Site, ThreadIndex};
 use std::panic::{self, AssertUnwindSafe};
@@ -39,7 +39,7 @@ pub fn join(target: ThreadIndex, site: Option<Site>) {
 
 pub fn is_finished(target: ThreadIndex, site: Site) -> bool {
     let must_stop = spin::before_look(site, Target::Other, target as u64);
-    turn::before_visible(Touch::Nothing, Some(site), must_stop);
+    turn::before_visible(Next::Nothing, Some(site), must_stop);
     with(|e| {
         e.saw(0);
         // It has no value to watch, so a loop of these waits for news.

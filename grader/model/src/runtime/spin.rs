@@ -20,8 +20,13 @@ const FREE_LAPS: u32 = 2;
 /// A noisy loop that ran out this often with no news is an inner loop of an endless one.
 const MAX_RUN_OUTS: u32 = 3;
 const MAX_ENTRIES: usize = 64;
-/// In spin hints.
-const DROWSY: u64 = 1 << 12;
+/// In spin hints. Up to here a delay can double many more times before it overflows.
+const LONG_DELAY: u64 = 1 << 12;
+/// A loop with fewer long delays than this is scheduled like any other code, so that a `sleep`
+/// hides no schedule.
+const LONG_DELAYS: u32 = 4;
+/// In spin hints: the longest delay between two looks that the handouts allow.
+const MAX_DELAY: u64 = 1 << 22;
 /// Half of a stack.
 const MAX_DEPTH: usize = 1 << 20;
 
@@ -97,9 +102,10 @@ pub struct SpinLog {
     /// The weight of its pauses: in this loop, and since its last operation.
     pub idle: u64,
     pub idle_streak: u64,
-    /// The longest such streak in this loop.
-    pub longest_streak: u64,
-    pub clock_readings: u32,
+    /// The longest such streak in this loop, and how many were long.
+    longest_streak: u64,
+    long_delays: u32,
+    pub has_read_clock: bool,
 }
 
 impl SpinLog {
@@ -107,17 +113,28 @@ impl SpinLog {
         self.run_out.is_some()
     }
 
-    pub fn is_drowsy(&self) -> bool {
-        self.longest_streak > DROWSY
+    pub fn is_backing_off(&self) -> bool {
+        self.long_delays >= LONG_DELAYS
+    }
+
+    /// `weight` is counted in spin hints.
+    pub fn delay(&mut self, weight: u64) {
+        let was_long = self.idle_streak > LONG_DELAY;
+        self.idle += weight;
+        self.idle_streak += weight;
+        self.longest_streak = self.longest_streak.max(self.idle_streak);
+        self.long_delays += u32::from(!was_long && self.idle_streak > LONG_DELAY);
     }
 
     fn wake_up(&mut self) {
-        (self.idle, self.longest_streak) = (0, 0);
+        (self.idle, self.longest_streak, self.long_delays) = (0, 0, 0);
     }
 
     /// Whether more laps might only overflow a growing delay, or a recursion's stack.
     pub fn is_worn_out(&self, patience: Patience) -> bool {
-        self.idle > patience.run_out_limits().1 || self.depth > MAX_DEPTH
+        self.idle > patience.run_out_limits().1
+            || self.longest_streak > MAX_DELAY
+            || self.depth > MAX_DEPTH
     }
 
     pub fn release(&mut self) {
@@ -137,14 +154,14 @@ pub fn before_look(site: Site, target: Target, operand: u64) -> bool {
     let Some((hold, key)) = pointless else {
         return false;
     };
-    let known = key.map_or(Loop::Endless as u8, |key| turn::ask(Question::Spin(key)));
+    let known = key.map_or(Loop::Endless as u32, |key| turn::ask(Question::Spin(key)));
     with(|e| {
         let log = &mut e.me().spin;
-        if known == Loop::Endless as u8 {
+        if known == Loop::Endless as u32 {
             log.hold = Some(hold);
             return true;
         }
-        let probing = key.filter(|_| known == Loop::Unknown as u8);
+        let probing = key.filter(|_| known == Loop::Unknown as u32);
         let quiet = matches!(hold, Hold::Quiet(_));
         log.entries[log.latest].run_outs += u32::from(!quiet);
         log.run_out = Some(RunOut {
@@ -169,7 +186,7 @@ impl Execution {
         stack_address: usize,
     ) -> Option<(Hold, Option<SpinKey>)> {
         let news = self.others_news(self.current);
-        let depth = self.me().stack_top.wrapping_sub(stack_address);
+        let depth = self.me().frames.stack.end.wrapping_sub(stack_address);
         let log = &mut self.me().spin;
         log.depth = depth;
         let same = |entry: &Entry| entry.target == target && entry.site == site;
@@ -244,7 +261,10 @@ impl Execution {
     /// Counts one look. Returns whether the loop has outlasted our patience.
     fn lap_of_run_out(&mut self, index: usize) -> bool {
         let patience = self.settings.patience;
-        let max_laps = patience.run_out_limits().0;
+        let max_laps = self
+            .settings
+            .probe_laps
+            .unwrap_or(patience.run_out_limits().0);
         let log = &mut self.me().spin;
         let worn_out = log.is_worn_out(patience);
         let Some(run_out) = &mut log.run_out else {
@@ -308,7 +328,8 @@ impl Execution {
         me.spin.entries.clear();
         me.spin.lapping = false;
         me.spin.wake_up();
-        me.spin.clock_readings = 0;
+        me.spin.has_read_clock = false;
+        me.lock_timeouts = 0;
         self.make_news();
     }
 

@@ -2,7 +2,7 @@
 
 use super::Execution;
 use super::clock::{Clock, Clocks};
-use super::publication::Frame;
+use super::memory::Frames;
 use super::spin::SpinLog;
 use super::turn::Yielder;
 use crate::record::{Activity, ObjectId, Site, Standing, ThreadIndex, WakeCause};
@@ -17,7 +17,7 @@ pub const MAX_THREADS: usize = 64;
 pub enum Pending {
     #[default]
     Start,
-    Ready(Touch),
+    Ready(Next),
     Lock(usize),
     Wait {
         condvar: usize,
@@ -35,7 +35,7 @@ pub enum Pending {
 
 /// The next operation, for an engine that must know it beforehand.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Touch {
+pub enum Next {
     Load(ObjectId, Ordering),
     Write(ObjectId, Ordering),
     Fence(Ordering),
@@ -53,16 +53,15 @@ pub struct Local {
 pub struct Thread {
     pub role: &'static str,
     /// What `Thread::name` gives.
-    pub given_name: Option<std::sync::Arc<str>>,
+    pub given_name: Option<&'static str>,
     pub yielder: Option<*const Yielder>,
-    pub stack_top: usize,
 
     pub pending: Pending,
     pub site: Option<Site>,
     pub call: Option<&'static str>,
     pub calls: u32,
     pub notifies: u32,
-    pub frames: Vec<Frame>,
+    pub frames: Frames,
     /// Whether this turn has done something that cannot be moved later. See [`super::turn`].
     pub committed: bool,
     /// The object until whose next change an experiment lets no other thread in.
@@ -84,6 +83,9 @@ pub struct Thread {
     /// Why its `wait` or `park` is about to return, if not for a notify.
     pub false_wake: Option<WakeCause>,
 
+    /// Whether the lock that it waits for has a timeout, and how often in a row that was needed.
+    pub has_lock_timeout: bool,
+    pub lock_timeouts: u32,
     pub panicking: bool,
     /// How many `catch_unwind` calls it is inside.
     pub catchers: u32,
@@ -106,7 +108,10 @@ impl Execution {
         let thread = &self.threads[index];
         match thread.pending {
             Pending::Start | Pending::Ready(_) => true,
-            Pending::Lock(mutex) => self.mutexes[mutex].owner.is_none(),
+            Pending::Lock(mutex) => {
+                self.mutexes[mutex].owner.is_none()
+                    || thread.has_lock_timeout && thread.false_wake.is_some()
+            }
             Pending::Park { .. } => !thread.is_asleep(),
             Pending::Join(other) => self.threads[other].pending == Pending::Done,
             Pending::Gate(gate) => self.signals[gate].open,
@@ -120,18 +125,18 @@ impl Execution {
 
     /// The set of threads that may have the next turn.
     ///
-    /// One that has backed off for long lets all others go first. Otherwise a hostile schedule
-    /// could make it lose every race, until a doubling delay overflows.
+    /// One that has backed off for long, several times in one loop, lets all others go first.
+    /// Otherwise a hostile schedule could make it lose every race, until a doubling delay overflows.
     pub fn movable(&self) -> u64 {
-        let (mut movable, mut drowsy) = (0, 0);
+        let (mut movable, mut backing_off) = (0, 0);
         for (index, thread) in self.threads.iter().enumerate() {
             movable |= u64::from(self.can_move(index)) << index;
-            drowsy |= u64::from(thread.spin.is_drowsy()) << index;
+            backing_off |= u64::from(thread.spin.is_backing_off()) << index;
         }
-        if movable & !drowsy == 0 {
+        if movable & !backing_off == 0 {
             movable
         } else {
-            movable & !drowsy
+            movable & !backing_off
         }
     }
 

@@ -6,30 +6,31 @@
 //! is *committed*. `try_lock` can see inside such a step; where it is used, every operation
 //! gets a turn of its own.
 
+use super::budget::OPERATION_STEPS;
 use super::spin::SpinKey;
-use super::thread::{Pending, Touch};
+use super::thread::{Next, Pending};
 use super::{End, Execution, with};
-use crate::record::{Action, Failure, Site};
+use crate::record::{Failure, Site};
 
 /// Operations with no call returning, after which the threads are taken to go on for ever.
 pub const ENDLESS_WORK: u64 = 2_000_000;
 
-pub type Yielder = corosensei::Yielder<u8, Option<Question>>;
+pub type Yielder = corosensei::Yielder<u32, Option<Question>>;
 
 /// A decision that is the engine's to make. Answer 0 is always the uneventful one.
 #[derive(Debug, Clone, Copy)]
 pub enum Question {
     /// Which of so many waiters a notify wakes.
-    Waiter(u8),
+    Waiter(u32),
     /// Whether to misbehave, in one of so many ways less one.
-    Fault(u8),
-    /// How many stores back a load reads, of so many that it may.
-    Staleness(u8),
+    Fault(u32),
+    /// Which of so many stores an operation on an atomic reads or follows, from the latest back.
+    Staleness(u32),
     /// What is known of a loop: a [`super::spin::Loop`].
     Spin(SpinKey),
 }
 
-fn switch(question: Option<Question>) -> u8 {
+fn switch(question: Option<Question>) -> u32 {
     let yielder = with(|e| e.me().yielder).expect("a running thread has a yielder");
     // SAFETY: the yielder lives on this thread's own stack, below the current frame.
     unsafe { &*yielder }.suspend(question)
@@ -38,6 +39,7 @@ fn switch(question: Option<Question>) -> u8 {
 /// Ends the turn. Returns once the engine lets the thread do what is pending.
 pub fn stop(pending: Pending, site: Option<Site>) {
     with(|e| {
+        e.end_plain_streak();
         let me = e.me();
         me.pending = pending;
         me.site = site.or(me.site);
@@ -48,24 +50,40 @@ pub fn stop(pending: Pending, site: Option<Site>) {
 /// Ends the schedule. The thread is abandoned where it stands, and never unwound.
 pub fn halt(end: End) -> ! {
     with(|e| e.finish(end));
+    abandon()
+}
+
+/// Stops for good, in a schedule that has ended.
+pub fn abandon() -> ! {
+    with(|e| e.me().pending = Pending::Ready(Next::Nothing));
     loop {
         switch(None);
     }
 }
 
-pub fn ask(question: Question) -> u8 {
-    match question {
+pub fn ask(question: Question) -> u32 {
+    let is_decided = with(|e| {
+        let is_decided = match question {
+            Question::Waiter(options) => options <= 1,
+            // One that has backed off for long is spared, or its doubling delay would overflow.
+            Question::Fault(options) | Question::Staleness(options) => {
+                options <= 1 || e.me().spin.is_backing_off()
+            }
+            Question::Spin(_) => false,
+        };
         // It still takes a position, so that an experiment does not shift the later decisions.
-        Question::Waiter(..=1) | Question::Fault(..=1) | Question::Staleness(..=1) => {
-            with(|e| e.decisions += 1);
-            0
-        }
-        _ => switch(Some(question)),
+        e.decisions += u32::from(is_decided);
+        is_decided
+    });
+    if is_decided {
+        0
+    } else {
+        switch(Some(question))
     }
 }
 
 /// Comes before an operation that other threads can see, and that cannot block.
-pub fn before_visible(touch: Touch, site: Option<Site>, must_stop: bool) {
+pub fn before_visible(touch: Next, site: Option<Site>, must_stop: bool) {
     if with(|e| e.count_work() || must_stop || e.turn_is_over()) {
         stop(Pending::Ready(touch), site);
     }
@@ -78,30 +96,18 @@ pub fn before_visible(touch: Touch, site: Option<Site>, must_stop: bool) {
 }
 
 /// Comes before an operation that can stay in the current turn.
-pub fn before_mover(touch: Touch, site: Option<Site>) {
+pub fn before_mover(touch: Next, site: Option<Site>) {
     if with(|e| e.count_work() || e.settings.every_operation && e.turn_is_over()) {
         stop(Pending::Ready(touch), site);
     }
 }
 
-/// Comes where plain code is about to run with no lock newly taken. See `Settings::gaps`.
-pub fn gap(site: Option<Site>) {
-    let Some(turn) = with(|e| (e.settings.gaps && !e.runs_alone()).then_some(e.turns)) else {
-        return;
-    };
-    stop(Pending::Ready(Touch::Nothing), site);
-    with(|e| {
-        e.me().committed = true;
-        if e.turns > turn + 1 {
-            e.record(site, || Action::Resume);
-        }
-    });
-}
-
 impl Execution {
-    /// Returns whether the thread must stop because it will never end.
+    /// Returns whether the thread must stop, because it will never end or the budget is spent.
     pub fn count_work(&mut self) -> bool {
         self.work += 1;
+        self.spend(OPERATION_STEPS);
+        self.end_plain_streak();
         self.me().spin.idle_streak = 0;
         if self.work.is_multiple_of(1024) {
             super::pulse::note_progress();
@@ -110,7 +116,7 @@ impl Execution {
         if endless {
             self.finish(End::Failed(Failure::Endless(self.current)));
         }
-        endless
+        endless || matches!(self.end, Some(End::Limit(_)))
     }
 
     fn turn_is_over(&self) -> bool {

@@ -1,8 +1,8 @@
-//! Stands in for `std::sync::atomic`. Each type wraps the real one, which holds its value.
+//! Stands in for `std::sync::atomic`. Each type wraps the real one, and has its layout.
 
 use crate::record::{Facility, ValueFormat};
-use crate::runtime::atomic::{self as model, Bits};
-use crate::runtime::{self, Binding};
+use crate::runtime;
+use crate::runtime::atomic::{self as model, Atomic, Caller};
 use std::fmt;
 use std::panic::Location;
 use std::sync::atomic::{self as real, Ordering, Ordering::*};
@@ -18,7 +18,7 @@ pub fn fence(ordering: Ordering) {
 
 #[track_caller]
 fn modify(
-    atomic: &dyn Bits,
+    atomic: Atomic,
     method: &'static str,
     change: fn(u64, u64) -> u64,
     operand: u64,
@@ -31,13 +31,13 @@ fn modify(
         change,
         operand,
         ordering,
-        Location::caller(),
+        Caller::Answer(Location::caller()),
     )
 }
 
 #[track_caller]
 fn exchange(
-    atomic: &dyn Bits,
+    atomic: Atomic,
     weak: bool,
     values: (u64, u64),
     orderings: (Ordering, Ordering),
@@ -46,76 +46,72 @@ fn exchange(
         !matches!(orderings.1, Release | AcqRel),
         "there is no such thing as a release failure ordering"
     );
-    model::compare_exchange(atomic, weak, values, orderings, Location::caller())
+    model::compare_exchange(
+        atomic,
+        weak,
+        values,
+        orderings,
+        Caller::Answer(Location::caller()),
+    )
 }
 
 /// What all atomic types have. `$to` and `$from` convert between a value and its bits.
 macro_rules! atomic {
     ($name:ident $(<$t:ident>)?, $value:ty, $format:ident, $to:expr, $from:expr) => {
-        pub struct $name$(<$t>)?(Inner<real::$name$(<$t>)?>);
-
-        impl$(<$t>)? Bits for Inner<real::$name$(<$t>)?> {
-            fn binding(&self) -> &Binding {
-                &self.binding
-            }
-
-            fn format(&self) -> ValueFormat {
-                ValueFormat::$format
-            }
-
-            fn get(&self) -> u64 {
-                $to(self.value.load(Relaxed))
-            }
-
-            fn set(&self, bits: u64) {
-                self.value.store($from(bits), Relaxed);
-            }
-        }
+        #[repr(transparent)]
+        pub struct $name$(<$t>)?(real::$name$(<$t>)?);
 
         impl$(<$t>)? $name$(<$t>)? {
             pub const fn new(value: $value) -> Self {
-                Self(Inner { value: real::$name::new(value), binding: Binding::new() })
+                Self(real::$name::new(value))
             }
 
-            /// Nobody else can be looking, so its history no longer matters.
+            pub const unsafe fn from_ptr<'a>(pointer: *mut $value) -> &'a Self {
+                // SAFETY: the layout is that of the value, and the caller promises the rest.
+                unsafe { &*pointer.cast() }
+            }
+
             pub fn get_mut(&mut self) -> &mut $value {
-                self.0.binding = Binding::new();
-                self.0.value.get_mut()
+                self.0.get_mut()
             }
 
             pub const fn into_inner(self) -> $value {
-                self.0.value.into_inner()
+                self.0.into_inner()
             }
 
             pub const fn as_ptr(&self) -> *mut $value {
-                self.0.value.as_ptr()
+                self.0.as_ptr()
+            }
+
+            fn bits(&self) -> Atomic<'_> {
+                Atomic::of(&self.0, ValueFormat::$format)
             }
 
             #[track_caller]
             pub fn load(&self, ordering: Ordering) -> $value {
                 assert!(!matches!(ordering, Release | AcqRel), "there is no such thing as a release load");
-                $from(model::load(&self.0, ordering, Location::caller()))
+                $from(model::load(self.bits(), ordering, Caller::Answer(Location::caller())))
             }
 
             #[track_caller]
             pub fn store(&self, value: $value, ordering: Ordering) {
                 assert!(!matches!(ordering, Acquire | AcqRel), "there is no such thing as an acquire store");
-                model::store(&self.0, $to(value), ordering, Location::caller());
+                model::store(self.bits(), $to(value), ordering, Caller::Answer(Location::caller()));
             }
 
             #[track_caller]
             pub fn swap(&self, value: $value, ordering: Ordering) -> $value {
-                $from(modify(&self.0, "swap", |_, new| new, $to(value), ordering))
+                $from(modify(self.bits(), "swap", |_, new| new, $to(value), ordering))
             }
 
             #[track_caller]
             pub fn compare_exchange(&self, current: $value, new: $value, success: Ordering, failure: Ordering) -> Result<$value, $value> {
-                exchange(&self.0, false, ($to(current), $to(new)), (success, failure)).map($from).map_err($from)
+                exchange(self.bits(), false, ($to(current), $to(new)), (success, failure)).map($from).map_err($from)
             }
 
             #[track_caller]
             pub fn compare_exchange_weak(&self, current: $value, new: $value, success: Ordering, failure: Ordering) -> Result<$value, $value> {
-                exchange(&self.0, true, ($to(current), $to(new)), (success, failure)).map($from).map_err($from)
+                exchange(self.bits(), true, ($to(current), $to(new)), (success, failure)).map($from).map_err($from)
             }
 
             #[track_caller]
@@ -171,7 +167,8 @@ macro_rules! atomic {
 
         impl$(<$t>)? fmt::Debug for $name$(<$t>)? {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Debug::fmt(&self.0.value, f)
+                let value: $value = $from(self.bits().get());
+                fmt::Debug::fmt(&value, f)
             }
         }
     };
@@ -186,14 +183,9 @@ macro_rules! fetches {
                 let change: fn($operand, $operand) -> $operand = $change;
                 change(<$operand>::from_bits(old), <$operand>::from_bits(operand)) as u64
             };
-            $from(modify(&self.0, stringify!($method), change, operand as u64, ordering))
+            $from(modify(self.bits(), stringify!($method), change, operand as u64, ordering))
         }
     )*};
-}
-
-struct Inner<A> {
-    value: A,
-    binding: Binding,
 }
 
 trait FromBits {
@@ -278,6 +270,6 @@ impl<T> AtomicPtr<T> {
 
 impl<T> fmt::Pointer for AtomicPtr<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Pointer::fmt(&self.0.value, f)
+        fmt::Pointer::fmt(&pointer::<T>(self.bits().get()), f)
     }
 }

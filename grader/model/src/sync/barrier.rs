@@ -19,7 +19,9 @@ impl BarrierWaitResult {
 }
 
 impl Barrier {
+    #[inline]
     pub const fn new(threads: usize) -> Self {
+        crate::runtime::makes(Facility::Barrier);
         Self {
             threads,
             arrivals: Monitor::new(Facility::Barrier, 0),

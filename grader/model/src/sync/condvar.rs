@@ -1,13 +1,21 @@
 use super::MutexGuard;
 use crate::record::Facility;
+use crate::runtime::condvar::Mutexes;
 use crate::runtime::{self, Binding, condvar};
 use crate::time::Instant;
 use std::panic::Location;
 use std::sync::LockResult;
 use std::time::Duration;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Condvar(Binding);
+
+impl Default for Condvar {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct WaitTimeoutResult(bool);
@@ -19,13 +27,15 @@ impl WaitTimeoutResult {
 }
 
 impl Condvar {
+    #[inline]
     pub const fn new() -> Self {
+        runtime::makes(Facility::Condvar);
         Self(Binding::new())
     }
 
     #[track_caller]
     pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> LockResult<MutexGuard<'a, T>> {
-        self.sleep(&guard.lock.binding, None);
+        self.sleep(&guard.lock.binding, Mutexes::Any, None);
         guard.lock.poison.wrap(guard)
     }
 
@@ -50,7 +60,7 @@ impl Condvar {
         guard: MutexGuard<'a, T>,
         timeout: Duration,
     ) -> LockResult<(MutexGuard<'a, T>, WaitTimeoutResult)> {
-        let timed_out = self.sleep(&guard.lock.binding, Some(timeout));
+        let timed_out = self.sleep(&guard.lock.binding, Mutexes::Any, Some(timeout));
         guard
             .lock
             .poison
@@ -65,6 +75,7 @@ impl Condvar {
     ) -> LockResult<(MutexGuard<'a, T>, bool)> {
         let timed_out = self.sleep(
             &guard.lock.binding,
+            Mutexes::Any,
             Some(Duration::from_millis(millis.into())),
         );
         guard.lock.poison.wrap((guard, !timed_out))
@@ -101,9 +112,14 @@ impl Condvar {
     }
 
     #[track_caller]
-    pub(crate) fn sleep(&self, mutex: &Binding, timeout: Option<Duration>) -> bool {
+    pub(crate) fn sleep(
+        &self,
+        mutex: &Binding,
+        mutexes: Mutexes,
+        timeout: Option<Duration>,
+    ) -> bool {
         runtime::uses(Facility::Condvar, Location::caller());
-        condvar::wait(&self.0, mutex, timeout, Location::caller())
+        condvar::wait(&self.0, mutex, mutexes, timeout, Location::caller())
     }
 
     #[track_caller]

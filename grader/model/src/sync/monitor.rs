@@ -61,7 +61,13 @@ impl<S> Monitor<S> {
             if left.is_some_and(|left| left.is_zero()) {
                 break None;
             }
-            condvar::wait(&self.changed, &self.mutex, left, site);
+            condvar::wait(
+                &self.changed,
+                &self.mutex,
+                condvar::Mutexes::Any,
+                left,
+                site,
+            );
         };
         mutex::unlock(&self.mutex);
         result

@@ -8,7 +8,6 @@ use std::marker::PhantomData;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{LockResult, TryLockError, TryLockResult};
 
-#[derive(Default)]
 pub struct Mutex<T: ?Sized> {
     pub(super) binding: Binding,
     pub(super) poison: Poison,
@@ -22,6 +21,7 @@ impl<T: ?Sized> RefUnwindSafe for Mutex<T> {}
 
 impl<T> Mutex<T> {
     pub const fn new(value: T) -> Self {
+        runtime::makes(Facility::Mutex);
         Self {
             binding: Binding::new(),
             poison: Poison::new(),
@@ -72,6 +72,12 @@ impl<T: ?Sized> Mutex<T> {
     }
 }
 
+impl<T: Default> Default for Mutex<T> {
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
 impl<T> From<T> for Mutex<T> {
     fn from(value: T) -> Self {
         Self::new(value)
@@ -81,9 +87,11 @@ impl<T> From<T> for Mutex<T> {
 impl<T: ?Sized + fmt::Debug> fmt::Debug for Mutex<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Mutex");
-        if !mutex::is_locked_quietly(&self.binding) {
-            // SAFETY: nobody holds it, and no other thread runs meanwhile.
-            fields.field("data", &unsafe { &*self.value.get() });
+        if mutex::try_lock(&self.binding, Location::caller()) {
+            let guard = self
+                .guard()
+                .unwrap_or_else(std::sync::PoisonError::into_inner);
+            fields.field("data", &&*guard);
         }
         fields.finish_non_exhaustive()
     }

@@ -2,7 +2,7 @@
 
 use super::monitor::Monitor;
 use crate::record::{Facility, Site};
-use crate::runtime::with;
+
 use std::cell::{Cell, UnsafeCell};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
@@ -11,8 +11,7 @@ use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
     New,
-    /// In the schedule with this epoch. If that was abandoned, the next starts over.
-    Running(u32),
+    Running,
     Poisoned,
     Complete,
 }
@@ -39,7 +38,9 @@ impl Drop for Finish<'_> {
 
 #[allow(clippy::new_without_default, reason = "the real one has none")]
 impl Once {
+    #[inline]
     pub const fn new() -> Self {
+        crate::runtime::makes(Facility::Once);
         Self(Monitor::new(Facility::Once, Stage::New))
     }
 
@@ -56,11 +57,10 @@ impl Once {
 
     #[track_caller]
     pub fn call_once_force<F: FnOnce(&OnceState)>(&self, action: F) {
-        let running = Stage::Running(with(|e| e.epoch));
         let before = self.0.when(Location::caller(), |stage| match *stage {
             Stage::Complete => Some(Stage::Complete),
-            other if other == running => None,
-            _ => Some(std::mem::replace(stage, running)),
+            Stage::Running => None,
+            _ => Some(std::mem::replace(stage, Stage::Running)),
         });
         if before != Stage::Complete {
             let mut finish = Finish(self, Stage::Poisoned, Location::caller());

@@ -32,6 +32,7 @@ fn admit_writer(holders: &mut usize) -> Option<()> {
 
 impl<T> RwLock<T> {
     pub const fn new(value: T) -> Self {
+        crate::runtime::makes(Facility::RwLock);
         Self {
             holders: Monitor::new(Facility::RwLock, 0),
             poison: Poison::new(),

@@ -52,16 +52,9 @@ impl<T: 'static> LocalKey<T> {
 
     fn slot(&'static self, init: impl FnOnce() -> T) -> Option<*mut dyn Any> {
         let key = ptr::from_ref(self).addr();
-        let present = with(|e| {
-            e.me()
-                .locals
-                .iter()
-                .find(|local| local.key == key)
-                .map(|local| local.value)
-        });
-        present.unwrap_or_else(|| {
+        local(key).unwrap_or_else(|| {
             let value = Some(Box::into_raw(Box::new(init()) as Box<dyn Any>));
-            with(|e| e.me().locals.push(Local { key, value }));
+            add_local(Local { key, value });
             value
         })
     }
@@ -72,6 +65,16 @@ impl<T: 'static> LocalKey<T> {
         self.slot(|| wrap(value.take().expect("called at most once")));
         value
     }
+}
+
+#[inline(never)]
+fn local(key: usize) -> Option<Option<*mut dyn Any>> {
+    with(|e| Some(e.me().locals.iter().find(|local| local.key == key)?.value))
+}
+
+#[inline(never)]
+fn add_local(local: Local) {
+    with(|e| e.me().locals.push(local));
 }
 
 impl<T: 'static> LocalKey<Cell<T>> {

@@ -2,13 +2,14 @@
 
 use super::Thread;
 use crate::panic::{catch_unwind, resume_unwind};
+use crate::probe::Slot;
 use crate::record::{Site, ThreadIndex};
 use crate::runtime::spawn::{self, Birth};
 use crate::runtime::with;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, Location};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use std::thread::Result;
 use std::{fmt, io, mem};
 
@@ -53,20 +54,16 @@ impl Builder {
     {
         let counting_panics = || {
             catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
-                scope.unseen_panics.fetch_add(1, Relaxed);
+                scope.children.count_unseen_panics(1);
                 resume_unwind(payload)
             })
         };
         // SAFETY: `scope` joins the thread before `'scope` ends.
         let handle = unsafe { self.spawn_unchecked(counting_panics) }?;
-        scope
-            .threads
-            .lock()
-            .expect("never held in a panic")
-            .push(handle.thread.index());
+        scope.children.push(handle.thread.index());
         Ok(ScopedJoinHandle {
             handle,
-            unseen_panics: &scope.unseen_panics,
+            children: &scope.children,
         })
     }
 
@@ -76,11 +73,11 @@ impl Builder {
         F: FnOnce() -> T + Send,
         T: Send,
     {
-        let result = Arc::new(Mutex::new(None));
-        let slot = Arc::clone(&result);
+        let (result, slot) = Slot::pair();
         let body: Box<dyn FnOnce() + '_> = Box::new(move || {
             let outcome = catch_unwind(AssertUnwindSafe(body));
-            *slot.lock().expect("never held in a panic") = Some(outcome);
+            // SAFETY: the handle joins the thread first.
+            unsafe { slot.fill(outcome) };
         });
         // SAFETY: the caller keeps what it borrows alive.
         let body = unsafe { mem::transmute::<Box<dyn FnOnce() + '_>, Box<dyn FnOnce()>>(body) };
@@ -99,7 +96,8 @@ impl Builder {
             body,
             Some(site),
         );
-        with(|e| e.threads[index].given_name = self.name.map(Arc::from));
+        let name = self.name.map(|name| &*name.leak());
+        with(|e| e.threads[index].given_name = name);
         Thread::new(index)
     }
 }
@@ -117,7 +115,7 @@ where
 
 pub struct JoinHandle<T> {
     thread: Thread,
-    result: Arc<Mutex<Option<Result<T>>>>,
+    result: Slot<Result<T>>,
 }
 
 // SAFETY: as for the real one; a handle comes only from a spawn, which asks for `T: Send`.
@@ -133,8 +131,8 @@ impl<T> JoinHandle<T> {
     #[track_caller]
     pub fn join(self) -> Result<T> {
         spawn::join(self.thread.index(), Some(Location::caller()));
-        let result = self.result.lock().expect("never held in a panic").take();
-        result.expect("a finished thread has a result")
+        // SAFETY: it has just been joined.
+        unsafe { self.result.take() }
     }
 
     #[track_caller]
@@ -149,10 +147,37 @@ impl<T> fmt::Debug for JoinHandle<T> {
     }
 }
 
+/// What a scope knows of its threads. Its real lock is never inlined into checked code.
+#[derive(Debug, Default)]
+struct Children {
+    unjoined: Mutex<Vec<ThreadIndex>>,
+    unseen_panics: AtomicIsize,
+}
+
+impl Children {
+    #[inline(never)]
+    fn push(&self, thread: ThreadIndex) {
+        self.unjoined
+            .lock()
+            .expect("never held in a panic")
+            .push(thread);
+    }
+
+    #[inline(never)]
+    fn pop(&self) -> Option<ThreadIndex> {
+        self.unjoined.lock().expect("never held in a panic").pop()
+    }
+
+    /// Returns the count before the change.
+    #[inline(never)]
+    fn count_unseen_panics(&self, change: isize) -> isize {
+        self.unseen_panics.fetch_add(change, Relaxed)
+    }
+}
+
 #[derive(Debug)]
 pub struct Scope<'scope, 'env: 'scope> {
-    threads: Mutex<Vec<ThreadIndex>>,
-    unseen_panics: AtomicUsize,
+    children: Children,
     lifetimes: PhantomData<(&'scope mut &'scope (), &'env mut &'env ())>,
 }
 
@@ -162,18 +187,16 @@ where
     F: for<'scope> FnOnce(&'scope Scope<'scope, 'env>) -> T,
 {
     let scope = Scope {
-        threads: Mutex::default(),
-        unseen_panics: AtomicUsize::new(0),
+        children: Children::default(),
         lifetimes: PhantomData,
     };
     let result = crate::panic::finish_before_unwinding(|| body(&scope));
-    let next = || scope.threads.lock().expect("never held in a panic").pop();
-    while let Some(thread) = next() {
+    while let Some(thread) = scope.children.pop() {
         spawn::join(thread, Some(Location::caller()));
     }
     match result {
         Err(payload) => resume_unwind(payload),
-        Ok(_) if scope.unseen_panics.load(Relaxed) > 0 => panic!("a scoped thread panicked"),
+        Ok(_) if scope.children.count_unseen_panics(0) > 0 => panic!("a scoped thread panicked"),
         Ok(value) => value,
     }
 }
@@ -193,7 +216,7 @@ impl<'scope> Scope<'scope, '_> {
 
 pub struct ScopedJoinHandle<'scope, T> {
     handle: JoinHandle<T>,
-    unseen_panics: &'scope AtomicUsize,
+    children: &'scope Children,
 }
 
 impl<T> ScopedJoinHandle<'_, T> {
@@ -204,8 +227,8 @@ impl<T> ScopedJoinHandle<'_, T> {
     #[track_caller]
     pub fn join(self) -> Result<T> {
         let result = self.handle.join();
-        self.unseen_panics
-            .fetch_sub(result.is_err().into(), Relaxed);
+        self.children
+            .count_unseen_panics(-isize::from(result.is_err()));
         result
     }
 

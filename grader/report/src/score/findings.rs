@@ -120,6 +120,7 @@ impl Scorer<'_> {
             findings.shown.push(finding);
             findings.verdicts.push(mistake.verdicts.clone());
         }
+        self.add_lints(source, runs, &mut findings.shown);
         findings
     }
 

@@ -130,6 +130,21 @@ impl<'a> Mistake<'a> {
         self.schedules.extend(seen.schedules);
         self.places.extend(seen.places);
         self.beside.extend(seen.beside);
+        // The student must mend every ordering that any test has named.
+        if self.finding.rule == crate::Rule::WeakOrdering {
+            let Finding {
+                at, label, related, ..
+            } = seen.finding;
+            for (at, label) in [(at, label)].into_iter().chain(related) {
+                let named = self.finding.related.iter().map(|(at, _)| at);
+                let is_new = named
+                    .chain([&self.finding.at])
+                    .all(|it| !it.is_on_line_of(&at));
+                if is_new {
+                    self.finding.related.push((at, label));
+                }
+            }
+        }
     }
 
     /// Moves the finding into the function that holds the mistake, if it lies outside.

@@ -2,7 +2,7 @@
 
 use super::diagnostics::{self, Diagnostic};
 use super::rustc::{Compiled, Rustc};
-use super::{Site, excise};
+use super::{Hooks, Site, excise};
 use crate::halt::Halt;
 use crate::limits;
 use anyhow::{Context, anyhow};
@@ -38,8 +38,6 @@ pub struct Libraries {
     pub twin: PathBuf,
     /// Parts that the twin lacks, since they use something forbidden that the model does not have.
     pub cut: Vec<String>,
-    /// Safe code cannot share plain data, so the tests need not look for that.
-    pub has_unsafe: bool,
 }
 
 impl Site<'_> {
@@ -51,7 +49,7 @@ impl Site<'_> {
         overlap: bool,
     ) -> Result<Libraries, Halt> {
         let root = self.write_crate("answer", sources)?;
-        self.write_outline(&source.outline)?;
+
         let twin = |edition| self.library(&root, "twin", TWIN, edition);
         let (real, early_twin) = thread::scope(|scope| {
             let early = overlap.then(|| scope.spawn(|| twin(EDITION)));
@@ -76,7 +74,6 @@ impl Site<'_> {
             real: self.library_file("real"),
             twin: self.library_file("twin"),
             cut,
-            has_unsafe: sources.values().any(|text| text.contains("unsafe")),
         })
     }
 
@@ -135,13 +132,16 @@ impl Site<'_> {
         crates: &[(&str, &str)],
         edition: &str,
     ) -> Result<Compiled, Halt> {
-        let mut rustc = Rustc::new(self, root, limits::COMPILING_AN_ANSWER);
+        let hooks = if crates == TWIN {
+            self.engine.hooks()
+        } else {
+            Hooks::Absent
+        };
+        let mut rustc = Rustc::new(self, root, hooks, limits::COMPILING_AN_ANSWER);
         for (name, package) in crates {
             rustc.depends_on(name, &self.engine.library(package)?);
         }
-        if let Some(original) = self.debug {
-            rustc.calls_folder(root, original);
-        }
+        rustc.calls_folder(root, self.answer_folder());
         let name = self.assignment.name.replace('-', "_");
         let command = &mut rustc.command;
         command.args(["src/lib.rs", "--crate-type=rlib", "--crate-name", &name]);

@@ -1,7 +1,7 @@
 //! One confined call of the compiler, and whose fault it is if that fails.
 
-use super::Site;
 use super::diagnostics::{self, Diagnostic};
+use super::{Hooks, Site, flags};
 use crate::halt::Halt;
 use crate::limits::{Limits, MIB};
 use crate::process::{self, Channel};
@@ -15,16 +15,22 @@ use std::process::{Command, ExitStatus};
 /// What the compiler made of the code: nothing to say, or its errors.
 pub type Compiled = Result<(), Vec<Diagnostic>>;
 
-/// Lints are off, so `#![deny(warnings)]` costs nothing.
-const FLAGS: [&str; 8] = [
-    "--cap-lints=allow",
-    "--error-format=json",
-    "--diagnostic-width=100",
-    "-Copt-level=0",
-    "-Coverflow-checks=on",
-    "-Cdebug-assertions=on",
-    "-Cembed-bitcode=no",
-    "-Ccodegen-units=1",
+const CARGO_VARIABLES: [(&str, &str); 15] = [
+    ("CARGO_MANIFEST_DIR", "."),
+    ("CARGO_MANIFEST_PATH", "Cargo.toml"),
+    ("CARGO_PKG_VERSION", "0.1.0"),
+    ("CARGO_PKG_VERSION_MAJOR", "0"),
+    ("CARGO_PKG_VERSION_MINOR", "1"),
+    ("CARGO_PKG_VERSION_PATCH", "0"),
+    ("CARGO_PKG_VERSION_PRE", ""),
+    ("CARGO_PKG_AUTHORS", ""),
+    ("CARGO_PKG_DESCRIPTION", ""),
+    ("CARGO_PKG_HOMEPAGE", ""),
+    ("CARGO_PKG_LICENSE", ""),
+    ("CARGO_PKG_LICENSE_FILE", ""),
+    ("CARGO_PKG_README", ""),
+    ("CARGO_PKG_REPOSITORY", ""),
+    ("CARGO_PKG_RUST_VERSION", env!("CARGO_PKG_RUST_VERSION")),
 ];
 
 pub struct Rustc<'a> {
@@ -35,19 +41,19 @@ pub struct Rustc<'a> {
 
 impl<'a> Rustc<'a> {
     /// Stands in `folder`, so that the paths in messages and schedules read `src/lib.rs`.
-    pub fn new(site: &'a Site<'a>, folder: &Path, limits: Limits) -> Self {
+    pub fn new(site: &'a Site<'a>, folder: &Path, hooks: Hooks, limits: Limits) -> Self {
         let mut command = sandbox::command(&site.toolchain.rustc());
-        command.current_dir(folder).args(FLAGS);
+        command.current_dir(folder).args(flags(hooks));
+        command.args(["--error-format=json", "--diagnostic-width=100"]);
         command
             .arg("-L")
             .arg(joined("dependency=", &site.engine.folder));
         command.envs(["TMPDIR", "TMP"].map(|name| (name, site.out())));
         // What Cargo would set, for code that asks with `env!`.
         command.env("CARGO_PKG_NAME", &site.assignment.name);
-        command.env("CARGO_PKG_VERSION", "0.1.0");
-        command.env("CARGO_MANIFEST_DIR", ".");
+        command.envs(CARGO_VARIABLES);
         if site.debug.is_some() {
-            command.arg("-g");
+            command.arg("-Cdebuginfo=full");
         }
         let mut read = site.toolchain.compiler_folders();
         read.extend([site.engine.folder.clone(), folder.to_owned()]);

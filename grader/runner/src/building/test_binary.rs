@@ -1,13 +1,13 @@
 //! Compiles an assignment's tests against the two builds of an answer.
 
 use super::rustc::{Compiled, Rustc};
-use super::{Libraries, Site};
+use super::{LINKING, Libraries, Site};
 use crate::halt::Halt;
 use crate::limits;
 use anyhow::Context;
-use report::outline::{OUTLINE_EXTENSION, Outline};
+
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 /// What the system's linker may need in order to find itself and its libraries.
 const LINKER_VARIABLES: [&str; 11] = [
@@ -36,12 +36,6 @@ impl Site<'_> {
         self.out().join(format!("tests{}", env::consts::EXE_SUFFIX))
     }
 
-    /// Leaves the outline where the test binary looks for it.
-    pub(super) fn write_outline(&self, outline: &Outline) -> anyhow::Result<()> {
-        let file = self.test_binary().with_extension(OUTLINE_EXTENSION);
-        fs::write(file, serde_json::to_vec(outline)?).context("cannot write to the scratch folder")
-    }
-
     /// Compiles the tests of `parts` alone.
     pub(super) fn compile_tests(
         &self,
@@ -56,7 +50,12 @@ impl Site<'_> {
         let package = course.join("assignments").join(name);
         let reference = course.join("reference").join(name);
 
-        let mut rustc = Rustc::new(self, &package, limits::COMPILING_THE_TESTS);
+        let mut rustc = Rustc::new(
+            self,
+            &package,
+            self.engine.hooks(),
+            limits::COMPILING_THE_TESTS,
+        );
         rustc.depends_on("real", &libraries.real);
         rustc.depends_on("twin", &libraries.twin);
         rustc.depends_on("harness", &self.engine.library("harness")?);
@@ -73,9 +72,7 @@ impl Site<'_> {
         } else {
             command.env("CARGO_MANIFEST_DIR", &package);
         }
-        if !libraries.has_unsafe {
-            command.env("ANSWER_HAS_NO_UNSAFE", "1");
-        }
+        command.env("ANSWER_FOLDER", self.answer_folder());
         for part in &self.assignment.parts {
             if !parts.contains(&part.name.as_str()) {
                 command.args(["--cfg", &format!("without={:?}", part.name)]);
@@ -94,9 +91,7 @@ impl Site<'_> {
                 .arg(self.out()),
             Emit::Binary => command.arg("-o").arg(self.test_binary()),
         };
-        if self.debug.is_none() {
-            command.arg("-Cstrip=symbols");
-        }
+        command.args(LINKING);
         rustc.run()
     }
 }

@@ -4,6 +4,7 @@ use crate::Files;
 use crate::keys;
 use anyhow::{Context, Result};
 use serde::Deserialize;
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::{fs, io};
@@ -51,6 +52,7 @@ impl Workspace {
     pub fn of(course: &Files, built_in: &Files) -> Result<Self> {
         let own = course.text("grader/harness/Cargo.toml")?.is_some();
         let all = if own { course } else { built_in };
+        ensure_same_protocol(all, built_in)?;
         let mut files = all.filter(|path| path.starts_with("grader/"));
 
         // These run outside the tests. Cargo reads their manifests, and builds none of them.
@@ -106,6 +108,33 @@ impl Workspace {
     }
 }
 
+/// Fails unless the course's tests take the requests, and give the verdicts, that this program does.
+fn ensure_same_protocol(course: &Files, built_in: &Files) -> Result<()> {
+    let protocol = |files| -> Result<i64> {
+        let manifest: Table = parse(files, "grader/harness/Cargo.toml")?;
+        let protocol = || {
+            manifest
+                .get("package")?
+                .get("metadata")?
+                .get("protocol")?
+                .as_integer()
+        };
+        Ok(protocol().unwrap_or(1))
+    };
+    match protocol(course)?.cmp(&protocol(built_in)?) {
+        Ordering::Equal => Ok(()),
+        Ordering::Less => anyhow::bail!(
+            "the engine in this course's `grader/` is older than this grader. An instructor merges the \
+             new version of the course, and a student runs `grader update`. `cargo grade` in the \
+             course's folder uses the grader that came with it"
+        ),
+        Ordering::Greater => anyhow::bail!(
+            "the engine in this course's `grader/` is newer than this grader. Install the course's own \
+             with `cargo install --locked --path grader`"
+        ),
+    }
+}
+
 fn parse<T: serde::de::DeserializeOwned>(files: &Files, path: &str) -> Result<T> {
     let text = files.text(path)?;
     let text = text.with_context(|| format!("the course has no {path}"))?;
@@ -117,7 +146,14 @@ fn manifest(mut course: Table, dependencies: Table) -> Result<Table> {
         anyhow::bail!("the course's Cargo.toml has no [workspace]");
     };
     workspace.retain(|key, _| ["resolver", "package", "dependencies", "lints"].contains(&key));
-    let levels = OPT_LEVELS.map(|(name, level)| (name.into(), toml! { opt-level = level }.into()));
+    let levels = OPT_LEVELS.map(|(name, level)| {
+        (
+            name.into(),
+            toml! { opt-level = level
+            codegen-units = 1 }
+            .into(),
+        )
+    });
     let levels = Table::from_iter(levels);
     Ok(toml! {
         workspace = workspace

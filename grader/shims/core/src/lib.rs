@@ -2,6 +2,16 @@
 
 pub use ::core::*;
 
+#[cfg(target_arch = "x86_64")]
+pub mod arch {
+    pub use ::core::arch::*;
+
+    pub mod x86_64 {
+        pub use ::core::arch::x86_64::*;
+        pub use model::time::time_stamp_counter as _rdtsc;
+    }
+}
+
 pub mod hint {
     pub use ::core::hint::*;
     pub use model::spin_loop;

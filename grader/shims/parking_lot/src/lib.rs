@@ -5,5 +5,5 @@
 
 pub use ::parking_lot::*;
 pub use model::parking_lot::{
-    Condvar, MappedMutexGuard, Mutex, MutexGuard, RawMutex, WaitTimeoutResult,
+    Condvar, MappedMutexGuard, Mutex, MutexGuard, RawMutex, WaitTimeoutResult, const_mutex,
 };

@@ -5,6 +5,16 @@
 pub use ::std::*;
 pub use model::thread_local;
 
+#[cfg(target_arch = "x86_64")]
+pub mod arch {
+    pub use ::std::arch::*;
+
+    pub mod x86_64 {
+        pub use ::std::arch::x86_64::*;
+        pub use model::time::time_stamp_counter as _rdtsc;
+    }
+}
+
 pub mod hint {
     pub use ::std::hint::*;
     pub use model::spin_loop;
@@ -43,7 +53,7 @@ pub mod thread {
 
 pub mod time {
     pub use ::std::time::*;
-    pub use model::time::Instant;
+    pub use model::time::{Instant, SystemTime, UNIX_EPOCH};
 }
 
 /// Without these, a bare `thread_local!` would silently stay the real one.

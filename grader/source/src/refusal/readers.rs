@@ -1,34 +1,22 @@
-//! Built-in macros that read the grader's machine at build time, or write machine code.
+//! Built-in macros that read the grader's files at build time, or write machine code.
 
 use super::macro_shapes::Macros;
 use super::setting::{File, Word, words};
 use crate::tokens::Kind;
 use report::Refusal;
-use std::collections::HashMap;
 
-const BANNED: [(&str, &str); 8] = [
+const BANNED: [(&str, &str); 6] = [
     ("include", READS_A_FILE),
     ("include_str", READS_A_FILE),
     ("include_bytes", READS_A_FILE),
-    ("env", READS_THE_ENVIRONMENT),
-    ("option_env", READS_THE_ENVIRONMENT),
     ("asm", IS_ASSEMBLY),
     ("global_asm", IS_ASSEMBLY),
     ("naked_asm", IS_ASSEMBLY),
 ];
 const READS_A_FILE: &str = "it reads a file while the answer is built";
-const READS_THE_ENVIRONMENT: &str = "it reads the environment while the answer is built";
 const IS_ASSEMBLY: &str = "it runs machine code that cannot be checked";
 
 pub fn refusals(files: &[File], macros: &Macros) -> Vec<Refusal> {
-    let mut banned: HashMap<_, _> = BANNED.iter().map(|entry| (entry.0, entry)).collect();
-    // `use env as settings` may mean the answer's own module, so the new name is watched too.
-    // A second renaming is not followed, but refused.
-    for word in words(files).filter(|word| word.is_renamed() && word.name == "env") {
-        if let Some(alias) = plain_alias(&word) {
-            banned.entry(alias).or_insert(&BANNED[3]);
-        }
-    }
     let macros_call_words = macros.moves_punctuation()
         || files.iter().any(File::calls_a_given_macro)
         || words(files).any(|word| word.is_keyword("use") && word.setting.in_macro);
@@ -36,12 +24,13 @@ pub fn refusals(files: &[File], macros: &Macros) -> Vec<Refusal> {
         let is_called =
             word.next(1).is("!") && (word.next(2).kind == Kind::Open || word.setting.in_macro);
         let is_imported = word.is_renamed() && (word.setting.in_use || macros_call_words);
-        let is_followed = word.name == "env" && plain_alias(word).is_some();
-        is_called || is_imported && !is_followed || word.is_open_ended() && macros_call_words
+        is_called || is_imported || word.is_open_ended() && macros_call_words
     };
     words(files)
         .filter_map(|word| {
-            let (name, why) = banned.get(word.name).filter(|_| is_used(&word))?;
+            let (name, why) = BANNED
+                .iter()
+                .find(|(name, _)| *name == word.name && is_used(&word))?;
             Some(word.refuse(format!("`{name}!` is not allowed: {why}")))
         })
         .collect()

@@ -68,7 +68,12 @@ impl<'a> Case<'a> {
             job.skip_parts = reach::untouched_parts(assignment, &made.base.sources, sources);
         }
         let mut evidence = runner.examine_as(&job, assignment, sources).evidence;
-        if let Evidence::Tested { verdicts, .. } = &mut evidence {
+        if let Evidence::Tested {
+            source, verdicts, ..
+        } = &mut evidence
+        {
+            // The schedules alone must find each mistake, and name it.
+            source.lints.clear();
             // They run the code of the base, which this same run must show to be right.
             let skipped = job
                 .skip_parts

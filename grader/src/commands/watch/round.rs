@@ -72,7 +72,7 @@ impl Round<'_> {
             .evidence
     }
 
-    /// Scores the answer as if every test that is still to come will pass.
+    /// Scores the answer as if every test that is still to come will pass. A lint stands in meanwhile.
     fn first_fault(&self, so_far: &SoFar, sources: &Sources) -> Option<String> {
         let hoped = self.assignment.parts.iter().flat_map(Verdict::passes);
         let evidence = Evidence::Tested {
@@ -80,10 +80,12 @@ impl Round<'_> {
             unbuilt: so_far.unbuilt.clone(),
             verdicts: so_far.verdicts.iter().cloned().chain(hoped).collect(),
         };
-        next::fault(
-            &report::score(self.assignment, self.rubric, &evidence),
-            sources,
-        )
+        let result = report::score(self.assignment, self.rubric, &evidence);
+        next::fault(&result, sources).or_else(|| {
+            let is_on = |rule| self.rubric.severity(&self.assignment.name, rule).is_some();
+            let lint = so_far.source.lints.iter().find(|it| is_on(it.rule))?;
+            Some(text::finding(&report::unconfirmed(lint), sources))
+        })
     }
 }
 
@@ -93,7 +95,7 @@ impl SoFar {
         match progress {
             Progress::Read(source) => {
                 self.source = source.clone();
-                !source.findings.is_empty()
+                !(source.findings.is_empty() && source.lints.is_empty())
             }
             Progress::Built(unbuilt) => {
                 self.unbuilt = unbuilt.to_vec();

@@ -1,0 +1,121 @@
+//! `unlocked-access` on plain memory: which of two accesses is the one that lacks its lock.
+
+use super::blocked::mutexes_held;
+use super::{Cause, Inquiry};
+use crate::place;
+use model::engine::{End, Run};
+use model::record::{AccessKind, Action, Event, Failure, Touch};
+use report::{Location, Rule};
+use std::sync::atomic::Ordering;
+
+struct Access {
+    at: Option<Location>,
+    touch: Touch,
+    cover: Cover,
+}
+
+/// What protects an access, as far as its thread's operations show. The worst comes last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cover {
+    /// The end of a block or a frame, which is its owner's right.
+    Owned,
+    Mutex,
+    /// The thread has last taken or seen something, as one does to get a lock.
+    Acquired,
+    /// It has last given something up, or has done nothing yet.
+    None,
+}
+
+impl Inquiry<'_> {
+    /// A race on the answer's own memory, or a use of what another thread has freed.
+    pub(super) fn memory_race(&mut self) -> Option<Cause> {
+        let is_gone = match *self.failure()? {
+            Failure::Race { name, .. } if name == model::record::PLAIN_MEMORY => false,
+            Failure::Dangling { thread, freed_by } if freed_by != Some(thread) => true,
+            _ => return None,
+        };
+        let events = self.explorer.pinpoint(&self.run).events;
+        let mut accesses =
+            Vec::from_iter((0..events.len()).filter_map(|index| access(&events, index)));
+        accesses.sort_by_key(|access| (access.at.is_some(), access.cover));
+        let (culprit, other) = (accesses.pop()?, accesses.pop());
+
+        let ends = |touch| matches!(touch, Touch::Free | Touch::Leave);
+        let is_gone = is_gone || other.as_ref().is_some_and(|other| ends(other.touch));
+        // One who has rightly come by the memory is not at fault if its owner leaves too early.
+        if is_gone && culprit.cover != Cover::None {
+            return None;
+        }
+        let message = match is_gone {
+            true => format!(
+                "memory is {} after its owner can have given it up",
+                verb(culprit.touch)
+            ),
+            false => format!(
+                "shared memory is {} while another thread can be using it",
+                verb(culprit.touch)
+            ),
+        };
+        let label = "no lock orders this against the other thread";
+        let cause = Cause::new(Rule::UnlockedAccess, culprit.at?, message, label);
+        Some(match other {
+            Some(other) => cause.beside(other.at, format!("it is {} here", verb(other.touch))),
+            None => cause,
+        })
+    }
+}
+
+/// For a part that lets two threads into the test's closure, if the lock that it is built on is sound.
+pub fn unguarded_closure(pinpointed: &Run) -> Option<Cause> {
+    let End::Failed(Failure::Overlap(_) | Failure::Race { .. }) = pinpointed.end else {
+        return None;
+    };
+    let at = place::of_event(pinpointed.events.last()?)?;
+    let message = "the data is handed out while the lock is not held as it must be";
+    Some(Cause::new(
+        Rule::UnlockedAccess,
+        at,
+        message,
+        "another thread can be using it",
+    ))
+}
+
+fn verb(touch: Touch) -> &'static str {
+    match touch {
+        Touch::Read => "read",
+        Touch::AtomicRead => "used",
+        Touch::Write | Touch::AtomicWrite => "changed",
+        Touch::Free => "freed",
+        Touch::Leave => "given up",
+    }
+}
+
+fn access(events: &[Event], index: usize) -> Option<Access> {
+    let Action::Memory(touch) = events[index].action else {
+        return None;
+    };
+    let thread = events[index].thread;
+    let mut earlier = events[..index]
+        .iter()
+        .rev()
+        .filter(|it| it.thread == thread);
+    let cover = match touch {
+        Touch::Free | Touch::Leave => Cover::Owned,
+        _ if !mutexes_held(&events[..index], thread).is_empty() => Cover::Mutex,
+        _ => earlier.find_map(cover_after).unwrap_or(Cover::None),
+    };
+    let at = place::of_event(&events[index]);
+    Some(Access { at, touch, cover })
+}
+
+fn cover_after(event: &Event) -> Option<Cover> {
+    match event.action {
+        Action::Unlock(_) => Some(Cover::None),
+        Action::Atomic(access) => Some(match (access.kind, access.ordering) {
+            (AccessKind::Store, _) | (_, Ordering::Release) => Cover::None,
+            (AccessKind::Load | AccessKind::StaleLoad, Ordering::Relaxed) => return None,
+            _ => Cover::Acquired,
+        }),
+        _ => None,
+    }
+}

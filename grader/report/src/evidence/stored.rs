@@ -1,0 +1,104 @@
+//! Evidence as a cache or a gradebook keeps it, with the number of its format.
+//!
+//! A gradebook scores its evidence anew for every export. So evidence of an older format is read
+//! into a form that today's scoring gives the same grade.
+
+use super::{Evidence, SourceReport, UnbuiltPart};
+use crate::{Engine, Finding, Location, Outcome, Rule, Verdict};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+const FORMAT: u32 = 2;
+
+#[derive(Serialize)]
+struct Written<'a> {
+    format: u32,
+    #[serde(flatten, serialize_with = "Evidence::serialize")]
+    evidence: &'a Evidence,
+}
+
+impl Serialize for Evidence {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        Written {
+            format: FORMAT,
+            evidence: self,
+        }
+        .serialize(to)
+    }
+}
+
+#[derive(Deserialize)]
+struct Read {
+    /// Format 1 has no number.
+    format: Option<u32>,
+    #[serde(flatten)]
+    body: Body,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Body {
+    Tested {
+        source: SourceReport,
+        unbuilt: Vec<UnbuiltPart>,
+        verdicts: Vec<ReadVerdict>,
+    },
+    Other(#[serde(deserialize_with = "Evidence::deserialize")] Evidence),
+}
+
+/// In format 1 every finding from the source cost points, unless the tests had cleared its line.
+#[derive(Deserialize)]
+struct ReadVerdict {
+    #[serde(flatten)]
+    verdict: Verdict,
+    #[serde(default)]
+    cleared: Vec<Cleared>,
+}
+
+#[derive(Deserialize)]
+struct Cleared {
+    rule: Rule,
+    at: Location,
+}
+
+impl<'de> Deserialize<'de> for Evidence {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Read { format, body } = Read::deserialize(from)?;
+        if let Some(newer) = format.filter(|&format| format > FORMAT) {
+            return Err(D::Error::custom(format!(
+                "evidence of format {newer} needs a newer grader"
+            )));
+        }
+        Ok(match body {
+            Body::Tested {
+                mut source,
+                unbuilt,
+                verdicts,
+            } => {
+                source
+                    .findings
+                    .retain(|finding| !is_cleared(finding, &verdicts));
+                let verdicts = verdicts.into_iter().map(|it| it.verdict).collect();
+                Evidence::Tested {
+                    source,
+                    unbuilt,
+                    verdicts,
+                }
+            }
+            Body::Other(evidence) => evidence,
+        })
+    }
+}
+
+/// Whether the tests ran its line, and every test of the parts that reach it passed whole.
+fn is_cleared(finding: &Finding, verdicts: &[ReadVerdict]) -> bool {
+    let mut own = verdicts
+        .iter()
+        .filter(|it| finding.parts.contains(&it.verdict.part));
+    let mut cleared = own.clone().flat_map(|it| &it.cleared);
+    let is_clean = |ReadVerdict { verdict, .. }: &ReadVerdict| {
+        verdict.outcome == Outcome::Passed && verdict.message.is_empty()
+            || matches!(verdict.engine, Engine::Threads | Engine::Advice)
+    };
+    cleared.any(|it| it.rule == finding.rule && it.at == finding.at) && own.all(is_clean)
+}
