@@ -200,6 +200,8 @@ pub struct Standing {
     pub site: Option<Site>,
     /// The test's call that it is inside.
     pub call: Option<&'static str>,
+    /// Whether the answer has started it, and not the test.
+    pub is_answers_own: bool,
 }
 
 /// Why a schedule fails.

@@ -9,14 +9,14 @@ use std::io::{self, Read};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
 
-/// The budget of one test, in steps. The largest of the course takes a seventh of it.
-const TEST_STEPS: u64 = 3_000_000_000;
+/// The budget of one test, in steps. The largest of the course takes a fifth of it.
+const TEST_STEPS: u64 = 2_000_000_000;
 /// The most that a test counts for, with the diagnosis of its failure.
-const MOST_STEPS: u64 = 4_000_000_000;
+const MOST_STEPS: u64 = 2_500_000_000;
 /// Once an answer's tests have taken this many steps, each of the rest gets only `LAST_STEPS`.
-const ANSWER_STEPS: u64 = 12_000_000_000;
+const ANSWER_STEPS: u64 = 6_000_000_000;
 /// Enough for most tests of an ordinary answer.
-const LAST_STEPS: u64 = 50_000_000;
+const LAST_STEPS: u64 = 30_000_000;
 
 pub struct Parent {
     suite: &'static Suite,

@@ -169,7 +169,9 @@ impl<'a> Words<'a> {
                 format!("wants a lock that {} holds{call}", self.threads[owner])
             }
             (_, Activity::Joining(other)) => format!("waits for {} to finish", self.threads[other]),
-            (_, Activity::Running) if standing.call.is_some() => format!("running{call}"),
+            (_, Activity::Running) if standing.call.is_some() || standing.is_answers_own => {
+                format!("running{call}")
+            }
             (_, Activity::Running | Activity::Paused) => "in the test's own code".to_owned(),
         }
     }

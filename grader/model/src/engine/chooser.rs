@@ -53,13 +53,13 @@ impl Question {
     pub fn options(self) -> u32 {
         match self {
             Self::Waiter(options) | Self::Fault(options) | Self::Staleness(options) => options,
-            Self::Spin(_) => 2,
+            Self::Delay | Self::Spin(_) => 2,
         }
     }
 
     /// Whether an answer other than 0 is a misbehaviour, of which a schedule has only so many.
     pub fn is_fault(self) -> bool {
-        matches!(self, Self::Fault(_) | Self::Staleness(_))
+        matches!(self, Self::Fault(_) | Self::Staleness(_) | Self::Delay)
     }
 }
 

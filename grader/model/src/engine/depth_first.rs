@@ -31,6 +31,8 @@ struct Node {
 pub struct DepthFirst {
     max_preemptions: Option<u32>,
     max_faults: u32,
+    /// Whether its faults are delayed drops of an `Arc`, or all the others.
+    delays: bool,
     sleep_sets: bool,
     path: Vec<Node>,
     /// Whether the same decisions led to different options, so that the search means nothing.
@@ -60,6 +62,10 @@ impl DepthFirst {
             max_faults,
             ..Self::default()
         }
+    }
+
+    pub fn injecting_delays(self, delays: bool) -> Self {
+        Self { delays, ..self }
     }
 
     /// Moves on to the next schedule. Returns false if there is none.
@@ -155,7 +161,9 @@ impl Chooser for DepthFirst {
     }
 
     fn answer(&mut self, position: u32, question: Question) -> u32 {
-        if self.redundant || question.is_fault() && self.faults == self.max_faults {
+        let is_allowed =
+            self.faults < self.max_faults && self.delays == matches!(question, Question::Delay);
+        if self.redundant || question.is_fault() && !is_allowed {
             return 0;
         }
         let answer = self.decide(position, question.options().into(), 0, None);

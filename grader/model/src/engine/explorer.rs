@@ -79,6 +79,8 @@ pub struct Explorer {
     machine: Machine,
     found: Exploration,
     turns_of_last_run: u32,
+    /// Whether a schedule has dropped an `Arc` that another owner keeps.
+    can_delay: bool,
 }
 
 impl Explorer {
@@ -89,6 +91,7 @@ impl Explorer {
 
             found: Exploration::default(),
             turns_of_last_run: 0,
+            can_delay: false,
         }
     }
 
@@ -150,8 +153,12 @@ impl Explorer {
     /// Runs a replayed schedule once more, whatever is left of the budget. Its events get their call
     /// stacks, and the accesses to memory that fail it are among them.
     pub fn pinpoint(&mut self, replayed: &Run) -> Run {
-        self.machine.pinpoint = Some(replayed.at_fault.clone());
         let limit = with(|e| mem::replace(&mut e.budget.limit, u64::MAX));
+        // The accesses are counted anew, since more of a stack may be watched by now.
+        self.machine.pinpoint = Some(match replayed.at_fault.is_empty() {
+            true => Vec::new(),
+            false => self.replay(&replayed.schedule).at_fault,
+        });
         let run = self.replay(&replayed.schedule);
         with(|e| e.budget.limit = limit);
         self.machine.pinpoint = None;
@@ -223,9 +230,17 @@ impl Explorer {
     }
 
     fn exhaust(&mut self, mut work: u64) -> Result<(), Stop> {
+        let mut work_for_delays = work / 20;
         let sleep_sets = !self.machine.settings.unreduced;
         let finished = self.walk(DepthFirst::unbounded(FAULTS, sleep_sets), &mut work)?;
         self.found.exhaustive = finished && self.found.cut_short.is_none();
+        // The drop of an `Arc` seldom matters, so it gets a small search of its own.
+        for preemptions in 1..=2 {
+            let search = DepthFirst::bounded(preemptions, FAULTS).injecting_delays(true);
+            if !self.can_delay || !self.walk(search, &mut work_for_delays)? {
+                break;
+            }
+        }
         Ok(())
     }
 
@@ -313,6 +328,7 @@ impl Explorer {
     fn run(&mut self, chooser: &mut dyn Chooser) -> Run {
         let run = self.machine.run(chooser);
         self.turns_of_last_run = run.turns;
+        self.can_delay |= run.can_delay;
         run
     }
 
@@ -394,7 +410,8 @@ impl Explorer {
         let mut bounds = (0..=run.faults.min(FAULTS))
             .flat_map(|faults| (0..=3).map(move |preemptions| (preemptions, faults)));
         bounds.find_map(|(preemptions, faults)| {
-            let mut search = DepthFirst::bounded(preemptions, faults);
+            let mut search =
+                DepthFirst::bounded(preemptions, faults).injecting_delays(run.has_delay);
             let (mut work, mut shortest) = (0, None::<Run>);
             loop {
                 let run = self.run(&mut search);

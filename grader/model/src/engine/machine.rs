@@ -57,6 +57,9 @@ pub struct Run {
     /// Whether the chooser made every decision.
     pub(super) whole: bool,
     pub(super) peeked: bool,
+    /// Whether the drop of an `Arc` could be delayed, and whether one was.
+    pub(super) can_delay: bool,
+    pub(super) has_delay: bool,
 }
 
 /// What the machine knows of the schedule in progress.
@@ -71,6 +74,8 @@ struct Progress {
     /// A loop is being probed, so the chooser is left out and the schedule is run again.
     probing: bool,
     past_quota: bool,
+    can_delay: bool,
+    has_delay: bool,
     spent_at_start: u64,
 }
 
@@ -111,11 +116,14 @@ impl Machine {
     pub fn run(&mut self, chooser: &mut dyn Chooser) -> Run {
         loop {
             self.play(chooser);
-            if !self.progress.probing {
+            if !self.progress.probing && !with(|e| e.was_watched_late) {
                 chooser.end(with(|e| e.footprint));
                 return self.conclude();
             }
             with(|e| {
+                if e.was_watched_late {
+                    return;
+                }
                 for index in 0..e.threads.len() {
                     e.current = index;
                     e.end_run_out(false);
@@ -136,6 +144,9 @@ impl Machine {
         self.start();
         chooser.begin();
         while let Some(offer) = self.settle(chooser) {
+            if self.last_turn == u32::MAX && with(|e| e.was_watched_late) {
+                return;
+            }
             self.progress.past_quota |= with(|e| e.turns) > chooser.max_turns();
             let thread = match self.progress {
                 Progress {
@@ -297,6 +308,7 @@ impl Machine {
             e.lift_hold(thread);
             e.turns += 1;
             e.current = thread;
+            e.me().frames.activate();
         });
         let mut answer = 0;
         loop {
@@ -332,6 +344,10 @@ impl Machine {
             _ if progress.probing || progress.past_quota => 0,
             _ => chooser.answer(position, question),
         };
+        if let Question::Delay = question {
+            progress.can_delay = true;
+            progress.has_delay |= answer != 0;
+        }
         if answer != 0 {
             progress.deviations.push((position, answer));
             progress.faults += u32::from(question.is_fault());
@@ -372,6 +388,8 @@ impl Machine {
             spinner_escaped: progress.spinner_escaped,
             whole: !progress.past_quota,
             peeked: e.peeked,
+            can_delay: progress.can_delay,
+            has_delay: progress.has_delay,
         })
     }
 
@@ -379,7 +397,15 @@ impl Machine {
         let index = self.coroutines.len();
         let stack = STACKS.with_borrow_mut(|stacks| stacks.get_mut(index)?.take());
         let stack = stack.unwrap_or_else(|| Stack::of_thread(index));
-        with(|e| e.threads[index].frames.stack = stack.limit().get()..stack.base().get());
+        with(|e| {
+            let watched = e
+                .memory
+                .as_ref()
+                .map_or(usize::MAX, |memory| memory.watched[index]);
+            let frames = &mut e.threads[index].frames;
+            frames.stack = stack.limit().get()..stack.base().get();
+            frames.watched = watched.min(frames.stack.end);
+        });
         // If the thread never starts, its closure must leak like the rest of its schedule.
         let body = mem::ManuallyDrop::new(body);
         self.coroutines

@@ -90,7 +90,7 @@ impl<'a> Operation<'a> {
     fn new(atomic: Atomic<'a>, method: &'static str, ordering: Ordering, caller: Caller) -> Self {
         with(|e| Self {
             atomic,
-            word: e.word(atomic),
+            word: e.word(atomic, caller),
             method,
             ordering: e.strengthened(ordering, caller),
             caller,
@@ -246,55 +246,54 @@ pub fn modify(
     ordering: Ordering,
     caller: Caller,
 ) -> u64 {
-    let mut op = Operation::new(atomic, method, ordering, caller);
-    let is_counting = matches!(
-        (caller, method),
-        (Caller::Library, "fetch_add" | "fetch_sub")
-    );
-    if is_counting {
-        before_counting(&op);
-    } else {
-        let has_room = |e: &Execution, age| e.words[op.word].has_room_after(age);
-        op = op
-            .wait_for_turn(Some(operand))
-            .choose_place(op.ordering, has_room);
+    let op = Operation::new(atomic, method, ordering, caller);
+    if let (Caller::Library, "fetch_add" | "fetch_sub") = (caller, method) {
+        return count(op, change, operand);
     }
+    let has_room = |e: &Execution, age| e.words[op.word].has_room_after(age);
+    let op = op
+        .wait_for_turn(Some(operand))
+        .choose_place(op.ordering, has_room);
     with(|e| {
         let before = op.read(e, Touch::AtomicWrite);
         let after = change(before, operand);
-        if !is_counting {
-            e.saw(before);
-        }
+        e.saw(before);
         op.write(e, after, true);
         op.end(e, AccessKind::Modify, before, after);
         before
     })
 }
 
-/// Comes before the clone or drop of an `Arc`.
+/// The clone or drop of an `Arc`.
 ///
 /// As long as nobody reads a count, the order of these decides only who is the last owner, and to
-/// delay one drop is enough to make any owner the last. So that delay is a fault to inject, and
-/// otherwise they stay in the current turn.
-fn before_counting(op: &Operation) {
-    let (next, is_visible, can_wait) = with(|e| {
+/// delay one drop is enough to change that. So the delay is a fault to inject. Without it they
+/// stay in the current turn, and commute with each other.
+fn count(op: Operation, change: fn(u64, u64) -> u64, operand: u64) -> u64 {
+    let is_drop = op.method == "fetch_sub";
+    let (id, is_read, can_wait) = with(|e| {
         let word = &e.words[op.word];
-        let leaves_an_owner = op.method == "fetch_sub" && word.value() > 1;
-        let is_answers = !e.is_bookkeeping;
+        let can_wait = is_drop && word.value() > 1 && e.turn_is_over();
         (
-            Next::Write(word.id, op.ordering),
-            is_answers && e.settings.every_operation,
-            is_answers && leaves_an_owner,
+            word.id,
+            !e.is_bookkeeping && e.settings.every_operation,
+            !e.is_bookkeeping && can_wait,
         )
     });
-    if is_visible || can_wait && turn::ask(Question::Fault(2)) == 1 {
-        turn::before_visible(next, None, false);
-        with(|e| {
-            e.record(None, || Action::Count {
-                is_drop: op.method == "fetch_sub",
-            })
-        });
+    let takes_a_turn = is_read || can_wait && turn::ask(Question::Delay) == 1;
+    if takes_a_turn {
+        turn::before_visible(Next::Write(id, op.ordering), None, false);
     }
+    with(|e| {
+        let footprint = e.footprint;
+        let before = op.read(e, Touch::AtomicWrite);
+        op.write(e, change(before, operand), true);
+        match takes_a_turn {
+            true => e.record(None, || Action::Count { is_drop }),
+            false => e.footprint = footprint,
+        }
+        before
+    })
 }
 
 pub fn compare_exchange(
@@ -361,7 +360,7 @@ pub fn fence(ordering: Ordering, site: Site) {
 }
 
 impl Execution {
-    fn word(&mut self, atomic: Atomic) -> usize {
+    fn word(&mut self, atomic: Atomic, caller: Caller) -> usize {
         let value = atomic.get();
         if let Some(&word) = self.word_at.get(&atomic.address()) {
             // Code that is compiled into `std` writes unseen.
@@ -370,7 +369,11 @@ impl Execution {
             }
             return word;
         }
-        let id = self.new_object();
+        // A footprint has few bits, and counts seldom need one.
+        let id = match caller {
+            Caller::Answer(_) => self.new_object(),
+            Caller::Library => crate::record::ObjectId::MAX,
+        };
         self.word_at.insert(atomic.address(), self.words.len());
         self.words.push(Word::new(id, value));
         self.words.len() - 1

@@ -62,6 +62,8 @@ pub struct Execution {
     pub signals: Vec<SignalState>,
     /// `None` unless the process is given over to the model.
     pub memory: Option<Box<Memory>>,
+    /// Whether a stack has turned out to be shared, so that earlier accesses to it went unchecked.
+    pub was_watched_late: bool,
     /// The serial numbers of the accesses to memory that have failed the schedule.
     pub at_fault: Vec<u32>,
     /// If set, events get their call stacks, and these accesses become events.

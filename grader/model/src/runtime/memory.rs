@@ -18,6 +18,7 @@ pub use statics::is_static;
 
 use super::clock::Clock;
 use super::orderings::Word;
+use super::thread::MAX_THREADS;
 use super::{AddressMap, End, Execution};
 use crate::record::{Action, Failure, ThreadIndex, Touch};
 use heap::Heap;
@@ -27,6 +28,9 @@ use std::ops::Range;
 
 /// What a checked access costs, beside a step of plain code.
 const ACCESS_STEPS: u64 = 5;
+
+/// A stack is watched further by so many bytes at a time, to take in the variables nearby.
+const WATCH_STEP: usize = 512;
 
 /// An event in a thread's life, as a vector clock can place it and a replay can find it.
 #[derive(Debug, Clone, Copy)]
@@ -81,6 +85,8 @@ pub struct Memory {
     /// Whether the compiler's hooks have been heard from.
     pub is_instrumented: bool,
     accesses: u32,
+    /// For each thread, the lowest address of its stack that is watched.
+    pub watched: [usize; MAX_THREADS],
 }
 
 impl Memory {
@@ -93,6 +99,7 @@ impl Memory {
             is_surveying: false,
             is_instrumented: false,
             accesses: 0,
+            watched: [usize::MAX; MAX_THREADS],
         }
     }
 
@@ -123,9 +130,7 @@ impl Execution {
         let Some(memory) = &mut self.memory else {
             return true;
         };
-        if self.threads[now.thread].frames.has_left(address) {
-            return self.report_dangling(None, now);
-        }
+
         size == 0
             || memory.shadow.repeats(address, size, touch, now)
             || self.touch_anew(address..address.saturating_add(size), touch, now)
@@ -134,7 +139,7 @@ impl Execution {
     #[inline(always)]
     fn next_moment(&mut self, touch: Touch) -> Option<Moment> {
         let memory = self.memory.as_mut().filter(|it| it.is_instrumented)?;
-        if self.end.is_some() {
+        if self.end.is_some() || self.was_watched_late {
             return None;
         }
         self.budget.spent += ACCESS_STEPS;
@@ -174,6 +179,15 @@ impl Execution {
                 return self.report_dangling(Some(freed), now);
             }
         } else if let Some(owner) = stacks.position(|thread| thread.frames.is_on_stack(start)) {
+            let frames = &mut self.threads[owner].frames;
+            if frames.is_private(start) {
+                if owner != now.thread {
+                    frames.watched = start - start % WATCH_STEP;
+                    memory.watched[owner] = frames.watched;
+                    self.was_watched_late = true;
+                }
+                return true;
+            }
             let known = self.threads[now.thread].clocks.all.get(owner);
             let atomic = (touch == Touch::AtomicWrite).then_some(start);
             if owner != now.thread && !self.threads[owner].frames.visit(start, known, now, atomic) {
@@ -211,6 +225,17 @@ impl Execution {
             }
             Err(Access { at, .. }) => self.report_race(at, now),
         }
+    }
+
+    /// As [`Execution::touch`], from a function whose frame ends at `here`.
+    #[inline]
+    fn touch_from(&mut self, here: usize, address: usize, size: usize, touch: Touch) -> bool {
+        if size > 0 && (self.threads[self.current].frames.stack.start..here).contains(&address) {
+            return self
+                .next_moment(touch)
+                .is_none_or(|now| self.report_dangling(None, now));
+        }
+        self.touch(address, size, touch)
     }
 
     /// An operation on a mutex or a condition variable needs the object to be there.

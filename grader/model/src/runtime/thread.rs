@@ -12,6 +12,9 @@ use std::sync::atomic::Ordering;
 /// A set of threads is one `u64`.
 pub const MAX_THREADS: usize = 64;
 
+/// The role of each thread that the answer starts.
+pub const ANSWERS_ROLE: &str = "your thread";
+
 /// What a stopped thread does next.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Pending {
@@ -202,6 +205,7 @@ impl Execution {
             activity,
             site: thread.site.filter(|_| !is_in_the_test),
             call: thread.call,
+            is_answers_own: thread.role == ANSWERS_ROLE,
         }
     }
 

@@ -26,6 +26,8 @@ pub enum Question {
     Fault(u32),
     /// Which of so many stores an operation on an atomic reads or follows, from the latest back.
     Staleness(u32),
+    /// Whether other threads may run before the drop of an `Arc`.
+    Delay,
     /// What is known of a loop: a [`super::spin::Loop`].
     Spin(SpinKey),
 }
@@ -69,7 +71,7 @@ pub fn ask(question: Question) -> u32 {
             Question::Fault(options) | Question::Staleness(options) => {
                 options <= 1 || e.me().spin.is_backing_off()
             }
-            Question::Spin(_) => false,
+            Question::Delay | Question::Spin(_) => false,
         };
         // It still takes a position, so that an experiment does not shift the later decisions.
         e.decisions += u32::from(is_decided);
@@ -119,7 +121,7 @@ impl Execution {
         endless || matches!(self.end, Some(End::Limit(_)))
     }
 
-    fn turn_is_over(&self) -> bool {
+    pub fn turn_is_over(&self) -> bool {
         self.threads[self.current].committed && !self.runs_alone()
     }
 

@@ -90,7 +90,7 @@ impl Builder {
     fn start(self, body: Box<dyn FnOnce()>, site: Site) -> Thread {
         let index = spawn::spawn(
             Birth {
-                role: "your thread",
+                role: crate::runtime::thread::ANSWERS_ROLE,
                 twin: None,
             },
             body,

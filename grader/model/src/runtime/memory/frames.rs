@@ -1,16 +1,50 @@
 //! The frames on one thread's stack, and the other threads that have used their variables.
+//!
+//! Most accesses are to variables that no other thread ever sees. So a stack is watched only down
+//! to the lowest address that another thread has used, in any schedule so far. A schedule that
+//! goes lower is started again.
 
 use super::Moment;
 
+use crate::runtime::STACK_BYTES;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// Two hooks that one function calls see its frame end at addresses which differ by less.
 const SLACK: usize = 8;
 
+thread_local! {
+    static PRIVATE: Cell<Private> = const { Cell::new(Private { variables: 0, frames: 0, limit: 0 }) };
+}
+
+/// What the running thread's hooks can pass over, with no look at the schedule.
+#[derive(Clone, Copy)]
+struct Private {
+    /// Variables below this address are not watched, and nor are frames below `frames`.
+    variables: usize,
+    frames: usize,
+    /// Here a real thread's stack would overflow.
+    limit: usize,
+}
+
+/// `here` is an address just below the running function.
+#[inline(always)]
+pub fn is_private_variable(address: usize, here: usize) -> bool {
+    (here..PRIVATE.get().variables).contains(&address)
+}
+
+#[inline(always)]
+pub fn is_private_frame(bottom: usize) -> bool {
+    let Private { frames, limit, .. } = PRIVATE.get();
+    limit < bottom && bottom + SLACK <= frames
+}
+
 #[derive(Default)]
 pub struct Frames {
     /// All of the stack. It grows down.
     pub stack: Range<usize>,
+    /// The lowest address that is watched.
+    pub watched: usize,
     /// Outermost first. Each reaches up to the one before it.
     live: Vec<Frame>,
     /// The latest of each kind, by each other thread to each frame.
@@ -37,16 +71,31 @@ impl Frames {
         self.stack.contains(&address)
     }
 
-    /// Whether the address is on the part of the stack that no function is using.
+    pub fn is_private(&self, address: usize) -> bool {
+        (self.stack.start..self.watched).contains(&address)
+    }
+
+    pub fn overflows_at(&self, address: usize) -> bool {
+        address <= self.stack.end - STACK_BYTES
+    }
+
+    /// Tells the hooks that this thread runs.
     #[inline]
-    pub fn has_left(&self, address: usize) -> bool {
-        let bottom = self.live.last().map_or(0, |frame| frame.bottom);
-        (self.stack.start..bottom).contains(&address)
+    pub fn activate(&self) {
+        let innermost = self.live.last().map(|frame| frame.bottom);
+        PRIVATE.set(Private {
+            variables: self.watched,
+            frames: innermost
+                .filter(|&bottom| bottom <= self.watched)
+                .unwrap_or(0),
+            limit: self.stack.end - STACK_BYTES,
+        });
     }
 
     #[inline]
     pub fn enter(&mut self, bottom: usize, tick: u32) {
         self.live.push(Frame { bottom, tick });
+        self.activate();
     }
 
     /// Ends the frame at `bottom`, and those below it that a panic has unwound.
@@ -56,6 +105,7 @@ impl Frames {
     pub fn leave(&mut self, bottom: usize) -> bool {
         let has_ended = |frame: &mut Frame| frame.bottom < bottom + SLACK;
         while self.live.pop_if(has_ended).is_some() {}
+        self.activate();
         self.live.len() < self.visited
     }
 

@@ -3,15 +3,32 @@
 //! The sanitizer's own runtime is not linked. Outside a model thread, each hook only does the
 //! operation that it stands for, so the same binary can run on real threads.
 
+use super::frames;
 use crate::record::{Failure, Touch};
 use crate::runtime::atomic::{self, Atomic, Caller};
-use crate::runtime::{End, STACK_BYTES, budget, turn, with_if_inside};
+use crate::runtime::{End, budget, turn, with_if_inside};
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
+/// To copy this much takes about a step.
+const LARGE_BYTES: usize = 128;
+
 #[inline(always)]
 fn access(address: usize, size: usize, touch: Touch) {
-    if with_if_inside(|e| e.touch(address, size, touch)) == Some(false) {
+    let here = std::mem::MaybeUninit::<u8>::uninit();
+    let here = here.as_ptr().addr();
+    if size > LARGE_BYTES || !frames::is_private_variable(address, here) {
+        check(here, address, size, touch);
+    }
+}
+
+#[inline(never)]
+fn check(here: usize, address: usize, size: usize, touch: Touch) {
+    let goes_on = with_if_inside(|e| {
+        e.budget.spent += (size / LARGE_BYTES) as u64;
+        e.touch_from(here, address, size, touch)
+    });
+    if goes_on == Some(false) {
         turn::abandon();
     }
 }
@@ -59,13 +76,17 @@ unsafe extern "C" fn __tsan_memset(to: *mut u8, byte: i32, size: usize) -> *mut 
 #[unsafe(no_mangle)]
 extern "C" fn __tsan_func_entry(_return_address: usize) {
     let below = 0u8;
-    enter_function(&below);
+    if !frames::is_private_frame((&raw const below).addr()) {
+        enter_function(&below);
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn __tsan_func_exit() {
     let below = 0u8;
-    leave_function(&below);
+    if !frames::is_private_frame((&raw const below).addr()) {
+        leave_function(&below);
+    }
 }
 
 #[inline(never)]
@@ -77,7 +98,7 @@ extern "C" fn enter_function(below: *const u8) {
         let goes_on = e.leave_frames(below.addr());
         let me = &mut e.threads[e.current];
         me.frames.enter(below.addr(), me.clocks.all.get(e.current));
-        let overflows = me.frames.stack.end - below.addr() > STACK_BYTES;
+        let overflows = me.frames.overflows_at(below.addr());
         if overflows {
             e.fail_in_plain_code(End::Failed(Failure::StackOverflow(e.current)));
         }
