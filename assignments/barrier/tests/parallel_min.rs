@@ -1,7 +1,7 @@
 use crate::meeting;
 use crate::one_round::new;
 use harness::record::{Action, Event, Site, ThreadIndex};
-use harness::{History, Part, Random, ask, ensure, note, workload};
+use harness::{History, Part, Random, ask, ensure, note, scope, workload};
 use twin::parallel_min;
 
 pub fn add(part: &mut Part) {
@@ -12,6 +12,7 @@ pub fn add(part: &mut Part) {
         .sample(40, || least_at_each_place(3, 3))
         .sample(10, || least_at_each_place(8, 4))
         .sample(2, extremes)
+        .sample(40, two_calls_at_once)
         .loom(|| expect_min(&[5, -2, 4, 3], 2));
     part.check("none-for-no-values")
         .search(|| expect_min(&[], 1))
@@ -50,6 +51,13 @@ fn judge(found: Option<i64>, values: &[i64], threads: usize) {
 fn expect_min(values: &[i64], threads: usize) {
     note!("has the values {values:?}");
     judge(ask!(parallel_min(values, threads)), values, threads);
+}
+
+fn two_calls_at_once() {
+    scope(|s| {
+        s.spawn("caller", || expect_min(&[3, 7], 2));
+        expect_min(&[9, 8], 2);
+    });
 }
 
 /// It starts `len * threads` threads, and one schedule has room for about sixty.

@@ -29,7 +29,8 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::wakes_all_for_a_burst(&new(2), 2))
         .search(|| buffer::blocks_again_when_robbed(&new(2)))
         .search(|| buffer::wakes_one_per_item(&new(2), 3))
-        .search(|| buffer::wakes_all_for_a_burst(&new(3), 3));
+        .search(|| buffer::wakes_all_for_a_burst(&new(3), 3))
+        .search(|| buffer::buffers_are_separate(&new(1), &new(1)));
     part.check("produce-blocks-while-full")
         .search(|| wakes_one_per_slot(1, 1))
         .search(|| wakes_all_for_a_drain(2, 2))

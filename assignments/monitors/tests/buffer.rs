@@ -138,6 +138,21 @@ pub fn wakes_all_for_a_burst(buffer: &dyn Buffer, consumers: usize) {
     });
 }
 
+/// Each has a sleeper, and the later one is served first.
+pub fn buffers_are_separate(first: &dyn Buffer, second: &dyn Buffer) {
+    scope(|s| {
+        let left = s.spawn("consumer", || first.take());
+        at_rest();
+        let served = s.spawn("consumer", || second.take());
+        at_rest();
+        second.put(1);
+        at_rest();
+        served.expect_through("an item was produced for its buffer");
+        left.expect_asleep("the item was produced for another buffer");
+        first.put(2);
+    });
+}
+
 /// A newcomer may take the item that a sleeper was woken for. One of the two must then sleep.
 pub fn blocks_again_when_robbed(buffer: &dyn Buffer) {
     scope(|s| {

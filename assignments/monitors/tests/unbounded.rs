@@ -26,6 +26,7 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::blocks_again_when_robbed(&new()))
         .search(|| buffer::wakes_one_per_item(&new(), 3))
         .search(|| buffer::wakes_all_for_a_burst(&new(), 3))
+        .search(|| buffer::buffers_are_separate(&new(), &new()))
         .loom(|| buffer::wakes_all_for_a_burst(&new(), 2));
     part.check("produce-never-blocks")
         .search(|| never_blocks(2))

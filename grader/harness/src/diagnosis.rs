@@ -110,23 +110,16 @@ impl Inquiry<'_> {
         result
     }
 
-    /// The scenario's own plan, with our search in place of loom's.
-    fn whole_plan(&self) -> Plan {
-        match self.plan {
+    /// A failure that a short search still finds.
+    fn search_again(&mut self) -> Option<Run> {
+        let plan = match self.plan {
+            Plan::Search { work } | Plan::Walk { work } => Plan::Search {
+                work: work.min(EXPERIMENT_WORK),
+            },
             Plan::Loom { .. } => Plan::Search {
                 work: EXPERIMENT_WORK,
             },
-            plan => plan,
-        }
-    }
-
-    /// A failure that a short search still finds.
-    fn search_again(&mut self) -> Option<Run> {
-        let plan = match self.whole_plan() {
-            Plan::Search { work } => Plan::Search {
-                work: work.min(EXPERIMENT_WORK),
-            },
-            other => other,
+            sample @ Plan::Sample { .. } => sample,
         };
         self.explorer.explore(plan).failure
     }

@@ -158,14 +158,27 @@ impl Suite {
         let weak = Vec::from_iter(weak.flat_map(Cause::sites));
         let run = explorer.pinpoint(&run);
         if cause.is_none() {
-            judgement.if_bases_pass =
-                diagnosis::unguarded_closure(&run).and_then(|it| it.into_finding(&run));
+            judgement.if_bases_pass = self.unguarded_closure(test, &test.cases[index + 1..], &run);
         }
         show(verdict, cause, &run);
         verdict.replay = Some(self.token(test, index, &run.schedule));
         if !weak.is_empty() {
             self.name_other_weak_orderings(test, &test.cases[index + 1..], weak, verdict);
         }
+    }
+
+    /// A writer that overlaps with another writer is surely at fault, so the check's other
+    /// scenarios are tried for that.
+    fn unguarded_closure(&self, test: &Test, cases: &[Case], run: &Run) -> Option<Finding> {
+        self.assignment.part(&test.part)?.built_on.first()?;
+        let first = diagnosis::unguarded_closure(run)?;
+        let others = cases.iter().filter_map(|case| {
+            let mut explorer = self.explorer(test, case);
+            let failure = explorer.explore(case.plan).failure?;
+            diagnosis::unguarded_closure(&explorer.pinpoint(&failure))
+        });
+        let mut all = [first.clone()].into_iter().chain(others);
+        all.find(|it| it.related.is_empty()).or(Some(first))
     }
 
     /// Runs the check's other scenarios as if the named lines were mended, so that no line is left

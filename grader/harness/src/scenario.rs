@@ -13,6 +13,7 @@ mod rest;
 mod threads;
 mod verdicts;
 
+pub(crate) use bookkeeping::overlap_in_words;
 pub use bookkeeping::{Counter, Data, Gate, Log, Room};
 #[doc(hidden)]
 pub use call::{Argument, Call, Shown, Unshown};

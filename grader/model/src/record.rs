@@ -71,6 +71,8 @@ pub enum Action {
     Count {
         is_drop: bool,
     },
+    /// A relaxed read of the count of an `Arc`. Its site lies in the model.
+    CountRead(u64),
     /// An access that fails a pinpointed schedule.
     Memory(Touch),
     /// The thread is stopped in plain code, which loops or recurses without end.
@@ -218,7 +220,10 @@ pub enum Failure {
     },
     Panic(Panic),
     /// A thread enters one of the test's critical sections, and may not be there with another.
-    Overlap(&'static str),
+    Overlap {
+        /// Whether it comes as one of several readers.
+        is_shared: bool,
+    },
     /// A `todo!()` or `unimplemented!()` was reached.
     Unwritten(Panic),
     /// Two accesses to the same data, one of them a write, that nothing orders.

@@ -7,8 +7,8 @@ mod mistakes;
 mod ranking;
 
 use crate::{
-    Assignment, AssignmentResult, AssignmentStatus, CheckStatus, Evidence, PartResult, Refusal,
-    Rubric, Rule, ScoredFinding, SourceReport, UnbuiltPart, Verdict,
+    Assignment, AssignmentResult, AssignmentStatus, CheckStatus, Engine, Evidence, PartResult,
+    Refusal, Rubric, Rule, ScoredFinding, SourceReport, UnbuiltPart, Verdict,
 };
 use checks::{PartRun, State};
 use serde::{Deserialize, Serialize};
@@ -144,6 +144,8 @@ impl<'a> Scorer<'a> {
             });
             review.extend(run.review);
         }
+        let remarks = verdicts.iter().filter(|it| it.engine == Engine::Advice);
+        review.extend(remarks.filter_map(Verdict::caveat));
         review.dedup();
         Ok(AssignmentResult {
             score: Some(parts.iter().map(|part| f64::from(part.score)).sum()),

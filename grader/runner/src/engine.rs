@@ -114,6 +114,12 @@ impl Engine {
         self.contents.hooks
     }
 
+    #[cfg(test)]
+    pub fn without_hooks(mut self) -> Self {
+        self.contents.hooks = Hooks::Absent;
+        self
+    }
+
     pub fn canary_libraries(&self) -> Result<canary::Libraries> {
         Ok(canary::Libraries {
             folder: self.folder.clone(),

@@ -71,10 +71,59 @@ fn nesting_that_ends_the_compiler_is_refused() {
 
 #[test]
 fn code_that_builds_only_on_the_real_std_is_the_graders_error() {
-    let code = "const _: () = assert!(size_of::<std::sync::Mutex<()>>() <= 16);
-        const _: () = assert!(size_of::<std::sync::atomic::AtomicBool>() == 1);";
+    let code = "const _: () = assert!(size_of::<std::thread::Thread>() == size_of::<usize>());";
     match build(code) {
         Err(Halt::Error(error)) => assert!(error.to_string().contains("model"), "{error}"),
         other => panic!("{other:?}"),
     }
+}
+
+#[test]
+fn the_canaries_notice_each_flag_that_is_lost() {
+    let course = own_course();
+    let runner = Runner::new(&course, &course, None, Options::default()).unwrap();
+    let libraries = runner.engine().unwrap().canary_libraries().unwrap();
+    let pass_with = |from: &str, to: &'static str| {
+        let flags = building::flags(Hooks::Present).into_iter();
+        let flags = Vec::from_iter(flags.map(|flag| if flag.contains(from) { to } else { flag }));
+        let scratch = runner.cache.scratch().unwrap();
+        canary::passes(&runner.toolchain, &libraries, scratch.path(), &flags).unwrap_or(false)
+    };
+    assert!(pass_with("no flag has this", ""));
+    assert!(!pass_with(
+        "sanitize_thread",
+        "-Cllvm-args=-force-attribute=cold"
+    ));
+    assert!(!pass_with("-Copt-level", "-Copt-level=0"));
+    assert!(!pass_with("-Cpasses", "-Cpasses=no-such-pass"));
+}
+
+#[test]
+fn without_hooks_a_student_is_told_and_a_class_gets_no_grade() {
+    let course = own_course();
+    let assignment = first_assignment(&course);
+    let stub = course.stub(&assignment.name).unwrap();
+    let review = |class_run| {
+        let options = Options {
+            no_cache: true,
+            class_run,
+        };
+        let runner = Runner::new(&course, &course, None, options).unwrap();
+        let engine = Engine::obtain(&runner.workspace, &runner.toolchain, &runner.cache).unwrap();
+        runner.engine.set(Ok(engine.without_hooks())).unwrap();
+        let evidence = runner.examine(&assignment, &stub).evidence;
+        report::score(&assignment, &report::Rubric::default(), &evidence)
+    };
+    let (student, class) = (review(false), review(true));
+    assert!(student.score.is_some());
+    assert!(
+        student.review[0].starts_with("plain memory was not checked"),
+        "{:?}",
+        student.review
+    );
+    assert!(
+        class.score.is_none() && class.message.contains("data race"),
+        "{}",
+        class.message
+    );
 }

@@ -131,7 +131,10 @@ fn build(compiler: &Compiler, program: &Program, folder: &Path) -> Result<Option
 fn run(binary: &Path, index: usize, limit: Duration) -> Result<Option<Verdict>> {
     let channel = binary.with_file_name("verdict.json");
     let mut job = Command::new(binary);
-    job.args(["--job", &format!("{{\"Test\":{index}}}")]);
+    job.args([
+        "--job",
+        &format!("{{\"task\":{{\"Test\":{index}}},\"steps\":0}}"),
+    ]);
     job.current_dir(binary.with_file_name(""))
         .env("RUST_BACKTRACE", "0");
     process::within(limit, job.stdin(File::create(&channel)?))?;

@@ -5,7 +5,7 @@ use super::{Cause, Inquiry};
 use crate::place;
 use model::engine::{End, Run};
 use model::record::{AccessKind, Action, Event, Failure, Touch};
-use report::{Location, Rule};
+use report::{Finding, Location, Rule};
 use std::sync::atomic::Ordering;
 
 struct Access {
@@ -65,19 +65,31 @@ impl Inquiry<'_> {
     }
 }
 
-/// For a part that lets two threads into the test's closure, if the lock that it is built on is sound.
-pub fn unguarded_closure(pinpointed: &Run) -> Option<Cause> {
-    let End::Failed(Failure::Overlap(_) | Failure::Race { .. }) = pinpointed.end else {
+/// For a part that lets two threads into the test's closures, if the lock that it is built on is
+/// sound. Of a reader and a writer it names the reader, with the writer beside it.
+pub fn unguarded_closure(pinpointed: &Run) -> Option<Finding> {
+    let End::Failed(Failure::Overlap { is_shared }) = pinpointed.end else {
         return None;
     };
-    let at = place::of_event(pinpointed.events.last()?)?;
+    let mut notes = pinpointed
+        .events
+        .iter()
+        .rev()
+        .filter(|it| matches!(it.action, Action::Note(_)));
+    let last = notes.next()?;
+    let (mut culprit, mut other) = (last, notes.find(|it| it.thread != last.thread)?);
+    if !is_shared {
+        std::mem::swap(&mut culprit, &mut other);
+    }
     let message = "the data is handed out while the lock is not held as it must be";
-    Some(Cause::new(
+    Cause::new(
         Rule::UnlockedAccess,
-        at,
+        place::of_event(culprit)?,
         message,
         "another thread can be using it",
-    ))
+    )
+    .beside(place::of_event(other), "such as this one")
+    .into_finding(pinpointed)
 }
 
 fn verb(touch: Touch) -> &'static str {

@@ -3,7 +3,8 @@
 //! The lines that are named are enough: with those alone made stronger, the search passes.
 
 use super::{Cause, Inquiry};
-use model::engine::{End, Experiment, Run};
+use crate::suite::SEARCH_WORK;
+use model::engine::{End, Experiment, Plan, Run};
 use model::record::{AccessKind, Action, Failure, Site};
 use report::Rule;
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
@@ -35,8 +36,12 @@ impl Inquiry<'_> {
             return None;
         }
         self.explorer.settings().experiment.strengthen_all = true;
-        // A short search might miss a rarer failure that needs no weak ordering.
-        if let Some(failure) = self.explorer.explore(self.whole_plan()).failure {
+        // A short search, or a few samples, may miss a rarer failure that needs no weak ordering.
+        let thorough = Plan::Search { work: SEARCH_WORK };
+        if let Some(failure) = self
+            .search_again()
+            .or_else(|| self.explorer.explore(thorough).failure)
+        {
             // Something else is wrong too, and comes first. The inquiry goes on with that.
             self.run = failure;
             return None;
@@ -126,6 +131,7 @@ fn add_weak_operations(run: &Run, weak: &mut Vec<Weak>) -> bool {
         let (method, ordering, kind) = match event.action {
             Action::Atomic(access) => (access.method, access.ordering, Some(access.kind)),
             Action::Fence(ordering) => ("fence", ordering, None),
+            Action::CountRead(_) => ("strong_count", Ordering::Relaxed, Some(AccessKind::Load)),
             _ => continue,
         };
         let Some(site) = event.site.filter(|_| ordering != SeqCst) else {

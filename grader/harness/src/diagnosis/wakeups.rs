@@ -155,7 +155,12 @@ impl Inquiry<'_> {
             .filter(|_| self.kind == Kind::Lock && self.failed_at_rest())
             .find(parked)?;
         let park = events.iter().rposition(|event| event.thread == sleeper)?;
-        let start = *call_around(events, park).events.first()?;
+        // A wakeup that it has used already says nothing of this sleep.
+        let call = call_around(events, park).events;
+        let woke = call
+            .iter()
+            .rfind(|&&index| matches!(events[index].action, Action::Wake(_)));
+        let start = *woke.or(call.first())?;
         if events[start..]
             .iter()
             .any(|event| event.action == Action::Unpark(sleeper))

@@ -15,10 +15,17 @@ fn touch(signal: &Signal, write: bool) {
     }
 }
 
-fn overlap(message: &'static str) -> ! {
+fn overlap(is_shared: bool) -> ! {
     match probe::is_active() {
-        true => probe::fail(Failure::Overlap(message)),
-        false => super::fail(message.to_owned()),
+        true => probe::fail(Failure::Overlap { is_shared }),
+        false => super::fail(overlap_in_words(is_shared).to_owned()),
+    }
+}
+
+pub(crate) fn overlap_in_words(is_shared: bool) -> &'static str {
+    match is_shared {
+        true => "a reader is inside together with a writer",
+        false => "two threads are inside at once, and one of them should be alone",
     }
 }
 
@@ -133,7 +140,7 @@ impl Room {
         let inside = self.0.add(Self::ALONE);
         note!("is inside");
         if inside != Self::ALONE {
-            overlap("two threads are inside at once, and one of them should be alone");
+            overlap(false);
         }
     }
 
@@ -147,7 +154,7 @@ impl Room {
         let inside = self.0.add(1);
         note!("is inside");
         if inside >= Self::ALONE {
-            overlap("a reader is inside together with a writer");
+            overlap(true);
         }
     }
 

@@ -69,6 +69,7 @@ impl<'a> Words<'a> {
             Action::Memory(touch) => (Culprit, touches(*touch).to_owned()),
             Action::Count { is_drop: true } => (Acts, "drops an `Arc`".to_owned()),
             Action::Count { is_drop: false } => (Routine, "clones an `Arc`".to_owned()),
+            Action::CountRead(count) => (Acts, format!("reads the count of an `Arc`: {count}")),
             Action::Stuck => (Culprit, "never gets past this".to_owned()),
             Action::Panic(_) => (Culprit, "panics".to_owned()),
         };
@@ -192,7 +193,7 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
     let name = |thread: ThreadIndex| &run.standings[thread].name;
     match failure {
         Failure::Assertion { message, .. } => message.clone(),
-        Failure::Overlap(message) => (*message).to_owned(),
+        Failure::Overlap { is_shared } => crate::scenario::overlap_in_words(*is_shared).to_owned(),
         Failure::Panic(panic) => format!("{} panics: {}", name(panic.thread), panic.message),
         Failure::Unwritten(panic) => {
             let last_call = run

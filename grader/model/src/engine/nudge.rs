@@ -33,16 +33,17 @@ pub fn nudge(
     machine.play_until(schedule, turn);
     with(|e| e.end = None);
     let lying_down = lying(thread);
-    let first = wake_once(machine, thread);
+    let first = wake_once(machine, thread, false);
     if times == 1 && first == Nudged::Sleeps(lying_down.site) {
         // A loop that notifies or changes its condition variable does so on every lap.
         let once = lying(thread);
-        if once != lying_down && wake_once(machine, thread) == first && lying(thread) == once {
+        if once != lying_down && wake_once(machine, thread, false) == first && lying(thread) == once
+        {
             return Nudged::SleepsFurtherOn;
         }
     }
-    (1..times).fold(first, |outcome, _| match outcome {
-        Nudged::Sleeps(_) => wake_once(machine, thread),
+    (1..times).fold(first, |outcome, time| match outcome {
+        Nudged::Sleeps(_) => wake_once(machine, thread, time % 2 == 1),
         final_outcome => final_outcome,
     })
 }
@@ -66,7 +67,7 @@ fn lying(thread: ThreadIndex) -> Lying {
     })
 }
 
-fn wake_once(machine: &mut Machine, thread: ThreadIndex) -> Nudged {
+fn wake_once(machine: &mut Machine, thread: ThreadIndex, may_time_out: bool) -> Nudged {
     let Some(calls) = with(|e| {
         e.threads
             .get(thread)
@@ -75,7 +76,12 @@ fn wake_once(machine: &mut Machine, thread: ThreadIndex) -> Nudged {
     }) else {
         return Nudged::Unknown;
     };
-    with(|e| e.wake_falsely(thread, WakeCause::Spurious));
+    with(|e| match e.threads[thread].pending {
+        Pending::Wait { timed: true, .. } | Pending::Park { timed: true } if may_time_out => {
+            e.wake_falsely(thread, WakeCause::Timeout)
+        }
+        _ => e.wake_falsely(thread, WakeCause::Spurious),
+    });
     for _ in 0..MAX_TURNS {
         let next = with(|e| match e.activity(thread) {
             // That says nothing of the thread's condition.

@@ -11,6 +11,9 @@ use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::atomic::Ordering::{self, SeqCst};
 
+/// Stands for the site of every operation that [`Caller::Library`] makes.
+static IN_A_LIBRARY: Site = Location::caller();
+
 /// An atomic is known by its address, and its latest value lies there.
 #[derive(Clone, Copy)]
 pub struct Atomic<'a> {
@@ -92,7 +95,11 @@ impl<'a> Operation<'a> {
             atomic,
             word: e.word(atomic, caller),
             method,
-            ordering: e.strengthened(ordering, caller),
+            // A clone orders nothing, whatever the experiment.
+            ordering: match (caller, method) {
+                (Caller::Library, "fetch_add") => ordering,
+                _ => e.strengthened(ordering, caller),
+            },
             caller,
             age: 0,
         })
@@ -110,7 +117,7 @@ impl<'a> Operation<'a> {
         });
         let site = self.caller.site();
         let look = |operand| {
-            let site = site.unwrap_or(Location::caller());
+            let site = site.unwrap_or(IN_A_LIBRARY);
             spin::before_look(site, Target::Word(self.word), operand)
         };
         let must_stop = operand.is_some_and(look);
@@ -171,6 +178,9 @@ impl<'a> Operation<'a> {
 
     fn end(&self, e: &mut Execution, kind: AccessKind, before: u64, after: u64) {
         let Caller::Answer(site) = self.caller else {
+            if (self.method, self.ordering) == ("load", Ordering::Relaxed) {
+                e.record(Some(IN_A_LIBRARY), || Action::CountRead(before));
+            }
             return;
         };
         let word = e.words[self.word].id;
@@ -381,15 +391,15 @@ impl Execution {
 
     fn strengthened(&self, ordering: Ordering, caller: Caller) -> Ordering {
         let experiment = &self.settings.experiment;
-        match caller {
-            Caller::Answer(site)
-                if experiment.strengthen_all || experiment.strengthen.contains(&site) =>
-            {
-                SeqCst
-            }
-            Caller::Answer(site) if experiment.pair.contains(&site) && ordering != SeqCst => {
-                Ordering::AcqRel
-            }
+        let site = match (caller, ordering) {
+            (Caller::Answer(site), _) => site,
+            (Caller::Library, Ordering::Relaxed) => IN_A_LIBRARY,
+            (Caller::Library, _) => return ordering,
+        };
+        match ordering {
+            _ if experiment.strengthen_all || experiment.strengthen.contains(&site) => SeqCst,
+            SeqCst => SeqCst,
+            _ if experiment.pair.contains(&site) => Ordering::AcqRel,
             _ => ordering,
         }
     }

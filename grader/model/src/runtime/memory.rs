@@ -9,6 +9,7 @@ mod heap;
 mod hooks;
 mod pages;
 mod shadow;
+mod spans;
 mod statics;
 
 pub use frames::Frames;
@@ -21,7 +22,7 @@ use super::orderings::Word;
 use super::thread::MAX_THREADS;
 use super::{AddressMap, End, Execution};
 use crate::record::{Action, Failure, ThreadIndex, Touch};
-use heap::Heap;
+use heap::{Block, Heap};
 use shadow::{Access, Shadow};
 use statics::Snapshot;
 use std::ops::Range;
@@ -175,8 +176,23 @@ impl Execution {
         let start = bytes.start;
         let mut stacks = self.threads.iter();
         if memory.heap.contains(start) {
-            if let Some(freed) = memory.heap.freed_at(start) {
-                return self.report_dangling(Some(freed), now);
+            let clock = &self.threads[now.thread].clocks.all;
+            match memory.heap.block_at(start) {
+                Some(&mut Block {
+                    freed: freed @ Some(_),
+                    ..
+                }) => return self.report_dangling(freed, now),
+                Some(Block {
+                    spans: Some(spans), ..
+                }) => {
+                    if let Some(earlier) = spans.race_with(&bytes, touch, clock) {
+                        return self.report_race(earlier, now);
+                    }
+                    if spans.record(&bytes, touch, now, clock) {
+                        return true;
+                    }
+                }
+                _ => {}
             }
         } else if let Some(owner) = stacks.position(|thread| thread.frames.is_on_stack(start)) {
             let frames = &mut self.threads[owner].frames;
@@ -249,13 +265,20 @@ impl Execution {
         let (Some(now), Some(memory)) = (now, &mut self.memory) else {
             return;
         };
-        match memory.heap.free(address, now) {
-            Ok(block) => {
-                if let Some(Access { at, .. }) = memory.shadow.forget(block, &observer!(self)) {
-                    self.report_race(at, now);
-                }
-            }
-            Err(freed) => _ = self.report_dangling(freed, now),
+        let Some(block) = memory.heap.block_at(address) else {
+            return;
+        };
+        if let freed @ Some(_) = block.freed.replace(now) {
+            self.report_dangling(freed, now);
+            return;
+        }
+        let (bytes, observer) = (block.bytes.clone(), observer!(self));
+        let long = block
+            .spans
+            .take()
+            .and_then(|it| it.race_with(&bytes, Touch::Free, observer.clock));
+        if let Some(earlier) = long.or(memory.shadow.forget(bytes, &observer).map(|it| it.at)) {
+            self.report_race(earlier, now);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Each behaviour of the model has a program that must pass, and one that must fail for a stated reason.
 
 mod engines;
+mod litmus;
 mod memory;
 mod panics;
 mod primitives;
@@ -9,7 +10,5 @@ mod spins;
 mod stalls;
 mod state;
 mod support;
+mod time;
 mod waits;
-
-#[global_allocator]
-static ALLOCATOR: grader_model::WatchedAllocator = grader_model::WatchedAllocator;

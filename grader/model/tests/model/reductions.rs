@@ -117,7 +117,7 @@ fn outcomes(
             let twin = (thread == threads.len()).then_some(thread);
             let body = move || {
                 for step in &threads[thread.min(threads.len() - 1)] {
-                    let outer = probe::enter("step", String::new(), probe::stack_boundary());
+                    let outer = probe::enter("step", String::new());
                     world.perform(step, thread);
                     probe::leave(outer, None);
                     world.seen[thread].lock().unwrap().push(usize::MAX);

@@ -134,11 +134,14 @@ fn a_bounded_spin_runs_out() {
             _ = (0..500).any(|_| (0..1_000).map(|_| spin_loop()).count() == 0 || look())
         })
     });
-    passes(|| {
-        two_phase(|look| {
-            let start = Instant::now();
-            while !look() && start.elapsed() < Duration::from_millis(10) {}
-        });
+    fn for_millis<const MILLIS: u64>(look: &dyn Fn() -> bool) {
+        let start = Instant::now();
+        while !look() && start.elapsed() < Duration::from_millis(MILLIS) {}
+    }
+    passes(|| two_phase(for_millis::<1>));
+    fails("never parks", || two_phase(for_millis::<10>));
+    fails("never parks", || {
+        two_phase(|look| _ = (0..10_100).any(|_| look()))
     });
     fails("never parks", || two_phase(|look| while !look() {}));
 }
@@ -178,7 +181,7 @@ fn many_finished_calls_are_no_spin() {
         let len = Mutex::new(0);
         let caller = || {
             for _ in 0..200 {
-                let outer = probe::enter("len", String::new(), probe::stack_boundary());
+                let outer = probe::enter("len", String::new());
                 drop(len.lock());
                 probe::leave(outer, None);
             }

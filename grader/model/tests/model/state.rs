@@ -1,10 +1,12 @@
 //! Things that are not deterministic, or that outlive a schedule.
+//!
+//! What takes the compiler's hooks, or a process of its own, is tested by the runner's canaries.
 
 use crate::support::*;
-use grader_model::sync::OnceLock;
+
 use grader_model::time::Instant;
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
+
 use std::sync::Arc;
 
 #[test]
@@ -20,13 +22,6 @@ fn statics_keep_their_values_together() {
 }
 
 #[test]
-fn a_static_may_be_set_up_by_the_first_schedule() {
-    static LOCK: OnceLock<Mutex<()>> = OnceLock::new();
-    let user = || drop(LOCK.get_or_init(Mutex::default).lock());
-    assert!(passes(move || both(user, user)).exhaustive);
-}
-
-#[test]
 fn the_clock_starts_afresh_and_never_goes_back() {
     let first = std::sync::OnceLock::new();
     passes(move || {
@@ -37,27 +32,6 @@ fn the_clock_starts_afresh_and_never_goes_back() {
             || assert!(!start.elapsed().is_zero()),
         );
     });
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn the_order_of_a_map_does_not_upset_the_search() {
-    let program = |ordered: bool| {
-        let locks: [Mutex<()>; 4] = Default::default();
-        let (order, count) = (HashSet::from([0, 1, 2, 3]), AtomicUsize::new(0));
-        let walker = || {
-            order
-                .iter()
-                .take_while(|&&index| index != 0)
-                .for_each(|&index| drop(locks[index].lock()));
-            let _held = ordered.then(|| locks[0].lock());
-            count.store(count.load(SeqCst) + 1, SeqCst);
-        };
-        both(walker, walker);
-        assert!(count.into_inner() == 2, "lost");
-    };
-    passes(move || program(true));
-    fails("lost", move || program(false));
 }
 
 #[test]

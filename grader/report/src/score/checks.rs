@@ -271,6 +271,7 @@ fn review_note(verdict: &Verdict) -> Option<String> {
             "failed on real threads, which costs nothing unless confirmed"
         }
         (Engine::Threads, Outcome::Error) => "could not be run on real threads",
+        (Engine::Advice, _) => return None,
         _ => return verdict.caveat(),
     };
     Some(format!(

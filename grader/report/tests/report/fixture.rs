@@ -171,7 +171,7 @@ impl Run {
         ];
         let mut run = Self {
             source: SourceReport {
-                outline: Default::default(),
+                lints: Vec::new(),
                 findings: Vec::new(),
                 functions,
             },
@@ -216,7 +216,7 @@ impl Run {
             }
             .into(),
             findings: Vec::new(),
-            cleared: Vec::new(),
+
             trace: failed.then(schedule),
             replay: failed.then(|| format!("gates/{test}/0.1.1")),
             coverage: None,

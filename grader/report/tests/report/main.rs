@@ -2,8 +2,10 @@
 
 mod assignment;
 mod fixture;
+mod lints;
 mod ranking;
-mod refuting;
+
 mod rubric;
 mod scoring;
+mod stored;
 mod text;

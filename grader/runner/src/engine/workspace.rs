@@ -204,6 +204,23 @@ mod tests {
     }
 
     #[test]
+    fn an_engine_of_another_protocol_gets_the_upgrade_step() {
+        let (own, path) = (crate::own_course(), "grader/harness/Cargo.toml");
+        for (protocol, step) in [("", "grader update"), ("protocol = 99", "cargo install")] {
+            let mut course = own.clone();
+            course.insert(
+                path,
+                &own.text(path)
+                    .unwrap()
+                    .unwrap()
+                    .replace("protocol = 2", protocol),
+            );
+            let error = Workspace::of(&course, &own).unwrap_err().to_string();
+            assert!(error.contains(step), "{error}");
+        }
+    }
+
+    #[test]
     fn the_hash_follows_the_engine_and_its_pins_alone() {
         let plain = hash_with("Cargo.lock", str::to_owned);
         let added = |name| {

@@ -56,8 +56,7 @@ fn solutions_alternatives_and_stubs_break_no_rule() {
                     "{path:?}"
                 );
             }
-            let broken = report
-                .findings
+            let broken = crate::support::findings_and_lints(report)
                 .into_iter()
                 .filter(|finding| !finding.rule.is_advice());
             convicted.extend(broken.map(|finding| (path.clone(), finding.rule, finding.at.line)));

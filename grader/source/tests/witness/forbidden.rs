@@ -12,7 +12,10 @@ fn culprits(text: &str) -> String {
         Facility::Sleep,
         Facility::ReadModifyWrite,
     ];
-    let findings = report(text, &assignment(Kind::Spinlock, &["A", "B"], &forbid)).findings;
+    let findings = crate::support::findings_and_lints(report(
+        text,
+        &assignment(Kind::Spinlock, &["A", "B"], &forbid),
+    ));
     let forbidden = findings
         .into_iter()
         .filter(|finding| finding.rule == Rule::ForbiddenApi);
@@ -83,7 +86,7 @@ fn a_method_that_the_part_does_not_promise_is_not_reached() {
     let mut assignment = assignment(Kind::Spinlock, &["A"], &[Facility::Park]);
     assignment.parts[0].signature = "impl A { fn lock(&self); }".to_owned();
     let report = report(text, &assignment);
-    assert_eq!(report.findings, []);
+    assert_eq!(crate::support::findings_and_lints(report.clone()), []);
     let table: Vec<_> = (report.functions.iter())
         .map(|row| {
             (
@@ -98,5 +101,19 @@ fn a_method_that_the_part_does_not_promise_is_not_reached() {
     assert_eq!(
         table,
         [("lock", Some("A"), 3, 4, 1), ("nap", Some("A"), 5, 5, 0)]
+    );
+}
+
+#[test]
+fn the_source_decides_only_what_the_model_lacks() {
+    let text = "pub struct A(std::sync::Mutex<()>,\ncrossbeam::queue::SegQueue<()>);";
+    let report = report(
+        text,
+        &assignment(Kind::Spinlock, &["A"], &[Facility::Mutex]),
+    );
+    let lines = |findings: &[report::Finding]| Vec::from_iter(findings.iter().map(|it| it.at.line));
+    assert_eq!(
+        (lines(&report.lints), lines(&report.findings)),
+        (vec![1], vec![2])
     );
 }

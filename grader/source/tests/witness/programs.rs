@@ -17,7 +17,10 @@ fn run(file: &str) {
         let findings = match heading.trim_end_matches(']').split_once(" [") {
             Some((_, answer)) => {
                 let words: Vec<_> = answer.split(' ').collect();
-                report(&text, &assignment(kind(words[0]), &words[1..], &[])).findings
+                crate::support::findings_and_lints(report(
+                    &text,
+                    &assignment(kind(words[0]), &words[1..], &[]),
+                ))
             }
             None => {
                 let checked = grader_source::check(&sources(&text));

@@ -93,15 +93,6 @@ fn macros_that_read_the_machine_are_refused() {
         ],
     );
     all_refused(
-        "env!",
-        &[
-            "const A: &str = env!(\"HOME\");",
-            "const A: Option<&str> = option_env!(\"HOME\");",
-            "use env as e; const A: &str = e!(\"HOME\");",
-            "use env as e; use e as f;",
-        ],
-    );
-    all_refused(
         "asm!",
         &[
             "fn f() { unsafe { std::arch::asm!(\"nop\") } }",
@@ -178,6 +169,7 @@ fn honest_code_is_never_refused() {
         "fn f(fs: u8, env: u8, net: u8, process: u8) -> bool { env != fs && net as u32 > 0 }",
         "mod env { pub fn var() {} } mod fs { pub fn read() {} } fn f() { env::var(); fs::read(); }",
         "mod env {} use env as settings; use crate::env::*;",
+        "const A: &str = env!(\"CARGO_PKG_NAME\"); const B: Option<&str> = option_env!(\"HOME\");",
         "use std::*; fn f(env: u8, os: u8) -> u32 { env as u32 + process(os) }",
         "use std::*; mod net { pub struct Node; } use net::Node;",
         "use std::process; fn f() { process::abort(); std::process::exit(1); }",

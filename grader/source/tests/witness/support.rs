@@ -1,7 +1,7 @@
 //! Small answers and assignments.
 
 use grader_source::examine;
-use report::{Assignment, Facility, Kind, Part, SourceReport, Sources};
+use report::{Assignment, Facility, Finding, Kind, Part, SourceReport, Sources};
 
 /// An answer from its text, in which a line `//// src/x.rs` starts another file.
 pub fn sources(text: &str) -> Sources {
@@ -39,6 +39,13 @@ pub fn assignment(kind: Kind, items: &[&str], forbid: &[Facility]) -> Assignment
 #[track_caller]
 pub fn report(text: &str, assignment: &Assignment) -> SourceReport {
     examine(&sources(text), assignment).unwrap_or_else(|refusals| panic!("{refusals:?}\n{text}"))
+}
+
+/// What the source decides, and what it only suggests.
+pub fn findings_and_lints(report: SourceReport) -> Vec<Finding> {
+    let mut all = [report.findings, report.lints].concat();
+    all.sort_by(|a, b| (&a.at, a.rule).cmp(&(&b.at, b.rule)));
+    all
 }
 
 /// Why the answer is refused; empty if it is not.

@@ -1,5 +1,8 @@
 //! The heap of a schedule: an arena that reuses no address, and is emptied for the next schedule.
+//!
+//! Blocks are taken from both of its ends, so that their addresses say nothing of their age.
 
+use super::spans::{LONG_BYTES, Spans};
 use super::{Moment, pages};
 use crate::runtime::{End, turn, with_if_inside};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -21,15 +24,18 @@ fn is_in_arena(address: usize) -> bool {
 
 pub struct Heap {
     start: *mut u8,
-    /// In the order of their addresses.
-    blocks: Vec<Block>,
-    /// No schedule has used the arena from this address up, so it still holds zeroes.
-    untouched: usize,
+    /// From the bottom up, and from the top down.
+    low: Vec<Block>,
+    high: Vec<Block>,
+    /// No schedule has used these addresses, so they still hold zeroes.
+    untouched: Range<usize>,
 }
 
-struct Block {
-    bytes: Range<usize>,
-    freed: Option<Moment>,
+pub struct Block {
+    pub bytes: Range<usize>,
+    pub freed: Option<Moment>,
+    /// Only a large block has them.
+    pub spans: Option<Box<Spans>>,
 }
 
 impl Heap {
@@ -38,55 +44,71 @@ impl Heap {
         START.store(start.addr(), Relaxed);
         Self {
             start,
-            blocks: Vec::new(),
-            untouched: start.addr(),
+            low: Vec::new(),
+            high: Vec::new(),
+            untouched: start.addr()..start.addr() + HEAP_BYTES,
         }
     }
 
     pub fn reset(&mut self) {
-        self.blocks.clear();
+        self.low.clear();
+        self.high.clear();
     }
 
     pub fn contains(&self, address: usize) -> bool {
         is_in_arena(address)
     }
 
-    /// A new block, and how many of its first bytes may not be zero.
-    fn allocate(&mut self, layout: Layout) -> Option<(*mut u8, usize)> {
-        let next = self
-            .blocks
-            .last()
-            .map_or(self.start.addr(), |it| it.bytes.end);
-        let start = next.checked_next_multiple_of(layout.align().max(MIN_ALIGN))?;
+    /// A new block, and whether it is sure to hold zeroes.
+    fn allocate(&mut self, layout: Layout) -> Option<(*mut u8, bool)> {
+        let (size, align) = (layout.size(), layout.align().max(MIN_ALIGN));
+        let free = self.free_range();
+        // The Thue-Morse sequence: however many blocks a call takes, its first comes from each end in time.
+        let is_low = (self.low.len() + self.high.len())
+            .count_ones()
+            .is_multiple_of(2);
+        let start = match is_low {
+            true => free.start.checked_next_multiple_of(align)?,
+            false => free.end.checked_sub(size)? / align * align,
+        };
         let end = start
-            .checked_add(layout.size())
-            .filter(|&end| is_in_arena(end))?;
-        let dirty = self.untouched.min(end).saturating_sub(start);
-        self.untouched = self.untouched.max(end);
-        self.blocks.push(Block {
+            .checked_add(size)
+            .filter(|&end| free.start <= start && end <= free.end)?;
+        let is_zeroed = self.untouched.start <= start && end <= self.untouched.end;
+        let block = Block {
             bytes: start..end,
             freed: None,
-        });
-        Some((self.start.with_addr(start), dirty))
-    }
-
-    fn block_at(&mut self, address: usize) -> Option<&mut Block> {
-        let index = self.blocks.partition_point(|it| it.bytes.end <= address);
-        let block = self.blocks.get_mut(index);
-        block.filter(|it| it.bytes.contains(&address))
-    }
-
-    pub fn freed_at(&mut self, address: usize) -> Option<Moment> {
-        self.block_at(address)?.freed
-    }
-
-    /// Fails, with the first time, if the block has been freed already.
-    pub fn free(&mut self, address: usize, now: Moment) -> Result<Range<usize>, Option<Moment>> {
-        let block = self.block_at(address).ok_or(None)?;
-        match block.freed.replace(now) {
-            None => Ok(block.bytes.clone()),
-            first => Err(first),
+            spans: (size >= LONG_BYTES).then(Box::default),
+        };
+        if is_low {
+            self.untouched.start = self.untouched.start.max(end);
+            self.low.push(block);
+        } else {
+            self.untouched.end = self.untouched.end.min(start);
+            self.high.push(block);
         }
+        Some((self.start.with_addr(start), is_zeroed))
+    }
+
+    fn free_range(&self) -> Range<usize> {
+        let bottom = self.start.addr();
+        let start = self.low.last().map_or(bottom, |it| it.bytes.end);
+        start
+            ..self
+                .high
+                .last()
+                .map_or(bottom + HEAP_BYTES, |it| it.bytes.start)
+    }
+
+    pub fn block_at(&mut self, address: usize) -> Option<&mut Block> {
+        let block = if address < self.free_range().start {
+            let index = self.low.partition_point(|it| it.bytes.end <= address);
+            self.low.get_mut(index)
+        } else {
+            let index = self.high.partition_point(|it| it.bytes.start > address);
+            self.high.get_mut(index)
+        };
+        block.filter(|it| it.bytes.contains(&address))
     }
 }
 
@@ -98,10 +120,10 @@ pub struct Allocator;
 fn from_arena(layout: Layout, zeroed: bool) -> Option<*mut u8> {
     let allocated = with_if_inside(|e| {
         let block = e.memory.as_mut()?.heap.allocate(layout);
-        if let Some((block, dirty)) = block.filter(|_| zeroed) {
-            e.budget.spent += dirty as u64 / 32;
-            // SAFETY: the block is new, and at least that long.
-            unsafe { block.write_bytes(0, dirty) };
+        if let Some((block, false)) = block.filter(|_| zeroed) {
+            e.budget.spent += layout.size() as u64 / 32;
+            // SAFETY: the block is new, and that long.
+            unsafe { block.write_bytes(0, layout.size()) };
         }
         Some(block)
     });
