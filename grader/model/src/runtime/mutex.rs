@@ -174,6 +174,15 @@ impl Execution {
     }
 
     pub fn release(&mut self, mutex: usize) {
+        // To give way to another thread is to back off, and not only to try again.
+        if self.me().lock_timeouts > 0
+            && self
+                .threads
+                .iter()
+                .any(|it| it.pending == Pending::Lock(mutex))
+        {
+            self.me().lock_timeouts = 0;
+        }
         let state = &mut self.mutexes[mutex];
         if let Some(owner) = state.owner.take() {
             self.threads[owner].mutexes_held -= 1;

@@ -96,7 +96,7 @@ fn a_spinner_that_watches_the_clock_may_see_a_long_time_pass() {
         });
     };
     passes(move || program(false));
-    fails("gave up", move || program(true));
+    fails("a scoped thread panicked", move || program(true));
 }
 
 #[test]
@@ -107,13 +107,18 @@ fn a_condition_variable_of_parking_lot_serves_one_mutex_at_a_time() {
             parking_lot::Condvar::new(),
         );
         thread::scope(|s| {
-            s.spawn(|| changed.wait_while(&mut locks[0].lock(), |()| true));
+            let (locks, changed) = (&locks, &changed);
+            for lock in [0, second] {
+                s.spawn(move || changed.wait_while(&mut locks[lock].lock(), |()| true));
+            }
             probe::rest(0);
-            probe::spawn("other", None, Box::new(|| probe::pass()));
-            changed.wait(&mut locks[second].lock());
+            assert!(
+                (1..=2).all(|it| probe::activity_at_rest(it) != Activity::Finished),
+                "one has panicked"
+            );
             probe::pass();
         });
     };
     passes(move || program(0));
-    fails("attempted to use a condition variable", move || program(1));
+    fails("one has panicked", move || program(1));
 }

@@ -46,7 +46,9 @@ mod system {
 
     impl Stack {
         pub fn of_thread(index: usize) -> Self {
-            let start = map(index * MAPPED_BYTES, MAPPED_BYTES);
+            // The order of the stacks says nothing of the order of the threads.
+            let slot = index.reverse_bits() >> (usize::BITS - MAX_THREADS.ilog2());
+            let start = map(slot * MAPPED_BYTES, MAPPED_BYTES);
             // SAFETY: these pages have just been mapped, and hold nothing.
             unsafe { libc::mprotect(start.cast(), GUARD_BYTES, libc::PROT_NONE) };
             Self(start)
