@@ -25,6 +25,7 @@ pub fn demonstrate(
         },
         folder: None,
         survey: || {},
+        endless_steps: Default::default(),
         tests: Vec::new(),
     };
     let mut part = Part {

@@ -53,6 +53,8 @@ pub struct Judgement {
     pub broadcasts: Vec<Location>,
     /// What it has taken of the answer's budget.
     pub steps: u64,
+    /// Whether it fails by an endless loop.
+    pub is_endless: bool,
     /// What explains the failure, provided that the parts which this one is built on pass.
     pub if_bases_pass: Option<Finding>,
 }
@@ -63,6 +65,7 @@ impl From<Verdict> for Judgement {
             verdict,
             broadcasts: Vec::new(),
             steps: 0,
+            is_endless: false,
             if_bases_pass: None,
         }
     }
@@ -101,6 +104,7 @@ impl Suite {
         };
         let settings = Settings {
             guard_atomics: self.kind(test) == Kind::Monitor,
+            endless_steps: self.endless_steps.get().copied(),
 
             report_uses: FACILITIES
                 .iter()
@@ -157,6 +161,7 @@ impl Suite {
         let weak = cause.iter().filter(|it| it.rule == Rule::WeakOrdering);
         let weak = Vec::from_iter(weak.flat_map(Cause::sites));
         let run = explorer.pinpoint(&run);
+        judgement.is_endless = matches!(run.end, End::Failed(Failure::EndlessLoop(_)));
         if cause.is_none() {
             judgement.if_bases_pass = self.unguarded_closure(test, &test.cases[index + 1..], &run);
         }

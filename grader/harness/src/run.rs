@@ -29,6 +29,9 @@ struct Job {
     task: Task,
     /// Its share of the answer's budget.
     steps: u64,
+    /// Whether the share is too small to follow an endless loop, and other tests have found one.
+    #[serde(default)]
+    expects_endless_loop: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

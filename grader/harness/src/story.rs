@@ -78,7 +78,8 @@ fn subject_of(end: &End) -> Option<ThreadIndex> {
         End::Failed(
             Failure::Endless(thread)
             | Failure::EndlessLoop(thread)
-            | Failure::StackOverflow(thread),
+            | Failure::StackOverflow(thread)
+            | Failure::OutOfMemory(thread),
         ) => Some(*thread),
         _ => None,
     }

@@ -4,7 +4,7 @@ use crate::scenario::{self, Random};
 use model::engine::{Plan, Scenario};
 
 use report::{Assignment, Engine, STRESS_CHECK};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
 pub(crate) const SEARCH_WORK: u64 = 600_000;
@@ -20,6 +20,8 @@ pub struct Suite {
     pub(crate) folder: Option<&'static str>,
     /// See [`model::survey`].
     pub(crate) survey: fn(),
+    /// Set in a job that knows the answer to have an endless loop.
+    pub(crate) endless_steps: OnceLock<u64>,
     pub(crate) tests: Vec<Test>,
 }
 
@@ -67,6 +69,7 @@ impl Suite {
             assignment,
             folder,
             survey,
+            endless_steps: OnceLock::new(),
             tests: Vec::new(),
         }
     }

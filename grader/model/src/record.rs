@@ -75,7 +75,7 @@ pub enum Action {
     CountRead(u64),
     /// An access that fails a pinpointed schedule.
     Memory(Touch),
-    /// The thread is stopped in plain code, which loops or recurses without end.
+    /// The thread is stopped in plain code, which loops, recurses or allocates without end.
     Stuck,
     Panic(String),
 }
@@ -200,6 +200,8 @@ pub struct Standing {
     pub activity: Activity,
     /// The operation that it is at.
     pub site: Option<Site>,
+    /// The calls that led there, in a [pinpointed](crate::engine::Explorer::pinpoint) schedule.
+    pub stack: Option<CallStack>,
     /// The test's call that it is inside.
     pub call: Option<&'static str>,
     /// Whether the answer has started it, and not the test.
@@ -239,6 +241,8 @@ pub enum Failure {
     },
     /// A thread runs plain code without end.
     EndlessLoop(ThreadIndex),
+    /// A thread takes the answer past the memory that it may use.
+    OutOfMemory(ThreadIndex),
     /// A thread needs more stack than a real one has.
     StackOverflow(ThreadIndex),
     /// No thread can move, and the scenario is not over.

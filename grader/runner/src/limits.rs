@@ -27,10 +27,10 @@ pub const COMPILING_THE_TESTS: Limits = Limits {
     ..COMPILING_AN_ANSWER
 };
 
-/// The test binary has watchdogs of its own, which end a single test much sooner.
+/// The test binary counts its own steps and memory, which ends a single test much sooner.
 pub const TESTING: Limits = Limits {
     cpu_seconds: 600,
-    memory: 1024 * MIB,
+    memory: 2048 * MIB,
     file_size: 0,
     ..COMPILING_AN_ANSWER
 };

@@ -8,6 +8,7 @@ mod authoring;
 mod bad_input;
 mod check;
 mod desk;
+mod engine;
 mod explain;
 mod gradebook;
 mod intake;

@@ -1,6 +1,7 @@
 //! The rules that show in where the threads stand: `lock-order`, `wait-holding-lock`, `busy-wait`.
 
 use super::{Cause, Inquiry, subject};
+use crate::place;
 use model::record::{Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
 use report::{Kind, Rule};
 
@@ -33,7 +34,7 @@ impl Inquiry<'_> {
         mutexes_held(&self.run.events, thread).first()?.1
     }
 
-    pub(super) fn lock_order(&self) -> Option<Cause> {
+    pub(super) fn lock_order(&mut self) -> Option<Cause> {
         let standings = &self.run.standings;
         let in_cycle = |&start: &ThreadIndex| {
             let chain = std::iter::successors(self.holder(start), |&thread| self.holder(thread));
@@ -62,12 +63,25 @@ impl Inquiry<'_> {
             "{} takes a lock that it already holds",
             subject(standings[thread].call)
         );
-        let cause = Cause::new(Rule::LockOrder, site, message, "waits for itself here");
-        Some(
-            cause
-                .beside(self.locked_at(thread), "first taken here")
-                .within(standings[thread].call),
-        )
+        let (first, call) = (self.locked_at(thread), standings[thread].call);
+        // The lock may be taken in a helper, or in another method, that is right in itself.
+        let stack = self
+            .explorer
+            .pinpoint(&self.run)
+            .standings
+            .swap_remove(thread)
+            .stack;
+        let cause = match stack.and_then(|stack| place::on_stack(&stack).skip(1).last()) {
+            Some(caller) => Cause::new(
+                Rule::LockOrder,
+                caller,
+                message,
+                "called with the lock held",
+            )
+            .beside(Some(site), "waits for itself here"),
+            None => Cause::new(Rule::LockOrder, site, message, "waits for itself here"),
+        };
+        Some(cause.beside(first, "first taken here").within(call))
     }
 
     /// Whether the thread's last change at this site took a free word, from zero.

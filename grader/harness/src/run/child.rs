@@ -29,6 +29,9 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
         // SAFETY: the only other thread is the watchdog, which uses no static of `std`'s.
         unsafe { suite.take_over_process() };
         model::engine::allow_steps(job.steps);
+        if job.expects_endless_loop {
+            suite.endless_steps.get_or_init(|| job.steps / 2);
+        }
         match job.task {
             Task::Test(test) => vec![suite.judge(&suite.tests[test])],
             Task::Advice(broadcasts) => advice::try_narrowing(suite, &broadcasts),

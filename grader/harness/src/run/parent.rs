@@ -63,9 +63,8 @@ impl Parent {
                     )
                     .into();
             }
-            let steps = self.budget_after(place);
-            let task = Task::Test(self.order[place]);
-            let mut judgement = judge_in_child(test, &Job { task, steps });
+            let mut judgement =
+                judge_in_child(test, &self.job(Task::Test(self.order[place]), place));
             let finding = judgement
                 .if_bases_pass
                 .take()
@@ -85,6 +84,18 @@ impl Parent {
         let mut of_bases =
             (0..place).filter(|&other| bases.contains(&self.test(other).part.as_str()));
         !bases.is_empty() && of_bases.all(|other| self.verdict(other).outcome == Outcome::Passed)
+    }
+
+    /// A job that comes after so many tests.
+    fn job(&self, task: Task, tests: usize) -> Job {
+        let steps = self.budget_after(tests);
+        let expects_endless_loop =
+            steps == LAST_STEPS && (0..tests).any(|place| self.judgement(place).is_endless);
+        Job {
+            task,
+            steps,
+            expects_endless_loop,
+        }
     }
 
     /// The steps for the next job, given what so many tests take.
@@ -131,12 +142,9 @@ impl Parent {
             .into_iter()
             .map(|(at, parts)| (at.clone(), parts.into_iter().cloned().collect()));
         // An experiment that crashes has only shown that there is no advice to give.
-        let judgements = run_child(&Job {
-            task: Task::Advice(broadcasts.collect()),
-            steps: self.budget_after(self.len()),
-        })
-        .ok()
-        .and_then(Result::ok);
+        let judgements = run_child(&self.job(Task::Advice(broadcasts.collect()), self.len()))
+            .ok()
+            .and_then(Result::ok);
         judgements
             .into_iter()
             .flatten()

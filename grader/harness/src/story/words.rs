@@ -244,7 +244,12 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
  and a spinlock's must look at the atomic.",
             name(*thread)
         ),
-        Failure::StackOverflow(thread) => format!("{} overflows its stack", name(*thread)),
+        Failure::StackOverflow(thread) => {
+            format!("{} recurses until it overflows its stack", name(*thread))
+        }
+        Failure::OutOfMemory(thread) => {
+            format!("{} takes the answer past 1 GiB of memory", name(*thread))
+        }
         Failure::Stuck => {
             let inside = run
                 .standings

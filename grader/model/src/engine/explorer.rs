@@ -403,6 +403,7 @@ impl Explorer {
                     | Failure::Endless(_)
                     | Failure::EndlessLoop(_)
                     | Failure::StackOverflow(_)
+                    | Failure::OutOfMemory(_)
             )
         ) {
             return None;

@@ -9,7 +9,7 @@ use std::cell::Cell;
 /// What an operation on a lock or an atomic costs, with its share of the scheduling.
 pub const OPERATION_STEPS: u64 = 200;
 /// Plain code that runs this long with no operation is taken to be an endless loop. It is more
-/// than 20 million turns of a short loop.
+/// than 20 million turns of a loop that only counts.
 pub const ENDLESS_STEPS: u64 = 1 << 28;
 /// Plain code is looked at only once it has run this long, which ordinary code never does.
 const STRIDE: u32 = 1 << 12;
@@ -75,7 +75,7 @@ fn end_stride() {
     STEPS_TO_STRIDE.set(STRIDE);
     let goes_on = with_if_inside(|e| {
         e.spend(STRIDE.into());
-        e.plain_streak += u64::from(STRIDE);
+        e.plain_streak = e.budget.spent - *e.plain_streak_start.get_or_insert(e.budget.spent);
         e.me().spin.delay((STRIDE / STEPS_IN_A_HINT).into());
         e.add_idle_work(u64::from(STRIDE) / OPERATION_STEPS);
         if e.plain_streak > e.settings.endless_steps.unwrap_or(ENDLESS_STEPS) {
@@ -99,6 +99,7 @@ impl Execution {
 
     /// Notes that the plain code has come to an operation, and so was no endless loop.
     pub fn end_plain_streak(&mut self) {
+        self.plain_streak_start = None;
         let streak = std::mem::take(&mut self.plain_streak);
         self.longest_plain_streak = self.longest_plain_streak.max(streak);
     }

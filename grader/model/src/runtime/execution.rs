@@ -25,7 +25,7 @@ use std::time::Duration;
 const MAX_EVENTS: usize = 200_000;
 
 /// A call stack takes long to capture, and a schedule is shown in fewer steps than this.
-const MAX_STACKS: usize = 1_000;
+pub const MAX_STACKS: usize = 1_000;
 
 /// How a schedule ends.
 #[derive(Debug, Clone, PartialEq)]
@@ -74,6 +74,8 @@ pub struct Execution {
     /// The steps since the last operation, and the most that have led to one.
     pub plain_streak: u64,
     pub longest_plain_streak: u64,
+    /// What had been spent when that streak became long enough to look at.
+    pub plain_streak_start: Option<u64>,
 
     /// The serial number of the latest atomic store, and of the latest that all threads see.
     pub stores: u32,

@@ -231,16 +231,7 @@ impl Execution {
         for address in ended_atomics {
             self.word_at.remove(&address);
         }
-        match recorded {
-            Ok(true) => true,
-            Ok(false) => {
-                self.finish(End::Limit(
-                    "a schedule uses more memory than can be checked",
-                ));
-                false
-            }
-            Err(Access { at, .. }) => self.report_race(at, now),
-        }
+        recorded.map_or_else(|earlier| self.report_race(earlier.at, now), |()| true)
     }
 
     /// As [`Execution::touch`], from a function whose frame ends at `here`.
@@ -260,7 +251,10 @@ impl Execution {
         self.touch(address, size_of::<T>(), Touch::AtomicRead);
     }
 
-    fn free(&mut self, address: usize) {
+    fn free(&mut self, address: usize, size: usize) {
+        if let Some(Memory { heap, .. }) = self.memory.as_deref_mut() {
+            heap.live_bytes = heap.live_bytes.saturating_sub(size);
+        }
         let now = self.next_moment(Touch::Free);
         let (Some(now), Some(memory)) = (now, &mut self.memory) else {
             return;

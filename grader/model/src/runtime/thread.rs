@@ -61,6 +61,7 @@ pub struct Thread {
 
     pub pending: Pending,
     pub site: Option<Site>,
+    pub stack: Option<crate::record::CallStack>,
     pub call: Option<&'static str>,
     pub calls: u32,
     pub notifies: u32,
@@ -204,6 +205,7 @@ impl Execution {
             name: self.name(index),
             activity,
             site: thread.site.filter(|_| !is_in_the_test),
+            stack: thread.stack.clone(),
             call: thread.call,
             is_answers_own: thread.role == ANSWERS_ROLE,
         }

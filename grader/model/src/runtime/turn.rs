@@ -42,7 +42,11 @@ fn switch(question: Option<Question>) -> u32 {
 pub fn stop(pending: Pending, site: Option<Site>) {
     with(|e| {
         e.end_plain_streak();
+        let is_shown = e.pinpoint.is_some()
+            && matches!(pending, Pending::Lock(_))
+            && e.events.len() < super::execution::MAX_STACKS;
         let me = e.me();
+        me.stack = is_shown.then(crate::record::CallStack::capture);
         me.pending = pending;
         me.site = site.or(me.site);
     });

@@ -4,14 +4,17 @@
 
 use super::spans::{LONG_BYTES, Spans};
 use super::{Moment, pages};
+use crate::record::Failure;
 use crate::runtime::{End, turn, with_if_inside};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Half of what the sandbox gives a test.
-const HEAP_BYTES: usize = 512 << 20;
+/// What an answer may have allocated at one time, as the handouts say.
+const MAX_LIVE_BYTES: usize = 1 << 30;
+/// It holds the freed blocks too. Windows sets memory aside for all of it, used or not.
+const HEAP_BYTES: usize = if cfg!(windows) { 256 << 20 } else { 1280 << 20 };
 /// No two blocks share a word of shadow memory.
 const MIN_ALIGN: usize = 16;
 
@@ -29,6 +32,7 @@ pub struct Heap {
     high: Vec<Block>,
     /// No schedule has used these addresses, so they still hold zeroes.
     untouched: Range<usize>,
+    pub live_bytes: usize,
 }
 
 pub struct Block {
@@ -44,6 +48,7 @@ impl Heap {
         START.store(start.addr(), Relaxed);
         Self {
             start,
+            live_bytes: 0,
             low: Vec::new(),
             high: Vec::new(),
             untouched: start.addr()..start.addr() + HEAP_BYTES,
@@ -51,6 +56,7 @@ impl Heap {
     }
 
     pub fn reset(&mut self) {
+        self.live_bytes = 0;
         self.low.clear();
         self.high.clear();
     }
@@ -119,18 +125,26 @@ pub struct Allocator;
 /// `None` for code that is no model thread's.
 fn from_arena(layout: Layout, zeroed: bool) -> Option<*mut u8> {
     let allocated = with_if_inside(|e| {
-        let block = e.memory.as_mut()?.heap.allocate(layout);
-        if let Some((block, false)) = block.filter(|_| zeroed) {
+        let heap = &mut e.memory.as_mut()?.heap;
+        heap.live_bytes = heap.live_bytes.saturating_add(layout.size());
+        if heap.live_bytes > MAX_LIVE_BYTES {
+            e.fail_in_plain_code(End::Failed(Failure::OutOfMemory(e.current)));
+            return Some(None);
+        }
+        let Some((block, is_zeroed)) = heap.allocate(layout) else {
+            e.finish(End::Limit(
+                "one schedule allocates more memory than the model has",
+            ));
+            return Some(None);
+        };
+        if zeroed && !is_zeroed {
             e.budget.spent += layout.size() as u64 / 32;
             // SAFETY: the block is new, and that long.
             unsafe { block.write_bytes(0, layout.size()) };
         }
-        Some(block)
+        Some(Some(block))
     });
-    match allocated?? {
-        Some((block, _)) => Some(block),
-        None => turn::halt(End::Limit("a schedule allocates more than 512 MiB")),
-    }
+    Some(allocated??.unwrap_or_else(|| turn::abandon()))
 }
 
 // SAFETY: blocks of the arena do not overlap, and stay until the threads that can reach them have
@@ -162,7 +176,7 @@ unsafe impl GlobalAlloc for Allocator {
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         if is_in_arena(block.addr()) {
-            with_if_inside(|e| e.free(block.addr()));
+            with_if_inside(|e| e.free(block.addr(), layout.size()));
         } else {
             unsafe { System.dealloc(block, layout) }
         }

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 const WORD: usize = 8;
 const WORDS_IN_PAGE: usize = 512;
-/// About 130 MB of them, which stand for 32 MB of the answer's memory.
+/// About 130 MB of them, which stand for 32 MB of the answer's memory. Past that, all are forgotten.
 const MAX_ACCESSES: usize = 1 << 22;
 /// More than the pages that a small scenario has in use, so that they seldom share a slot.
 const RECENT_PAGES: usize = 251;
@@ -97,7 +97,7 @@ impl Shadow {
         })
     }
 
-    /// Fails with the access that this one races with. Gives false if there is no room for it.
+    /// Fails with the access that this one races with.
     ///
     /// Each byte of an atomic that a plain write replaces is added to `ended_atomics`.
     pub fn record(
@@ -107,8 +107,11 @@ impl Shadow {
         at: Moment,
         observer: &Observer,
         ended_atomics: &mut Vec<usize>,
-    ) -> Result<bool, Access> {
+    ) -> Result<(), Access> {
         for word in words(&range) {
+            if self.accesses.len() == MAX_ACCESSES {
+                self.reset();
+            }
             let (head, bytes) = (self.head(word), mask(word, &range));
             let (mut link, mut vacant) = (self.heads[head], None);
             while let Some(old) = self.accesses.get_mut((link as usize).wrapping_sub(1)) {
@@ -138,16 +141,14 @@ impl Shadow {
                 self.accesses[index] = new(self.accesses[index].next);
                 continue;
             }
-            if self.accesses.len() == MAX_ACCESSES {
-                return Ok(false);
-            }
+
             if self.heads[head] == 0 {
                 self.used.push(head as u32);
             }
             self.accesses.push(new(self.heads[head]));
             self.heads[head] = self.accesses.len() as Link;
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Clears a block that is freed. Returns an access to it that the freeing races with.
