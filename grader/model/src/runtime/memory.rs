@@ -23,7 +23,7 @@ use super::thread::MAX_THREADS;
 use super::{AddressMap, End, Execution};
 use crate::record::{Action, Failure, ThreadIndex, Touch};
 use heap::{Block, Heap};
-use shadow::{Access, Shadow};
+use shadow::Shadow;
 use statics::Snapshot;
 use std::ops::Range;
 

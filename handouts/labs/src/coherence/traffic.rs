@@ -112,6 +112,7 @@ fn requests_per_turn(new_lock: NewLock, cpus: usize, hold: u32) -> Result<f64, T
         End::Passed => return Ok(requests(&run.events, cpus) as f64 / (cpus * TURNS) as f64),
         End::Failed(Failure::Unwritten(_)) => return Err(Trouble::Unwritten),
         End::Failed(Failure::Assertion { message, .. }) => message,
+        End::Failed(Failure::Overlap { .. }) => "two threads are inside at once".to_owned(),
         End::Failed(Failure::Panic(panic)) => panic.message,
         End::Failed(_) => "a thread never gets the lock".to_owned(),
         End::Limit(reason) => reason.to_owned(),
