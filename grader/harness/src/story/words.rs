@@ -105,9 +105,13 @@ impl<'a> Words<'a> {
         match access.kind {
             AccessKind::Load => (StepKind::Action, format!("{method}: {before}")),
             AccessKind::StaleLoad => (StepKind::Culprit, format!("{method}: {before}, stale")),
-            _ if access.is_out_of_order && access.kind != AccessKind::ExchangeFailed => (
+            AccessKind::Store if access.is_out_of_order => (
                 StepKind::Culprit,
                 format!("{method}: {after}, lands before an earlier store"),
+            ),
+            AccessKind::Modify | AccessKind::Exchanged if access.is_out_of_order => (
+                StepKind::Culprit,
+                format!("{method}: {before} -> {after}, stale"),
             ),
             AccessKind::ExchangeFailed if access.is_out_of_order => (
                 StepKind::Culprit,
