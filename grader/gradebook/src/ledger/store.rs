@@ -247,7 +247,9 @@ impl Store {
         if self.access == Access::DryRun {
             return Ok(());
         }
-        let Waiting { files, .. } = std::mem::take(&mut *self.waiting());
+        // Held to the end, or a reader could find a file neither here nor on the disk.
+        let mut waiting = self.waiting();
+        let Waiting { files, .. } = std::mem::take(&mut *waiting);
         files
             .par_iter()
             .try_for_each(|((kind, name), bytes)| self.write_synced(&kind.path(name), bytes))?;
@@ -341,5 +343,25 @@ impl Drop for Store {
         if self.access == Access::Write {
             let _ = fs::remove_dir(self.path(UNFINISHED));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_can_be_read_while_it_is_being_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path(), Access::Write, || {}).unwrap();
+        let names = Vec::from_iter((0..100).map(|byte| store.put(Kind::Work, vec![byte]).unwrap()));
+        std::thread::scope(|scope| {
+            let flushing = scope.spawn(|| store.flush().unwrap());
+            while !flushing.is_finished() {
+                names
+                    .iter()
+                    .for_each(|name| _ = store.get(Kind::Work, name).unwrap());
+            }
+        });
     }
 }
