@@ -74,7 +74,7 @@ impl File {
 impl Gradebook {
     fn add(&mut self, facts: impl IntoIterator<Item = Fact>) {
         for fact in facts {
-            self.term = None;
+            self.term.take_if(|_| !Term::outlasts(&fact));
             Arc::make_mut(&mut self.facts).add(fact.clone());
             self.added.push(fact);
         }
@@ -95,7 +95,14 @@ impl Gradebook {
     }
 
     fn term(&mut self) -> Result<Arc<Term>> {
-        let term = match self.term.take() {
+        if let Some(term) = self.term.as_mut().and_then(Arc::get_mut) {
+            term.facts = self.facts.clone();
+        }
+        let term = match self
+            .term
+            .take()
+            .filter(|term| Arc::ptr_eq(&term.facts, &self.facts))
+        {
             Some(term) => term,
             None => Arc::new(Term::new(self.facts.clone(), self.store.clone())?),
         };

@@ -5,6 +5,8 @@ use crate::course::{Course, Kind, Program};
 use crate::process::{self, timed};
 use crate::table::{Table, median, seconds};
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -26,6 +28,7 @@ pub fn measure(course: &Course, args: &Args) -> Result<String> {
             .iter()
             .find(|it| it.assignment == "monitors" && it.is_solution())
             .context("monitors has no solution")?;
+        term.make_evidence_distinct()?;
         let new = term.resubmissions(0, || right.made_distinct())?;
         let cached = term.resubmissions(RESUBMISSIONS, || right.clone())?;
         let what = format!("one resubmission of new code, with {students} students");
@@ -165,6 +168,33 @@ impl<'a> Term<'a> {
             )?;
         }
         Ok(fs::write(self.path("worksheet.csv"), worksheet)?)
+    }
+
+    /// In a real class no two students have the same evidence, so each gets a copy with its own digest.
+    fn make_evidence_distinct(&self) -> Result<()> {
+        let (folder, mut copies) = (self.path("gradebook/records/evidence"), 0_u32);
+        for file in fs::read_dir(self.path("gradebook/records/ledger"))? {
+            let path = file?.path();
+            let mut entry: Value = serde_json::from_slice(&fs::read(&path)?)?;
+            let facts = entry["facts"]
+                .as_array_mut()
+                .context("an entry has facts")?;
+            for name in facts
+                .iter_mut()
+                .filter_map(|it| it.pointer_mut("/examined/examination/evidence"))
+            {
+                copies += 1;
+                let padding = format!("{copies:b}").replace('0', " ").replace('1', "\n");
+                let copy =
+                    fs::read_to_string(folder.join(name.as_str().unwrap_or_default()))? + &padding;
+                let digest = &format!("{:x}", Sha256::digest(&copy))[..24];
+                fs::write(folder.join(digest), copy)?;
+                *name = digest.into();
+            }
+            fs::write(path, entry.to_string())?;
+        }
+        ensure!(copies > 0, "the ledger names no evidence");
+        process::output(self.grader("export")?.arg("gradebook")).map(drop)
     }
 
     /// The median time. The students from the `first` on each hand in a right answer to `monitors`.

@@ -8,6 +8,8 @@ use crate::views::{self, notices};
 use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::LazyLock;
+use std::thread;
 
 /// What a command did, or in a dry run would do.
 pub struct Outcome {
@@ -31,15 +33,18 @@ impl Gradebook {
     pub fn commit(mut self, command: &str, roll_call: &[String]) -> Result<Outcome> {
         self.store.check(self.facts.files())?;
         self.read_marks()?;
-        let before = self.term_before();
-        self.note_what_was_seen(before.as_ref())?;
+        // Only a change needs it, for its cause.
+        let (facts, store) = (self.before.clone(), self.store.clone());
+        let before = LazyLock::new(|| Term::new(facts, store).ok());
+        self.note_what_was_seen(&before)?;
         let entry = Entry {
             command: command.to_owned(),
             facts: std::mem::take(&mut self.added),
             typed: self.typed.clone(),
             ..Entry::default()
         };
-        self.conclude(entry, roll_call, |term, id, name, published, row| {
+        let has_news = !entry.facts.is_empty();
+        let cause = |term: &Term, id: &str, name: &str, published: &str, row: Option<&Row>| {
             let after = Side::new(
                 term,
                 id,
@@ -52,11 +57,11 @@ impl Gradebook {
                 Ok(before) => causes::cause(published, before.as_ref(), &after),
                 Err(_) => "a new run of the tests".to_owned(),
             }
+        };
+        thread::scope(|scope| {
+            scope.spawn(|| has_news.then(|| LazyLock::force(&before)));
+            self.conclude(entry, roll_call, cause)
         })
-    }
-
-    fn term_before(&self) -> Option<Term> {
-        Term::new(self.before.clone(), self.store.clone()).ok()
     }
 
     /// Somebody may have gone on marking while the tests ran, so the gradebook's own sheet is read only now.
@@ -84,7 +89,10 @@ impl Gradebook {
     }
 
     /// Notes the code that each new override was decided on, and whom each new name meant.
-    fn note_what_was_seen(&mut self, before: Option<&Term>) -> Result<()> {
+    fn note_what_was_seen(
+        &mut self,
+        before: &LazyLock<Option<Term>, impl FnOnce() -> Option<Term>>,
+    ) -> Result<()> {
         let term = self.term()?;
         let mut facts = Vec::new();
         for entry in term
@@ -95,8 +103,9 @@ impl Gradebook {
             let mut on = Decided::default();
             if let Some(id) = &entry.student {
                 let now = Side::graded(&term, id, &entry.assignment)?;
-                let then =
-                    before.and_then(|before| Side::graded(before, id, &entry.assignment).ok());
+                let then = before
+                    .as_ref()
+                    .and_then(|before| Side::graded(before, id, &entry.assignment).ok());
                 // Its author cannot have seen code that came in with it.
                 let is_unseen = now
                     .counted()

@@ -2,16 +2,16 @@
 
 use super::register::Register;
 use crate::course::{Policy, Syllabus};
-use crate::ledger::{Facts, Kind, Mark, Store};
+use crate::ledger::{Fact, Facts, Kind, Mark, Store};
 use crate::overrides::{Decision, Override, Reader};
 use crate::roster;
 use crate::submission::{Submission, Work};
 use crate::text::decode;
 use crate::text::digest::digest_of;
 use anyhow::{Context, Result, anyhow};
-use report::{Assignment, Rubric, Rule};
+use report::{Assignment, Evidence, Rubric, Rule};
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub struct Term {
     pub facts: Arc<Facts>,
@@ -31,6 +31,8 @@ pub struct Term {
     /// Places in `overrides` and in the marks, by student. `None` is everybody.
     overrides_of: HashMap<Option<String>, Vec<usize>>,
     marks_of: HashMap<String, Vec<usize>>,
+    /// Each file of evidence that has been read. It is kept from the second time on, as a group's is.
+    evidence: Mutex<HashMap<String, Option<Arc<Evidence>>>>,
 }
 
 impl Term {
@@ -105,6 +107,7 @@ impl Term {
             overrides,
             overrides_of,
             marks_of,
+            evidence: Mutex::default(),
         })
     }
 
@@ -159,6 +162,25 @@ impl Term {
         marks
             .filter(|mark| mark.question == question && mark.assignment == assignment)
             .collect()
+    }
+
+    pub fn evidence(&self, file: &str) -> Result<Arc<Evidence>> {
+        let read = || self.evidence.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = read().get(file).cloned();
+        if let Some(Some(evidence)) = known {
+            return Ok(evidence);
+        }
+        let evidence: Arc<Evidence> = self.store.get_json(Kind::Evidence, file)?;
+        read().insert(file.to_owned(), known.map(|_| evidence.clone()));
+        Ok(evidence)
+    }
+
+    /// Whether this fact leaves all that a term has read and indexed as it is.
+    pub fn outlasts(fact: &Fact) -> bool {
+        matches!(
+            fact,
+            Fact::Examined { .. } | Fact::Decided { .. } | Fact::Identified { .. }
+        )
     }
 
     pub fn work(&self, submission: &Submission) -> Result<Work> {

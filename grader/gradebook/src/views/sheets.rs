@@ -6,10 +6,11 @@ use super::remarks::{remarks, why_no_total};
 use crate::grades::{Row, Term};
 use crate::ledger::{Change, Entry, Ledger};
 use crate::text::csv::{self, guard};
-use report::{FORMAT, SubmissionResult};
-use serde::Serialize;
-use std::collections::BTreeMap;
-use std::io::{BufWriter, Write};
+use rayon::prelude::*;
+use report::FORMAT;
+
+/// How many students' results are in memory as text at once.
+const ROWS_AT_ONCE: usize = 64;
 
 /// A cell is empty after the grader's error.
 fn points(score: Option<f64>, why_none: &str) -> String {
@@ -98,28 +99,30 @@ pub fn changes(ledger: &Ledger) -> Vec<u8> {
     )
 }
 
-/// As `--format json`, with whether each assignment was graded with hidden tests.
+/// As `--format json`, with whether each assignment was graded with hidden tests. Each student has one line.
 pub fn results<'a>(term: &'a Term, rows: &'a [Row], fingerprint: &str) -> Output<'a> {
-    #[derive(Serialize)]
-    struct Results<'a> {
-        format: u32,
-        hidden_tests: BTreeMap<&'a str, Option<bool>>,
-        submissions: Vec<&'a SubmissionResult>,
-    }
     Output::new(
         "results.json".to_owned(),
         fingerprint.to_owned(),
         move |to| {
-            let results = Results {
-                format: FORMAT,
-                hidden_tests: notices::use_of_hidden_tests(&term.facts),
-                submissions: rows.iter().map(|row| &row.result).collect(),
-            };
-            // A writer of a known type spares each small write a dynamic call.
-            let mut to = BufWriter::with_capacity(1 << 20, to);
-            serde_json::to_writer_pretty(&mut to, &results)?;
-            writeln!(to)?;
-            Ok(to.flush()?)
+            let hidden_tests = serde_json::to_string(&notices::use_of_hidden_tests(&term.facts))?;
+            write!(
+                to,
+                r#"{{"format":{FORMAT},"hidden_tests":{hidden_tests},"submissions":["#
+            )?;
+            let mut separator = "";
+            for some in rows.chunks(ROWS_AT_ONCE) {
+                let lines: Vec<_> = some
+                    .par_iter()
+                    .map(|row| serde_json::to_vec(&row.result))
+                    .collect();
+                for line in lines {
+                    writeln!(to, "{separator}")?;
+                    to.write_all(&line?)?;
+                    separator = ",";
+                }
+            }
+            Ok(writeln!(to, "\n]}}")?)
         },
     )
 }
