@@ -189,6 +189,11 @@ fn is_student(table: &Table, row: &Row) -> bool {
 
 fn entry(table: &Table, row: &Row, groups: &[(String, usize)]) -> Result<Entry> {
     let cell = |titles: &[&str]| row.get(table.column(titles)).to_owned();
+    // Some tools write a column of whole numbers as `102.0`.
+    let cell = |titles: &[&str]| match cell(titles).strip_suffix(".0") {
+        Some(whole) if whole.parse::<u64>().is_ok() => whole.to_owned(),
+        _ => cell(titles),
+    };
     let filled = |text: String| Some(text).filter(|text| !text.is_empty());
     let ids: Vec<_> = ID_TITLES
         .iter()
@@ -246,6 +251,12 @@ mod tests {
         let entries = roster("id,group,group monitors,Group Monitor (51)\ns1,a,,9\n").unwrap();
         assert_eq!(entries[0].group("spinlock"), Some("a"));
         assert_eq!(entries[0].group("monitors"), None);
+    }
+
+    #[test]
+    fn an_id_with_a_decimal_point_is_the_whole_number() {
+        let entries = roster("id,canvas id\ns1,102.0\n").unwrap();
+        assert_eq!(entries[0].canvas_id.as_deref(), Some("102"));
     }
 
     #[test]

@@ -99,6 +99,7 @@ fn reworded(message: &str) -> String {
     let message = message.replace("missing field", "missing key");
     match message.split_once(", expected ") {
         Some((found, "i16")) => format!("{found}, expected a whole number"),
+        Some((found, "f64")) => format!("{found}, expected a number"),
         Some((found, "u16" | "u32")) => format!("{found}, expected a whole number, 0 or more"),
         Some((found, wanted)) if wanted.starts_with("struct ") || wanted == "a map" => {
             format!("{found}, expected a table")

@@ -5,7 +5,7 @@ mod stored;
 use crate::{Finding, Location, Verdict};
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case", tag = "status", remote = "Self")]
 pub enum Evidence {
     Tested {

@@ -3,7 +3,7 @@
 //! A gradebook scores its evidence anew for every export. So evidence of an older format is read
 //! into a form that today's scoring gives the same grade.
 
-use super::{Evidence, SourceReport, UnbuiltPart};
+use super::{Evidence, Refusal, SourceReport, UnbuiltPart};
 use crate::{Engine, Finding, Location, Outcome, Rule, Verdict};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -27,23 +27,51 @@ impl Serialize for Evidence {
     }
 }
 
+/// The fields of every status together. An enum would make serde copy the whole of each file
+/// before it reads any, and a large gradebook reads thousands.
 #[derive(Deserialize)]
 struct Read {
     /// Format 1 has no number.
     format: Option<u32>,
-    #[serde(flatten)]
-    body: Body,
+    status: String,
+    source: Option<SourceReport>,
+    unbuilt: Option<Vec<UnbuiltPart>>,
+    verdicts: Option<Vec<ReadVerdict>>,
+    message: Option<String>,
+    refusals: Option<Vec<Refusal>>,
 }
 
-#[derive(Deserialize)]
-#[serde(untagged)]
-enum Body {
-    Tested {
-        source: SourceReport,
-        unbuilt: Vec<UnbuiltPart>,
-        verdicts: Vec<ReadVerdict>,
-    },
-    Other(#[serde(deserialize_with = "Evidence::deserialize")] Evidence),
+impl Read {
+    /// `None` for an unknown status, or if one of its fields is missing.
+    fn evidence(self) -> Option<Evidence> {
+        Some(match self.status.as_str() {
+            "tested" => {
+                let (mut source, verdicts) = (self.source?, self.verdicts?);
+                source
+                    .findings
+                    .retain(|finding| !is_cleared(finding, &verdicts));
+                Evidence::Tested {
+                    source,
+                    unbuilt: self.unbuilt?,
+                    verdicts: verdicts.into_iter().map(|it| it.verdict).collect(),
+                }
+            }
+            "compile-error" => Evidence::CompileError {
+                source: self.source?,
+                message: self.message?,
+            },
+            "refused" => Evidence::Refused {
+                refusals: self.refusals?,
+            },
+            "missing" => Evidence::Missing {
+                message: self.message?,
+            },
+            "error" => Evidence::Error {
+                message: self.message?,
+            },
+            _ => return None,
+        })
+    }
 }
 
 /// In format 1 every finding from the source cost points, unless the tests had cleared its line.
@@ -63,30 +91,14 @@ struct Cleared {
 
 impl<'de> Deserialize<'de> for Evidence {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let Read { format, body } = Read::deserialize(from)?;
-        if let Some(newer) = format.filter(|&format| format > FORMAT) {
+        let read = Read::deserialize(from)?;
+        if let Some(newer) = read.format.filter(|&format| format > FORMAT) {
             return Err(D::Error::custom(format!(
                 "evidence of format {newer} needs a newer grader"
             )));
         }
-        Ok(match body {
-            Body::Tested {
-                mut source,
-                unbuilt,
-                verdicts,
-            } => {
-                source
-                    .findings
-                    .retain(|finding| !is_cleared(finding, &verdicts));
-                let verdicts = verdicts.into_iter().map(|it| it.verdict).collect();
-                Evidence::Tested {
-                    source,
-                    unbuilt,
-                    verdicts,
-                }
-            }
-            Body::Other(evidence) => evidence,
-        })
+        read.evidence()
+            .ok_or_else(|| D::Error::custom("the evidence does not fit its status"))
     }
 }
 
