@@ -31,6 +31,8 @@ pub fn innermost(stack: &CallStack) -> Option<Location> {
 
 /// The student's lines among the calls in progress, innermost first.
 pub fn on_stack(stack: &CallStack) -> impl Iterator<Item = Location> {
+    // The first look-up reads the line tables, which is no stall of the answer's.
+    model::engine::note_progress();
     stack.lines().into_iter().filter_map(|it| {
         let file = it.file.strip_prefix(ANSWER_FOLDER.get()?)?;
         in_file(file.trim_start_matches(['/', '\\']), it.line, it.column)

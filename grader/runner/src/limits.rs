@@ -5,6 +5,7 @@ use std::time::Duration;
 pub const MIB: u64 = 1 << 20;
 
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(not(unix), allow(dead_code))]
 pub struct Limits {
     pub cpu_seconds: u64,
     /// Bytes of heap and thread stacks.

@@ -14,7 +14,7 @@ pub const ENDLESS_STEPS: u64 = 1 << 28;
 /// Plain code is looked at only once it has run this long, which ordinary code never does.
 const STRIDE: u32 = 1 << 12;
 /// A delay loop takes about so many steps for each turn, where another would give a spin hint.
-const STEPS_IN_A_HINT: u32 = 4;
+const STEPS_IN_A_HINT: u32 = 8;
 
 const OVER_BUDGET: &str = "the answer needs more computing time than a check is given";
 
