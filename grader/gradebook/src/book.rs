@@ -45,6 +45,8 @@ pub struct Gradebook {
     facts: Arc<Facts>,
     added: Vec<Fact>,
     term: Option<Arc<Term>>,
+    /// The term of `before`, if it has been needed already.
+    term_before: Option<Arc<Term>>,
     /// The stored copy of each file that somebody had typed into.
     typed: BTreeMap<String, String>,
     /// Those of them that hold something which the ledger does not take in. A copy is kept.
@@ -74,7 +76,10 @@ impl File {
 impl Gradebook {
     fn add(&mut self, facts: impl IntoIterator<Item = Fact>) {
         for fact in facts {
-            self.term.take_if(|_| !Term::outlasts(&fact));
+            let outdated = self.term.take_if(|_| !Term::outlasts(&fact));
+            if let Some(term) = outdated.filter(|term| Arc::ptr_eq(&term.facts, &self.before)) {
+                self.term_before = Some(term);
+            }
             Arc::make_mut(&mut self.facts).add(fact.clone());
             self.added.push(fact);
         }

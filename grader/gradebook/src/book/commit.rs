@@ -8,7 +8,7 @@ use crate::views::{self, notices};
 use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::thread;
 
 /// What a command did, or in a dry run would do.
@@ -35,7 +35,8 @@ impl Gradebook {
         self.read_marks()?;
         // Only a change needs it, for its cause.
         let (facts, store) = (self.before.clone(), self.store.clone());
-        let before = LazyLock::new(|| Term::new(facts, store).ok());
+        let known = self.term_before.take();
+        let before = LazyLock::new(|| known.or_else(|| Term::new(facts, store).ok().map(Arc::new)));
         self.note_what_was_seen(&before)?;
         let entry = Entry {
             command: command.to_owned(),
@@ -91,7 +92,7 @@ impl Gradebook {
     /// Notes the code that each new override was decided on, and whom each new name meant.
     fn note_what_was_seen(
         &mut self,
-        before: &LazyLock<Option<Term>, impl FnOnce() -> Option<Term>>,
+        before: &LazyLock<Option<Arc<Term>>, impl FnOnce() -> Option<Arc<Term>>>,
     ) -> Result<()> {
         let term = self.term()?;
         let mut facts = Vec::new();

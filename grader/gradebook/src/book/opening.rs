@@ -61,6 +61,7 @@ impl Gradebook {
             facts,
             added: Vec::new(),
             term: None,
+            term_before: None,
             typed: Default::default(),
             displaced: Default::default(),
             brought: Default::default(),

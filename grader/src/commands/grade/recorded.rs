@@ -82,6 +82,9 @@ fn this_run(
                 result.timing = brought.and_then(|id| timings.get(id)).copied();
                 sources.insert(key, standing.work.sources);
                 assignments.push(result);
+            } else {
+                // The process is about to end, and freeing a large class takes half a second.
+                std::mem::forget((result, standing));
             }
         }
         if !assignments.is_empty() {
