@@ -3,8 +3,8 @@
 pub use runner::Files;
 
 use anyhow::{Context, Result, bail, ensure};
-use report::{Assignment, Rubric, Sources};
 use runner::{Options, Runner};
+use scoring::{Assignment, Rubric, Sources};
 use std::env;
 use std::path::{Path, PathBuf};
 

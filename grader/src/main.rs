@@ -1,9 +1,10 @@
 //! The `grader` command.
 
+mod atomic_write;
 mod cli;
 mod commands;
 mod course;
-mod examiner;
+mod grading;
 mod output;
 mod parallel;
 mod printing;
@@ -11,7 +12,6 @@ mod recording;
 mod reference;
 mod release;
 mod syllabus;
-mod whole;
 mod workers;
 
 use clap::Parser;
@@ -37,7 +37,7 @@ fn warn(message: String) {
     let yellow = anstyle::AnsiColor::Yellow.on_default().bold();
     anstream::eprintln!(
         "{yellow}warning{yellow:#}: {}",
-        report::text::plain(&message)
+        scoring::text::plain(&message)
     );
 }
 

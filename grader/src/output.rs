@@ -17,10 +17,10 @@ mod text;
 pub use places::Places;
 pub use text::changes;
 
-use crate::whole;
+use crate::atomic_write;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use report::{Results, Sources};
+use scoring::{Results, Sources};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -67,7 +67,7 @@ fn format_and_file(text: &str) -> Result<(Format, PathBuf), String> {
             .iter()
             .flat_map(Format::to_possible_value);
         let known: Vec<_> = known.collect();
-        report::config::unknown("format", name, known.iter().map(|it| it.get_name()))
+        scoring::config::unknown("format", name, known.iter().map(|it| it.get_name()))
     })?;
     Ok((format, file.into()))
 }
@@ -108,8 +108,8 @@ impl OutputArgs {
         let written = self.reports.iter().try_for_each(|(format, file)| {
             let text = render(*format, graded, places)?;
             match format {
-                Format::Text => whole::write(file, plain::unstyled(&text).as_bytes()),
-                _ => whole::write(file, text.as_bytes()),
+                Format::Text => atomic_write::write(file, plain::unstyled(&text).as_bytes()),
+                _ => atomic_write::write(file, text.as_bytes()),
             }
         });
         let printed = print(self.format, graded, places);

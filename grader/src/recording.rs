@@ -3,7 +3,7 @@
 use crate::{output, warn};
 use anyhow::Result;
 use gradebook::{Access, File, Gradebook, Inputs, Outcome};
-use report::text::{plain, plural};
+use scoring::text::{plain, plural};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

@@ -6,7 +6,7 @@ pub mod reach;
 
 use crate::course::{Course, Files};
 use anyhow::{Context, Result, ensure};
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -63,7 +63,7 @@ impl<'a> Reference<'a> {
             read => read,
         };
         let text = text.with_context(|| format!("cannot read {}", path.display()))?;
-        report::config::from_toml(&text.replace("\r\n", "\n"))
+        scoring::config::from_toml(&text.replace("\r\n", "\n"))
             .with_context(|| format!("reference/{}/{file}", self.assignment.name))
     }
 }

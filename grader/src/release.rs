@@ -15,8 +15,8 @@ pub use record::{RECORD, Record, Workflow};
 
 use crate::course::{Course, Files};
 use anyhow::{Context, Result, ensure};
-use report::Assignment;
 use runner::Toolchain;
+use scoring::Assignment;
 use std::path::Path;
 
 /// What is released of each assignment. Its `src/` is made from `stub.txt`.

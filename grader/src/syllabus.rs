@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use gradebook::course::Syllabus;
 use gradebook::import::{self, Answer, Request};
 use gradebook::text::decode;
-use report::Assignment;
+use scoring::Assignment;
 use std::fs;
 use std::path::Path;
 
@@ -53,7 +53,7 @@ pub fn of(course: &Course) -> Result<Syllabus> {
 pub fn request<'a>(course: &'a Syllabus, wanted: &'a [&'a Assignment]) -> Request<'a> {
     Request {
         course,
-        exports: source::exports,
+        exports: lint::exports,
         wanted,
         before: None,
         needs_dates: false,

@@ -9,7 +9,7 @@ pub fn add(part: &mut Part) {
         .search(|| stays_the_same(&[0, 1], &[(0, 1)]))
         .search(|| stays_the_same(&[0, 1, 2], &[(2, 0)]))
         .search(|| stays_the_same(&[0, 1, 2], &[(0, 1), (1, 2)]))
-        .loom(|| stays_the_same(&[0, 1], &[(1, 0)]));
+        .search(|| stays_the_same(&[0, 1], &[(1, 0)]));
     part.check("no-deadlock")
         .search(|| all_return(&[&[0, 1]], &[(1, 0)]))
         .search(|| all_return(&[&[1, 0]], &[(0, 1)]))

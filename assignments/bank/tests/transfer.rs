@@ -9,14 +9,12 @@ pub fn add(part: &mut Part) {
         .search(|| loses_nothing(&[(0, 2), (1, 2)]))
         .search(|| loses_nothing(&[(1, 0), (2, 0)]))
         .search(|| is_never_half_done(0, 1))
-        .search(|| is_never_half_done(1, 0))
-        .loom(|| spends_once(0, [1, 2]));
+        .search(|| is_never_half_done(1, 0));
     part.check("no-deadlock")
         .search(|| all_return(&[(0, 1), (1, 0)]))
         .search(|| all_return(&[(0, 2), (2, 0)]))
         .search(|| all_return(&[(0, 1), (1, 2), (2, 0)]))
-        .search(|| all_return(&[(1, 0), (2, 1), (0, 2)]))
-        .loom(|| all_return(&[(0, 1), (1, 0)]));
+        .search(|| all_return(&[(1, 0), (2, 1), (0, 2)]));
     part.check("inspect-holds-the-account")
         .search(|| waits_for_the_look(0, 1, 0))
         .search(|| waits_for_the_look(0, 1, 1))

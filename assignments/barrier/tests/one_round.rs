@@ -28,8 +28,7 @@ pub fn add(part: &mut Part) {
         .search(|| meeting::waits_for_the_last(&new(3), 3, 1))
         .search(|| meeting::keeps_in_step(&new(2), 2, 1))
         .search(barriers_are_separate)
-        .sample(4, || meeting::waits_for_the_last(&new(7), 7, 1))
-        .loom(|| meeting::keeps_in_step(&new(2), 2, 1));
+        .sample(4, || meeting::waits_for_the_last(&new(7), 7, 1));
     part.check("frees-everyone")
         .search(|| meeting::frees_everyone(&new(2), 0, 2))
         .search(|| meeting::frees_everyone(&new(3), 2, 1))
@@ -38,8 +37,7 @@ pub fn add(part: &mut Part) {
         .sample(10, || meeting::frees_everyone(&new(7), 4, 3));
     part.check("writes-are-visible")
         .search(|| meeting::writes_are_visible(&[&new(2)], 2))
-        .search(|| meeting::writes_are_visible(&[&new(3)], 3))
-        .loom(|| meeting::writes_are_visible(&[&new(2)], 2));
+        .search(|| meeting::writes_are_visible(&[&new(3)], 3));
     part.check("one-leader")
         .search(|| meeting::one_leader(&new(2), 2, 1))
         .search(|| meeting::one_leader(&new(3), 3, 1))

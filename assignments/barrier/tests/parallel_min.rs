@@ -13,7 +13,7 @@ pub fn add(part: &mut Part) {
         .sample(10, || least_at_each_place(8, 4))
         .sample(2, extremes)
         .sample(40, two_calls_at_once)
-        .loom(|| expect_min(&[5, -2, 4, 3], 2));
+        .search(|| expect_min(&[5, -2, 4, 3], 2));
     part.check("none-for-no-values")
         .search(|| expect_min(&[], 1))
         .search(|| expect_min(&[], 2))

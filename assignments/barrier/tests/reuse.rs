@@ -12,8 +12,7 @@ pub fn add(part: &mut Part) {
         .search(|| meeting::keeps_in_step(&new(2), 2, 2))
         .search(|| meeting::keeps_in_step(&new(2), 2, 3))
         .sample(150, || meeting::keeps_in_step(&new(3), 3, 4))
-        .sample(60, || meeting::keeps_in_step(&new(4), 4, 4))
-        .loom(|| meeting::keeps_in_step(&new(2), 2, 2));
+        .sample(60, || meeting::keeps_in_step(&new(4), 4, 4));
     part.check("leader-in-every-round")
         .search(|| meeting::one_leader(&new(1), 1, 4))
         .search(|| meeting::one_leader(&new(2), 2, 3))
@@ -22,8 +21,7 @@ pub fn add(part: &mut Part) {
     part.check("writes-are-visible")
         .search(|| writes_are_visible(&new(2), 2, 3))
         .search(|| writes_are_visible(&new(3), 3, 2))
-        .sample(60, || writes_are_visible(&new(3), 3, 3))
-        .loom(|| writes_are_visible(&new(2), 2, 2));
+        .sample(60, || writes_are_visible(&new(3), 3, 3));
     part.check("stress")
         .sample(1, || meeting::one_leader(&new(3), 3, 300));
     part.stress(workload!([Barrier], |random| {

@@ -15,7 +15,7 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::each_item_once(&new(), 2, &[&[2]]))
         .search(|| buffer::each_item_once(&new(), 2, &[&[2], &[2]]))
         .sample(60, || buffer::each_item_once(&new(), 3, &[&[2, 2][..]; 3]))
-        .loom(|| buffer::each_item_once(&new(), 1, &[&[2], &[2]]));
+        .search(|| buffer::each_item_once(&new(), 1, &[&[2], &[2]]));
     part.check("takes-both-at-once")
         .search(|| play(&new(), "22.p.p.", Waking))
         .search(|| play(&new(), "p2.", Len))

@@ -23,7 +23,7 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::each_item_once(&new(2), 2, 1, 2))
         .sample(150, || buffer::each_item_once(&new(1), 3, 3, 1))
         .sample(150, || buffer::each_item_once(&new(2), 3, 3, 2))
-        .loom(|| buffer::each_item_once(&new(1), 1, 1, 2));
+        .search(|| buffer::each_item_once(&new(1), 1, 1, 2));
     part.check("consume-blocks-while-empty")
         .search(|| buffer::wakes_one_per_item(&new(1), 1))
         .search(|| buffer::wakes_all_for_a_burst(&new(2), 2))
@@ -37,8 +37,7 @@ pub fn add(part: &mut Part) {
         .search(blocks_again_when_robbed)
         .search(|| wakes_one_per_slot(3, 3))
         .search(|| wakes_all_for_a_drain(3, 3))
-        .sample(1, || wakes_one_per_slot(1_024, 1))
-        .loom(|| wakes_all_for_a_drain(2, 2));
+        .sample(1, || wakes_one_per_slot(1_024, 1));
     part.check("len-counts-items")
         .search(|| buffer::keeps_order(&new(3), 3, true))
         .search(|| buffer::counts_while_others_work(&new(2)))

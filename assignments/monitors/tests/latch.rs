@@ -5,15 +5,14 @@ pub fn add(part: &mut Part) {
     part.check("wait-blocks-until-open")
         .search(|| blocks_until_open(1))
         .search(|| blocks_until_open(2))
-        .search(latches_are_separate)
-        .loom(|| blocks_until_open(1));
+        .search(latches_are_separate);
     part.check("open-frees-all")
         .search(|| frees_all(2, 0))
         .search(|| frees_all(0, 2))
         .search(|| frees_all(3, 0))
         .search(|| frees_all(2, 1))
         .sample(4, || frees_all(20, 0))
-        .loom(|| frees_all(0, 2));
+        .search(|| frees_all(0, 2));
     part.check("stays-open")
         .search(stays_open)
         .search(opened_twice_at_once);

@@ -19,15 +19,14 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::each_item_once(&new(), 1, 2, 2))
         .search(|| buffer::each_item_once(&new(), 2, 2, 1))
         .search(|| buffer::each_item_once(&new(), 2, 1, 2))
-        .loom(|| buffer::each_item_once(&new(), 1, 1, 2));
+        .search(|| buffer::each_item_once(&new(), 1, 1, 2));
     part.check("consume-blocks-while-empty")
         .search(|| buffer::wakes_one_per_item(&new(), 1))
         .search(|| buffer::wakes_all_for_a_burst(&new(), 2))
         .search(|| buffer::blocks_again_when_robbed(&new()))
         .search(|| buffer::wakes_one_per_item(&new(), 3))
         .search(|| buffer::wakes_all_for_a_burst(&new(), 3))
-        .search(|| buffer::buffers_are_separate(&new(), &new()))
-        .loom(|| buffer::wakes_all_for_a_burst(&new(), 2));
+        .search(|| buffer::buffers_are_separate(&new(), &new()));
     part.check("produce-never-blocks")
         .search(|| never_blocks(2))
         .sample(1, || never_blocks(1_100));

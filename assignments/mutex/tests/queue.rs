@@ -40,12 +40,10 @@ pub fn add(part: &mut Part) {
         .search(|| lock::one_holder_after_a_wakeup(&new(), 1))
         .search(|| lock::waits_again(&new()))
         .search(|| lock::locks_are_separate(&new(), &new()))
-        .sample(200, || lock::one_holder(&new(), 3, 2))
-        .loom(|| lock::one_holder(&new(), 2, 1));
+        .sample(200, || lock::one_holder(&new(), 3, 2));
     part.check("writes-are-visible")
         .search(|| lock::writes_are_visible(&new(), 2, 1))
-        .sample(100, || lock::writes_are_visible(&new(), 3, 2))
-        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+        .sample(100, || lock::writes_are_visible(&new(), 3, 2));
     part.check("waiter-parks")
         .search(|| waiters_park(1))
         .search(|| waiters_park(3));
@@ -55,7 +53,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::wakes_after_a_near_miss(&new()))
         .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 1, 1))
         .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 0, 2))
-        .loom(|| lock::wakes_everyone(&new(), 0, 1));
+        .search(|| lock::wakes_everyone(&new(), 0, 1));
     part.check("stray-unpark")
         .search(|| ignores_stray_unparks(1))
         .search(|| ignores_stray_unparks(2));

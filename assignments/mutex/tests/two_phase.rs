@@ -37,13 +37,11 @@ pub fn add(part: &mut Part) {
         .search(|| lock::one_holder_after_a_wakeup(&new(), 1))
         .search(|| lock::waits_again(&new()))
         .search(|| lock::locks_are_separate(&new(), &new()))
-        .sample(100, || lock::one_holder(&new(), 3, 2))
-        .loom(|| lock::one_holder(&new(), 2, 1));
+        .sample(100, || lock::one_holder(&new(), 3, 2));
     part.check("writes-are-visible")
         .search(|| lock::writes_are_visible(&new(), 2, 1))
         .search(writes_are_visible_after_a_try)
-        .sample(50, || lock::writes_are_visible(&new(), 3, 2))
-        .loom(|| lock::writes_are_visible(&new(), 2, 1));
+        .sample(50, || lock::writes_are_visible(&new(), 3, 2));
     part.check("no-lost-wakeup")
         .search(|| lock::wakes_everyone(&new(), 1, 0))
         .search(|| lock::wakes_everyone(&new(), 0, 1))
@@ -52,7 +50,7 @@ pub fn add(part: &mut Part) {
         .search(wakes_after_a_stray_unpark)
         .search(|| lock::wakes_everyone(&new(), 1, 1))
         .sample(60, || lock::wakes_everyone(&new(), 3, 1))
-        .loom(|| lock::wakes_everyone(&new(), 0, 1));
+        .search(|| lock::wakes_everyone(&new(), 0, 1));
     part.check("spins-then-parks")
         .sample(4, spins_then_parks)
         .search(loser_parks_again);

@@ -35,8 +35,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::writer_is_alone(&new(), 1, 1, 1))
         .search(|| lock::writer_is_alone(&new(), 0, 2, 1))
         .search(|| lock::writer_is_alone(&new(), 1, 2, 1))
-        .search(|| lock::writes_are_visible(&new(), 1, 1, 1))
-        .loom(|| lock::writer_is_alone(&new(), 1, 1, 1));
+        .search(|| lock::writes_are_visible(&new(), 1, 1, 1));
     part.check("readers-share")
         .search(|| play(&new(), "r r r", readers_share))
         .search(|| play(&new(), "w r r", readers_share));

@@ -57,8 +57,7 @@ macro_rules! add_common_checks {
             .search(|| writer_is_alone(&new(), 0, 2, 1))
             .search(|| writer_is_alone(&new(), 1, 2, 1))
             .search(|| writer_is_alone(&new(), 2, 1, 1))
-            .search_for(2_000_000, || writes_are_visible(&new(), 2, 2, 1))
-            .loom(|| writer_is_alone(&new(), 1, 1, 1));
+            .search_for(2_000_000, || writes_are_visible(&new(), 2, 2, 1));
         $part
             .check("readers-share")
             .search(|| play(&new(), "r r r", readers_share))
@@ -71,8 +70,7 @@ macro_rules! add_common_checks {
             .search(|| play(&new(), "w r w", nothing_more))
             .search(|| locks_are_separate(&new(), &new()))
             .search(|| all_get_through(&new(), 1, 1, 2))
-            .sample(40, || all_get_through(&new(), 3, 3, 2))
-            .loom(|| all_get_through(&new(), 1, 1, 1));
+            .sample(40, || all_get_through(&new(), 3, 3, 2));
     }};
 }
 pub(crate) use add_common_checks;

@@ -21,8 +21,7 @@ pub fn add(part: &mut Part) {
         .search(|| notified_at_once(0, &[One]))
         .search(|| notified_at_once(0, &[All]))
         .search(|| notified_at_once(1, &[One, One]))
-        .search(|| notified_at_once(1, &[All]))
-        .loom(|| notified_at_once(0, &[One]));
+        .search(|| notified_at_once(1, &[All]));
     part.check("notify-is-forgotten")
         .search(|| rounds(&[(0, &[One]), (1, &[])]))
         .search(|| rounds(&[(0, &[All]), (1, &[])]))
@@ -41,8 +40,7 @@ pub fn add(part: &mut Part) {
         .search(|| rounds(&[(2, &[All])]))
         .search(|| rounds(&[(1, &[All]), (2, &[All])]))
         .search(|| rounds(&[(2, &[One, All]), (1, &[One])]))
-        .sample(40, || rounds(&[(3, &[All]), (4, &[One]), (1, &[All])]))
-        .loom(|| rounds(&[(2, &[All])]));
+        .sample(40, || rounds(&[(3, &[All]), (4, &[One]), (1, &[All])]));
     part.check("no-stolen-wakeup")
         .search(|| cannot_be_stolen(1, One))
         .search(|| cannot_be_stolen(1, All))

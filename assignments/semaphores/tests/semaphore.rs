@@ -42,8 +42,7 @@ pub fn add(part: &mut Part) {
         .search(|| shares_permits(&new(1), 1, 2, 2))
         .search(|| shares_permits(&new(1), 1, 3, 1))
         .search(|| shares_permits(&new(2), 2, 3, 1))
-        .search(writes_are_visible)
-        .loom(|| shares_permits(&new(1), 1, 2, 1));
+        .search(writes_are_visible);
     part.check("blocks-while-empty")
         .search(|| wakes_one_per_release(0, 1))
         .search(|| wakes_all_for_a_burst(2, 0))
@@ -51,8 +50,7 @@ pub fn add(part: &mut Part) {
         .search(|| wakes_one_per_release(2, 3))
         .search(|| wakes_all_for_a_burst(3, 0))
         .search(|| wakes_all_for_a_burst(2, 1))
-        .search(|| wakes_all_for_a_burst(1, 2))
-        .loom(|| wakes_all_for_a_burst(0, 2));
+        .search(|| wakes_all_for_a_burst(1, 2));
     part.check("release-is-remembered")
         .search(|| remembers(0, 1))
         .search(|| remembers(1, 3))

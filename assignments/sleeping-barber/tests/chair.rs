@@ -31,8 +31,7 @@ pub fn add(part: &mut Part) {
     part.check("done-means-empty")
         .search(|| serve(&new(), "b", true))
         .search(|| serve(&new(), "n", true))
-        .sample(30, || serve(&new(), "nbn", true))
-        .loom(|| serve(&new(), "n", true));
+        .sample(30, || serve(&new(), "nbn", true));
     part.check("customer-after-customer")
         .search(|| serve(&new(), "bb", false))
         .search(|| serve(&new(), "bn", false))

@@ -9,7 +9,7 @@ pub fn add(part: &mut Part) {
         .search(|| day(1, 0, &[1], Haircuts))
         .sample(200, || day(1, 0, &[2], Haircuts))
         .sample(60, || day(2, 1, &[3, 2], Haircuts))
-        .loom(|| busy_day(&room(1), &chair::new(), 1, 1));
+        .search(|| busy_day(&room(1), &chair::new(), 1, 1));
     part.check("served-in-order")
         .sample(100, || day(2, 2, &[0], Order))
         .sample(40, || day(4, 3, &[2], Order));

@@ -13,7 +13,7 @@ pub fn add(part: &mut Part) {
         .search(|| race(2, 0, 2))
         .search(|| play(3, "eeecc", Admission))
         .search(calls_in_quick_succession)
-        .loom(|| crowd(&new(1), 1, 2));
+        .search(|| crowd(&new(1), 1, 2));
     part.check("full-turns-away")
         .search(|| play(1, "eeecc", Admission))
         .search(|| rush(1, 2))

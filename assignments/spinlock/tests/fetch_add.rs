@@ -10,8 +10,7 @@ pub fn add(part: &mut Part) {
     part.check("loses-no-update")
         .search(|| together(0, 2, 1))
         .search(|| together(usize::MAX, 2, 2))
-        .search(|| together(0, 3, 1))
-        .loom(|| together(0, 2, 1));
+        .search(|| together(0, 3, 1));
     part.stress(workload!([fetch_add], |random| {
         // Its type is the model's or the real one, as `fetch_add` asks.
         let cell = Default::default();

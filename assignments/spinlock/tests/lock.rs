@@ -50,13 +50,11 @@ macro_rules! common {
             .search(|| lock::one_holder(&new(), 2, 2))
             .search(|| lock::one_holder(&new(), 3, 1))
             .sample(60, || lock::locks_are_separate(&new(), &new()))
-            .loom(|| lock::one_holder(&new(), 2, 1))
     };
     (writes_are_visible, $check:expr) => {
         $check
             .search(|| lock::writes_are_visible(&new(), 2, 1))
             .search(|| lock::writes_are_visible(&new(), 3, 1))
-            .loom(|| lock::writes_are_visible(&new(), 2, 1))
     };
     (try_lock, $check:expr) => {
         $check

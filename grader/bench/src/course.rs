@@ -2,7 +2,7 @@
 
 use crate::process::{self, cargo};
 use anyhow::{Context, Result};
-use report::{Assignment, AssignmentResult, Results, Sources};
+use scoring::{Assignment, AssignmentResult, Results, Sources};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::fs;

@@ -5,7 +5,7 @@ use crate::process::Running;
 use crate::table::Table;
 use crate::{Args, machine};
 use anyhow::{Context, Result, ensure};
-use report::AssignmentResult;
+use scoring::AssignmentResult;
 use std::process::{Command, Stdio};
 
 const ASSIGNMENTS: [&str; 2] = ["monitors", "spinlock"];

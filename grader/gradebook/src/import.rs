@@ -14,7 +14,7 @@ use crate::submission::{Marker, Person};
 use anyhow::{Result, bail};
 use found::Found;
 use rayon::prelude::*;
-use report::Assignment;
+use scoring::Assignment;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 

@@ -14,7 +14,7 @@ mod timeline;
 
 pub use {class::class_page, feedback::feedback_page};
 
-use report::{AssignmentResult, AssignmentStatus, Sources};
+use scoring::{AssignmentResult, AssignmentStatus, Sources};
 use serde::Serialize;
 
 /// One row of the class page, or one feedback page.

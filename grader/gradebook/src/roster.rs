@@ -161,7 +161,7 @@ fn group_columns(table: &Table, assignments: &[&str]) -> Result<Vec<(String, usi
         } else if assignments.iter().any(|name| csv::title(name) == rest) {
             columns.push((rest.to_owned(), column));
         } else if let Some(near) =
-            report::config::suggest(rest, assignments.iter().copied()).filter(is_misspelt)
+            scoring::config::suggest(rest, assignments.iter().copied()).filter(is_misspelt)
         {
             let message =
                 format!("unknown assignment in `{written}`; did you mean `group {near}`?");

@@ -2,7 +2,7 @@
 
 use crate::text::digest::digest;
 use jiff::Timestamp;
-use report::Sources;
+use scoring::Sources;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,9 +2,9 @@
 
 use crate::suite::{SEARCH_WORK, Suite};
 use crate::{Part, place};
-use model::engine::Plan;
+use model::search::Plan;
 
-use report::{Assignment, Engine, Kind, Verdict};
+use scoring::{Assignment, Engine, Kind, Verdict};
 
 /// Searches one scenario as a check would, and gives the verdict with its schedule.
 ///
@@ -25,7 +25,7 @@ pub fn demonstrate(
         },
         folder: None,
         survey: || {},
-        endless_steps: Default::default(),
+        endless_fuel: Default::default(),
         tests: Vec::new(),
     };
     let mut part = Part {

@@ -1,6 +1,6 @@
 //! Names the rule behind a failing schedule.
 //!
-//! A pattern in the schedule only raises a suspicion. It is confirmed by an experiment: the
+//! A pattern in the schedule only raises a likelihood. It is confirmed by an experiment: the
 //! scenario is run again with that one thing changed. Causes are tried before their effects, and
 //! the first that fits is the only one named.
 
@@ -19,15 +19,15 @@ pub use memory::unguarded_closure;
 pub use polling::poll_in;
 pub use races::unlocked_access;
 
-use model::engine::{End, Experiment, Explorer, Plan, Run};
 use model::record::{Action, Event, Failure};
-use report::{Kind, Rule};
+use model::search::{End, Experiment, Explorer, Plan, Run};
+use scoring::{Kind, Rule};
 
 /// The operations that an experiment's search may spend.
 const EXPERIMENT_WORK: u64 = 100_000;
 
 /// A failing schedule, and the means to experiment on it.
-struct Inquiry<'a> {
+struct Diagnosis<'a> {
     explorer: &'a mut Explorer,
     plan: Plan,
     kind: Kind,
@@ -42,46 +42,46 @@ pub fn diagnose(
     failure: Run,
     unlocked: Option<Run>,
 ) -> (Option<Cause>, Run) {
-    let mut inquiry = Inquiry {
+    let mut diagnosis = Diagnosis {
         explorer,
         plan,
         kind,
         run: failure,
     };
-    if matches!(inquiry.failure(), Some(Failure::Unwritten(_))) {
-        return (None, inquiry.run);
+    if matches!(diagnosis.failure(), Some(Failure::Unwritten(_))) {
+        return (None, diagnosis.run);
     }
     let mut lost_wakeup = None;
-    let cause = unlocked_access(&inquiry.run)
+    let cause = unlocked_access(&diagnosis.run)
         .or_else(|| {
-            inquiry
+            diagnosis
                 .blamed()
                 .filter(|cause| cause.rule != Rule::MissingNotify)
         })
-        .or_else(|| inquiry.wait_not_in_loop())
-        .or_else(|| inquiry.weak_ordering())
-        .or_else(|| inquiry.lock_order())
+        .or_else(|| diagnosis.wait_not_in_loop())
+        .or_else(|| diagnosis.weak_ordering())
+        .or_else(|| diagnosis.lock_order())
         // Closing any gap may hide a signal gone astray, so that is ruled out first.
         .or_else(|| {
-            lost_wakeup = inquiry.lost_wakeup();
+            lost_wakeup = diagnosis.lost_wakeup();
             lost_wakeup
                 .take_if(|cause| cause.rule == Rule::SignalNotBroadcast && unlocked.is_none())
         })
-        .or_else(|| inquiry.broken_atomicity())
+        .or_else(|| diagnosis.broken_atomicity())
         .or_else(|| unlocked.as_ref().and_then(unlocked_access))
         .or(lost_wakeup)
-        .or_else(|| inquiry.wait_holding_lock())
-        .or_else(|| inquiry.busy_wait())
-        .or_else(|| inquiry.never_unparked())
-        .or_else(|| inquiry.memory_race())
-        .or_else(|| inquiry.race())
-        .or_else(|| inquiry.blamed());
+        .or_else(|| diagnosis.wait_holding_lock())
+        .or_else(|| diagnosis.busy_wait())
+        .or_else(|| diagnosis.never_unparked())
+        .or_else(|| diagnosis.memory_race())
+        .or_else(|| diagnosis.race())
+        .or_else(|| diagnosis.blamed());
     // An experiment that is cut short finds no failure, which is no cure.
-    let is_proved = model::engine::out_of_steps().is_none();
-    (cause.filter(|_| is_proved), inquiry.run)
+    let is_proved = model::search::out_of_fuel().is_none();
+    (cause.filter(|_| is_proved), diagnosis.run)
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     fn failure(&self) -> Option<&Failure> {
         match &self.run.end {
             End::Failed(failure) => Some(failure),
@@ -90,7 +90,7 @@ impl Inquiry<'_> {
     }
 
     /// Whether the failure was seen when no thread could move.
-    fn failed_at_rest(&self) -> bool {
+    fn failed_when_quiescent(&self) -> bool {
         matches!(
             self.failure(),
             Some(Failure::Stuck | Failure::Assertion { about: Some(_), .. })
@@ -116,9 +116,7 @@ impl Inquiry<'_> {
             Plan::Search { work } | Plan::Walk { work } => Plan::Search {
                 work: work.min(EXPERIMENT_WORK),
             },
-            Plan::Loom { .. } => Plan::Search {
-                work: EXPERIMENT_WORK,
-            },
+
             sample @ Plan::Sample { .. } => sample,
         };
         self.explorer.explore(plan).failure
@@ -134,9 +132,9 @@ impl Inquiry<'_> {
             return None;
         };
         let blocked = || {
-            let standings = &self.run.standings;
-            let suspects = about.map(|thread| &standings[thread]).into_iter();
-            (suspects.chain(standings))
+            let thread_states = &self.run.thread_states;
+            let candidates = about.map(|thread| &thread_states[thread]).into_iter();
+            (candidates.chain(thread_states))
                 .filter(|standing| standing.call.is_some())
                 .find_map(|standing| Some((standing.site?, standing.call)))
         };

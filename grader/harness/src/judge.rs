@@ -2,45 +2,45 @@
 
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
-use crate::{place, story};
-use model::engine::{self, End, Exploration, Explorer, Plan, Run, Settings};
+use crate::{place, trace};
 use model::record::{self, Facility, Failure, Use};
-use report::{Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict, Witness};
+use model::search::{self, End, Exploration, Explorer, Plan, Run, Settings};
+use scoring::{Analysis, Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict};
 use serde::{Deserialize, Serialize};
 
 /// Each of the rubric's facilities, with the model's and its name in a sentence.
-const FACILITIES: [(report::Facility, Facility, &str); 10] = [
+const FACILITIES: [(scoring::Facility, Facility, &str); 10] = [
     (
-        report::Facility::Mutex,
+        scoring::Facility::Mutex,
         Facility::Mutex,
         "a ready-made mutex",
     ),
     (
-        report::Facility::Condvar,
+        scoring::Facility::Condvar,
         Facility::Condvar,
         "a ready-made condition variable",
     ),
-    (report::Facility::RwLock, Facility::RwLock, "`RwLock`"),
+    (scoring::Facility::RwLock, Facility::RwLock, "`RwLock`"),
     (
-        report::Facility::Barrier,
+        scoring::Facility::Barrier,
         Facility::Barrier,
         "a ready-made barrier",
     ),
     (
-        report::Facility::Once,
+        scoring::Facility::Once,
         Facility::Once,
         "`Once`, `OnceLock` or `LazyLock`",
     ),
-    (report::Facility::Channel, Facility::Channel, "a channel"),
-    (report::Facility::Park, Facility::Park, "`park`"),
+    (scoring::Facility::Channel, Facility::Channel, "a channel"),
+    (scoring::Facility::Park, Facility::Park, "`park`"),
     (
-        report::Facility::ParkTimeout,
+        scoring::Facility::ParkTimeout,
         Facility::ParkTimeout,
         "`park_timeout`",
     ),
-    (report::Facility::Sleep, Facility::Sleep, "`sleep`"),
+    (scoring::Facility::Sleep, Facility::Sleep, "`sleep`"),
     (
-        report::Facility::ReadModifyWrite,
+        scoring::Facility::ReadModifyWrite,
         Facility::ReadModifyWrite,
         "a read-modify-write other than compare-exchange",
     ),
@@ -52,7 +52,7 @@ pub struct Judgement {
     pub verdict: Verdict,
     pub broadcasts: Vec<Location>,
     /// What it has taken of the answer's budget.
-    pub steps: u64,
+    pub fuel: u64,
     /// Whether it fails by an endless loop.
     pub is_endless: bool,
     /// What explains the failure, provided that the parts which this one is built on pass.
@@ -64,7 +64,7 @@ impl From<Verdict> for Judgement {
         Self {
             verdict,
             broadcasts: Vec::new(),
-            steps: 0,
+            fuel: 0,
             is_endless: false,
             if_bases_pass: None,
         }
@@ -104,7 +104,7 @@ impl Suite {
         };
         let settings = Settings {
             guard_atomics: self.kind(test) == Kind::Monitor,
-            endless_steps: self.endless_steps.get().copied(),
+            endless_fuel: self.endless_fuel.get().copied(),
 
             report_uses: FACILITIES
                 .iter()
@@ -130,7 +130,7 @@ impl Suite {
             self.find_poll(verdict);
             self.find_late_uses(verdict);
         }
-        judgement.steps = engine::steps_taken();
+        judgement.fuel = search::fuel_spent();
         judgement
     }
 
@@ -152,7 +152,7 @@ impl Suite {
         let (cause, run) = match (found.failure, found.unlocked) {
             (Some(failure), unlocked) => {
                 // The diagnosis gets a budget of its own.
-                engine::renew_steps();
+                search::refuel();
                 diagnosis::diagnose(&mut explorer, case.plan, self.kind(test), failure, unlocked)
             }
             (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
@@ -238,7 +238,7 @@ fn note_coverage(verdict: &mut Verdict, found: &Exploration, is_extra: bool) {
 
 pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
     if let End::Failed(failure) = &run.end {
-        verdict.message = story::summary(run, failure);
+        verdict.message = trace::summary(run, failure);
         verdict.outcome = match failure {
             Failure::Unwritten(_) => Outcome::NotImplemented,
             _ => Outcome::Failed,
@@ -249,7 +249,7 @@ pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
         .is_some_and(|cause| cause.rule == Rule::WeakOrdering);
     // The step that deadlocks never happens, and an earlier one on its line is innocent.
     let marked = cause.as_ref().filter(|cause| cause.rule != Rule::LockOrder);
-    verdict.trace = Some(story::tell(
+    verdict.trace = Some(trace::tell(
         run,
         marked.and_then(Cause::site),
         about_orderings,
@@ -280,7 +280,7 @@ fn forbidden_use(used: &Use) -> Option<Finding> {
     let (.., name) = FACILITIES.iter().find(|row| row.1 == used.facility)?;
     Some(Finding {
         rule: Rule::ForbiddenApi,
-        witness: Witness::Schedule,
+        witness: Analysis::Schedule,
         at: used
             .site
             .and_then(place::of)

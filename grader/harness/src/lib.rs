@@ -19,14 +19,14 @@ mod scenario;
 mod slow_threads;
 #[cfg(feature = "cargo-test")]
 mod sources;
-mod story;
 mod suite;
+mod trace;
 
 pub use demonstration::demonstrate;
 #[global_allocator]
 static ALLOCATOR: model::Allocator = model::Allocator;
 
 pub use model::{self, record};
-pub use report::Rule;
 pub use scenario::*;
+pub use scoring::Rule;
 pub use suite::{Check, Part, Suite, Workload};

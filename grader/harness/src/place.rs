@@ -1,7 +1,7 @@
 //! From the model's sites and call stacks to places in the student's files.
 
 use model::record::{CallStack, Event, Site};
-use report::Location;
+use scoring::Location;
 use std::cell::Cell;
 use std::sync::OnceLock;
 
@@ -31,8 +31,8 @@ pub fn innermost(stack: &CallStack) -> Option<Location> {
 
 /// The student's lines among the calls in progress, innermost first.
 pub fn on_stack(stack: &CallStack) -> impl Iterator<Item = Location> {
-    // The first look-up reads the line tables, which is no stall of the answer's.
-    model::engine::note_progress();
+    // The first look-up reads the line tables, which is no hang of the answer's.
+    model::search::heartbeat();
     stack.lines().into_iter().filter_map(|it| {
         let file = it.file.strip_prefix(ANSWER_FOLDER.get()?)?;
         in_file(file.trim_start_matches(['/', '\\']), it.line, it.column)

@@ -17,7 +17,7 @@ mod watchdog;
 
 use crate::Suite;
 
-use report::{Location, Request};
+use scoring::{Location, Request};
 use serde::{Deserialize, Serialize};
 use std::process::ExitCode;
 
@@ -28,7 +28,7 @@ const JOB_FLAG: &str = "--job";
 struct Job {
     task: Task,
     /// Its share of the answer's budget.
-    steps: u64,
+    fuel: u64,
     /// Whether the share is too small to follow an endless loop, and other tests have found one.
     #[serde(default)]
     expects_endless_loop: bool,

@@ -3,13 +3,13 @@
 use crate::diagnosis;
 use crate::judge;
 use crate::suite::{Case, Suite, Test};
-use model::engine::{End, Plan};
-use report::{Engine, Verdict};
+use model::search::{End, Plan};
+use scoring::{Engine, Verdict};
 
 /// A poll shows in most schedules that reach it, so a few of each scenario are enough.
 const SEEDS: u64 = 12;
 
-/// The laps of a spin after which it is not expected to turn to something forbidden.
+/// The iterations of a spin after which it is not expected to turn to something forbidden.
 const LONG_SPIN: u32 = 1 << 17;
 
 impl Suite {
@@ -26,7 +26,7 @@ impl Suite {
     pub(crate) fn find_late_uses(&self, verdict: &mut Verdict) {
         let uses = self.searched(&verdict.part).find_map(|(test, _, case)| {
             let mut explorer = self.explorer(test, case);
-            explorer.settings().probe_laps = Some(LONG_SPIN);
+            explorer.settings().probe_iterations = Some(LONG_SPIN);
             let found = explorer.explore(Plan::Sample { schedules: 4 });
             explorer.has_met_a_spin().then_some(found.uses)
         });

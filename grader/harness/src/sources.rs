@@ -1,6 +1,6 @@
 //! Reads the student's files, which only `cargo test` has to do.
 
-use report::Sources;
+use scoring::Sources;
 use std::path::Path;
 use std::{fs, io};
 

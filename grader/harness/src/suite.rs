@@ -1,14 +1,14 @@
 //! The list of an assignment's tests.
 
 use crate::scenario::{self, Random};
-use model::engine::{Plan, Scenario};
+use model::search::{Plan, Scenario};
 
-use report::{Assignment, Engine, STRESS_CHECK};
+use scoring::{Assignment, Engine, STRESS_CHECK};
 use std::sync::{Arc, OnceLock};
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
 pub(crate) const SEARCH_WORK: u64 = 600_000;
-const LOOM_SCHEDULES: u64 = 150;
+
 const STRESS_SEEDS: u64 = 3;
 const STRESS_SCHEDULES: u64 = 6;
 
@@ -21,7 +21,7 @@ pub struct Suite {
     /// See [`model::survey`].
     pub(crate) survey: fn(),
     /// Set in a job that knows the answer to have an endless loop.
-    pub(crate) endless_steps: OnceLock<u64>,
+    pub(crate) endless_fuel: OnceLock<u64>,
     pub(crate) tests: Vec<Test>,
 }
 
@@ -69,16 +69,16 @@ impl Suite {
             assignment,
             folder,
             survey,
-            endless_steps: OnceLock::new(),
+            endless_fuel: OnceLock::new(),
             tests: Vec::new(),
         }
     }
 
     /// # Safety
     ///
-    /// As for [`model::engine::take_over_process`].
+    /// As for [`model::search::take_over_process`].
     pub(crate) unsafe fn take_over_process(&self) {
-        unsafe { model::engine::take_over_process(self.survey) };
+        unsafe { model::search::take_over_process(self.survey) };
     }
 
     /// The place for a part's public tests.
@@ -197,17 +197,6 @@ impl Check<'_, '_> {
     /// Runs so many seeded random schedules of a scenario that is too large to search.
     pub fn sample(self, schedules: u64, scenario: fn()) -> Self {
         self.add(Engine::Search, Plan::Sample { schedules }, scenario)
-    }
-
-    /// Lets loom pick the schedules. There may be four threads, the scenario's own included.
-    pub fn loom(self, scenario: fn()) -> Self {
-        self.add(
-            Engine::Loom,
-            Plan::Loom {
-                schedules: LOOM_SCHEDULES,
-            },
-            scenario,
-        )
     }
 
     fn add(self, engine: Engine, plan: Plan, scenario: fn()) -> Self {

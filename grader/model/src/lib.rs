@@ -2,17 +2,17 @@
 //! search its schedules.
 //!
 //! An answer is compiled against [`sync`], [`thread`] and their neighbours, through the shims.
-//! Each operation there reports to the private runtime, which hands control to an [`engine`]
+//! Each operation there reports to the private runtime, which hands control to an [`search`]
 //! wherever the order of threads can matter. A test watches and steers through [`probe`].
 //!
 //! What the model cannot see is listed in `docs/model.md`.
 
 #![warn(missing_docs)]
 
-pub mod engine;
 pub mod probe;
 pub mod record;
 mod runtime;
+pub mod search;
 
 // These mirror other crates item for item, and those crates' documentation holds for them.
 #[allow(missing_docs, clippy::missing_safety_doc)]

@@ -4,10 +4,10 @@ mod slot;
 
 pub use slot::Slot;
 
-use crate::record::{Action, Activity, Event, Failure, Standing, ThreadIndex, WakeCause};
-use crate::runtime::spawn::Birth;
+use crate::record::{Action, Activity, Event, Failure, ThreadIndex, ThreadState, WakeCause};
+use crate::runtime::spawn::NewThread;
+use crate::runtime::step::{self, Question};
 use crate::runtime::thread::Pending;
-use crate::runtime::turn::{self, Question};
 use crate::runtime::{self, Binding, End, data, park, with};
 
 /// How long the machine may stand still, for a spinner that watches the clock.
@@ -30,14 +30,14 @@ pub fn current() -> ThreadIndex {
 
 /// Starts a thread whose panic fails the test.
 ///
-/// `twin` names an earlier thread that runs the same code, and that the test never tells apart.
+/// `symmetric_to` names an earlier thread that runs the same code, and that the test never tells apart.
 pub fn spawn(
     role: &'static str,
-    twin: Option<ThreadIndex>,
+    symmetric_to: Option<ThreadIndex>,
     body: Box<dyn FnOnce()>,
 ) -> ThreadIndex {
-    let birth = Birth { role, twin };
-    runtime::spawn::spawn(birth, body, None)
+    let new = NewThread { role, symmetric_to };
+    runtime::spawn::spawn(new, body, None)
 }
 
 /// Waits for a thread to finish.
@@ -53,10 +53,10 @@ pub fn unpark(thread: ThreadIndex) {
 /// Marks the start of a call into the answer. Returns the call that it is nested in.
 pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
     with(|e| {
-        e.forget_looks();
+        e.forget_reads();
         e.record(None, || Action::Call { name, text });
         e.me().site = None;
-        crate::runtime::pulse::note_site(None);
+        crate::runtime::heartbeat::note_site(None);
         e.me().call.replace(name)
     })
 }
@@ -64,7 +64,7 @@ pub fn enter(name: &'static str, text: String) -> Option<&'static str> {
 /// Marks the end of a call, with its result in words if that is worth showing.
 pub fn leave(outer: Option<&'static str>, result: Option<String>) {
     with(|e| {
-        e.forget_looks();
+        e.forget_reads();
         e.work += 1;
         e.end_plain_streak();
         e.work_at_last_return = e.work;
@@ -75,36 +75,36 @@ pub fn leave(outer: Option<&'static str>, result: Option<String>) {
         (me.call, me.site) = (outer, None);
         me.calls += 1;
     });
-    crate::engine::note_progress();
+    crate::search::heartbeat();
 }
 
-/// Adds a line to the schedule's story.
+/// Adds a line to the schedule's trace.
 pub fn note(text: String) {
     with(|e| e.record(None, || Action::Note(text)));
 }
 
 /// Ends the schedule as a failure.
 pub fn fail(failure: Failure) -> ! {
-    turn::halt(End::Failed(failure))
+    step::halt(End::Failed(failure))
 }
 
 /// Ends the schedule as a pass, wherever the other threads stand.
 pub fn pass() -> ! {
-    turn::halt(End::Passed)
+    step::halt(End::Passed)
 }
 
-/// Waits until no other thread can move, once each spinner has run `extra_laps` more.
+/// Waits until no other thread can move, once each spinner has run `extra_iterations` more.
 ///
 /// By then every store is visible to all, though nothing new is ordered.
-pub fn rest(extra_laps: u32) {
-    with(|e| e.extra_laps = extra_laps);
-    turn::stop(Pending::Rest, None);
-    // The test judges what it found at rest, so a false wakeup shows only from its next turn on.
+pub fn wait_for_quiescence(extra_iterations: u32) {
+    with(|e| e.extra_iterations = extra_iterations);
+    step::stop(Pending::Quiescence, None);
+    // The test judges what it found at rest, so a false wakeup shows only from its next step on.
     let sleepers: Vec<_> = with(|e| {
-        e.extra_laps = 0;
+        e.extra_iterations = 0;
         e.settled_stores = e.stores;
         e.me().committed = true;
-        e.at_rest = (0..e.threads.len())
+        e.quiescent = (0..e.threads.len())
             .map(|index| e.activity(index))
             .collect();
         (0..e.threads.len())
@@ -112,16 +112,16 @@ pub fn rest(extra_laps: u32) {
                 let thread = &e.threads[index];
                 thread.is_asleep()
                     || thread.has_lock_timeout
-                    || thread.spin.has_read_clock && e.is_held(index)
+                    || thread.spin.has_read_clock && e.is_disabled(index)
             })
             .collect()
     });
-    let choice = turn::ask(Question::Fault(1 + sleepers.len() as u32));
+    let choice = step::ask(Question::Fault(1 + sleepers.len() as u32));
     if let Some(&sleeper) = (choice as usize)
         .checked_sub(1)
         .and_then(|choice| sleepers.get(choice))
     {
-        with(|e| match e.at_rest[sleeper] {
+        with(|e| match e.quiescent[sleeper] {
             Activity::Spinning { .. } => {
                 e.slept = e.slept.saturating_add(LONG_PAUSE);
                 e.threads[sleeper].has_moved = true;
@@ -135,14 +135,19 @@ pub fn rest(extra_laps: u32) {
     }
 }
 
-/// What a thread was doing at the latest [`rest`].
-pub fn activity_at_rest(thread: ThreadIndex) -> Activity {
-    with(|e| e.at_rest.get(thread).copied().unwrap_or(Activity::Running))
+/// What a thread was doing at the latest [`wait_for_quiescence`].
+pub fn activity_when_quiescent(thread: ThreadIndex) -> Activity {
+    with(|e| {
+        e.quiescent
+            .get(thread)
+            .copied()
+            .unwrap_or(Activity::Running)
+    })
 }
 
 /// Where a thread stands now.
-pub fn standing(thread: ThreadIndex) -> Standing {
-    with(|e| e.standing(thread))
+pub fn thread_state(thread: ThreadIndex) -> ThreadState {
+    with(|e| e.thread_state(thread))
 }
 
 /// Starts to record events, and returns how many there are so far.
@@ -163,7 +168,7 @@ pub fn events_since(count: usize) -> Vec<Event> {
 pub struct RaceDetector(Binding);
 
 impl RaceDetector {
-    /// Reports a read or a write. Unless it races, it is in the story only if `shown`.
+    /// Reports a read or a write. Unless it races, it is in the trace only if `shown`.
     pub fn access(&self, name: &'static str, write: bool, shown: bool) {
         data::access(&self.0, name, write, shown);
     }

@@ -22,13 +22,13 @@ pub type ObjectId = u32;
 pub struct Event {
     /// Who did it.
     pub thread: ThreadIndex,
-    /// How many turns had been given out by then.
-    pub turn: u32,
+    /// How many steps had been given out by then.
+    pub step: u32,
     /// Where. An unlock has the site of its lock, since a `Drop` has none.
     pub site: Option<Site>,
     /// What.
     pub action: Action,
-    /// The calls that led to it, in a [pinpointed](crate::engine::Explorer::pinpoint) schedule.
+    /// The calls that led to it, in a [pinpointed](crate::search::Explorer::pinpoint) schedule.
     pub stack: Option<CallStack>,
 }
 
@@ -195,12 +195,12 @@ pub enum Activity {
 /// Where a thread stands.
 #[derive(Debug, Clone, PartialEq)]
 #[allow(missing_docs)]
-pub struct Standing {
+pub struct ThreadState {
     pub name: String,
     pub activity: Activity,
     /// The operation that it is at.
     pub site: Option<Site>,
-    /// The calls that led there, in a [pinpointed](crate::engine::Explorer::pinpoint) schedule.
+    /// The calls that led there, in a [pinpointed](crate::search::Explorer::pinpoint) schedule.
     pub stack: Option<CallStack>,
     /// The test's call that it is inside.
     pub call: Option<&'static str>,

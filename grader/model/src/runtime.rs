@@ -22,13 +22,13 @@ pub mod mutex;
 pub mod orderings;
 pub mod park;
 
-pub mod pulse;
+pub mod heartbeat;
 mod ready_made;
 pub mod settings;
 pub mod spawn;
 pub mod spin;
+pub mod step;
 pub mod thread;
-pub mod turn;
 
 pub use execution::{Binding, End, Execution};
 pub use ready_made::{makes, uses};

@@ -8,16 +8,16 @@ mod parts;
 mod rustc;
 mod test_binary;
 
-pub use answer::Libraries;
+pub use answer::AnswerCrates;
 pub use flags::{Hooks, LINKING, flags};
 pub use parts::needed_by;
 
 use super::Cancel;
-use super::engine::Engine;
+use super::libraries::TestLibraries;
 use super::toolchain::Toolchain;
 use crate::Files;
 use anyhow::{Context, Result, ensure};
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -25,9 +25,9 @@ use std::path::{Component, Path, PathBuf};
 ///
 /// The folder holds `answer/` and `course/`, each readable only while it is compiled, and `out/`.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct Build<'a> {
     pub toolchain: &'a Toolchain,
-    pub engine: &'a Engine,
+    pub libraries: &'a TestLibraries,
     pub assignment: &'a Assignment,
     /// The assignment's tests, public and hidden, by their paths in the course.
     pub tests: &'a Files,
@@ -37,7 +37,7 @@ pub struct Site<'a> {
     pub debug: Option<&'a Path>,
 }
 
-impl Site<'_> {
+impl Build<'_> {
     /// What the line tables call the folder of the answer's crate.
     fn answer_folder(&self) -> &Path {
         self.debug.unwrap_or(Path::new("/answer"))
@@ -47,7 +47,7 @@ impl Site<'_> {
         self.folder.join("out")
     }
 
-    /// Writes a crate into a folder of the site, and returns that folder.
+    /// Writes a crate into a folder of the build, and returns that folder.
     fn write_crate(&self, name: &str, sources: &Sources) -> Result<PathBuf> {
         let root = self.folder.join(name);
         fs::create_dir_all(self.out()).context("cannot write to the scratch folder")?;

@@ -1,7 +1,7 @@
 //! The cache folder: built engines, evidence, and scratch space. All of it can be made again.
 
 use anyhow::{Context, Result};
-use report::Evidence;
+use scoring::Evidence;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;

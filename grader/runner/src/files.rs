@@ -2,7 +2,7 @@
 
 use super::layout;
 use anyhow::{Context, Result};
-use report::Sources;
+use scoring::Sources;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;

@@ -1,12 +1,12 @@
 //! The steps from an answer's files to its evidence: read, build, test.
 
-use super::building::{Hooks, Site};
+use super::building::{Build, Hooks};
 use super::halt::Halt;
 use super::{Cancel, Job, Progress, Runner, testing};
 use crate::Files;
 use anyhow::Result;
-use report::{
-    Assignment, Engine, Evidence, Outcome, Refusal, SourceReport, Sources, Timing, UnbuiltPart,
+use scoring::{
+    Assignment, Engine, Evidence, Outcome, Rejection, SourceReport, Sources, Timing, UnbuiltPart,
     Verdict,
 };
 use std::ops::ControlFlow;
@@ -49,9 +49,9 @@ impl Runner {
             let message = "there is no src/lib.rs".to_owned();
             return Evidence::Missing { message };
         }
-        let source = match source::examine(sources, assignment) {
+        let source = match lint::examine(sources, assignment) {
             Ok(source) => source,
-            Err(refusals) => return Evidence::Refused { refusals },
+            Err(rejections) => return Evidence::Rejected { rejections },
         };
         job.tell(Progress::Read(&source));
         let tested = self.build_and_test(job, assignment, sources, &source, timing);
@@ -63,8 +63,8 @@ impl Runner {
                 verdicts,
             },
             Err(Halt::CompileError(message)) => Evidence::CompileError { source, message },
-            Err(Halt::Refused(message)) => Evidence::Refused {
-                refusals: vec![Refusal { message, at: None }],
+            Err(Halt::Rejected(message)) => Evidence::Rejected {
+                rejections: vec![Rejection { message, at: None }],
             },
             Err(Halt::Error(error)) => Evidence::Error {
                 message: format!("{error:#}"),
@@ -82,11 +82,11 @@ impl Runner {
     ) -> Result<(Vec<UnbuiltPart>, Vec<Verdict>), Halt> {
         let scratch = self.cache.scratch()?;
         let tests = self.tests_of(assignment);
-        let site = self.site(assignment, &tests, scratch.path(), &job.cancel)?;
+        let build = self.build(assignment, &tests, scratch.path(), &job.cancel)?;
         let started = Instant::now();
-        let libraries = site.build_answer(sources, source, self.has_idle_core());
+        let answer = build.build_answer(sources, source, self.has_idle_core());
         timing.build_seconds = started.elapsed().as_secs_f64();
-        let libraries = libraries?;
+        let answer = answer?;
         if job.until_caught && source_costs_points(source) {
             return Ok(Default::default());
         }
@@ -94,7 +94,7 @@ impl Runner {
         let parts = assignment.parts.iter().map(|part| &part.name);
         let wanted = parts.filter(|part| !job.skip_parts.contains(part));
         let mut wanted: Vec<_> = wanted.map(String::as_str).collect();
-        let built = site.build_tests(&libraries, &wanted, || self.check_tests(site))?;
+        let built = build.build_tests(&answer, &wanted, || self.check_tests(build))?;
         timing.build_seconds = started.elapsed().as_secs_f64();
         job.tell(Progress::Built(&built.unbuilt));
         wanted.retain(|part| built.parts.iter().any(|built| built == part));
@@ -110,9 +110,9 @@ impl Runner {
             }
             ControlFlow::Continue(())
         };
-        let binary = site.test_binary();
+        let binary = build.test_binary();
         let mut verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
-        if site.engine.hooks() == Hooks::Absent {
+        if build.libraries.hooks() == Hooks::Absent {
             verdicts.extend(verdicts.first().map(|first| Verdict {
                 engine: Engine::Advice,
                 check: String::new(),
@@ -129,16 +129,16 @@ impl Runner {
         Ok((built.unbuilt, verdicts))
     }
 
-    pub(super) fn site<'a>(
+    pub(super) fn build<'a>(
         &'a self,
         assignment: &'a Assignment,
         tests: &'a Files,
         folder: &'a Path,
         cancel: &'a Cancel,
-    ) -> Result<Site<'a>> {
-        Ok(Site {
+    ) -> Result<Build<'a>> {
+        Ok(Build {
             toolchain: &self.toolchain,
-            engine: self.engine()?,
+            libraries: self.libraries()?,
             assignment,
             tests,
             folder,
@@ -148,8 +148,8 @@ impl Runner {
     }
 
     /// Fails unless a known good answer builds with the tests, here and now. Once a run is enough.
-    pub(super) fn check_tests(&self, site: Site) -> Result<()> {
-        let name = &site.assignment.name;
+    pub(super) fn check_tests(&self, build: Build) -> Result<()> {
+        let name = &build.assignment.name;
         let Some(stub) = self.course.stub(name) else {
             anyhow::bail!("the course has no assignments/{name}/stub.txt to try its tests on");
         };
@@ -160,7 +160,7 @@ impl Runner {
         if !sound.contains(name) {
             let scratch = self.cache.scratch()?;
             let folder = scratch.path();
-            Site { folder, ..site }.check_tests_against(&stub)?;
+            Build { folder, ..build }.check_tests_against(&stub)?;
             sound.push(name.clone());
         }
         Ok(())

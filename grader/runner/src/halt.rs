@@ -5,7 +5,7 @@ pub enum Halt {
     /// The compiler's own words.
     CompileError(String),
     /// The answer is past a limit, which the message names.
-    Refused(String),
+    Rejected(String),
     /// The grader's own failure. Whatever is not surely the answer's fault is this.
     Error(anyhow::Error),
 }
@@ -20,7 +20,7 @@ impl Halt {
     /// For code of our own, where nothing is a student's fault.
     pub fn into_error(self) -> anyhow::Error {
         match self {
-            Halt::CompileError(message) | Halt::Refused(message) => anyhow::anyhow!(message),
+            Halt::CompileError(message) | Halt::Rejected(message) => anyhow::anyhow!(message),
             Halt::Error(error) => error,
         }
     }

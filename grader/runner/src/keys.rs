@@ -1,7 +1,7 @@
 //! The hashes that name an answer, an engine and a version of an assignment's tests.
 
 use crate::Files;
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use sha2::{Digest, Sha256};
 
 /// A hash of a list of pieces, in hexadecimal. Where one piece ends is part of it.
@@ -47,7 +47,7 @@ pub fn of_assignment(assignment: &Assignment) -> String {
 mod tests {
     use super::*;
 
-    use report::Facility;
+    use scoring::Facility;
 
     #[test]
     fn the_border_between_pieces_counts() {

@@ -3,13 +3,13 @@
 mod building;
 mod cache;
 mod canary;
-mod engine;
 mod files;
 mod gathering;
 mod group;
 mod halt;
 mod keys;
 mod layout;
+mod libraries;
 mod limits;
 mod process;
 mod replaying;
@@ -29,8 +29,8 @@ pub use toolchain::Toolchain;
 use anyhow::{Result, anyhow, ensure};
 use building::Hooks;
 use cache::Cache;
-use engine::{Engine, Workspace};
-use report::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
+use libraries::{TestLibraries, Workspace};
+use scoring::{Assignment, Evidence, Outcome, Provenance, SourceReport, Sources, Timing, Verdict};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -74,7 +74,7 @@ pub enum Progress<'a> {
     /// The source has been read, and the build comes next.
     Read(&'a SourceReport),
     /// The tests are built, but for these parts.
-    Built(&'a [report::UnbuiltPart]),
+    Built(&'a [scoring::UnbuiltPart]),
     Verdict(&'a Verdict),
 }
 
@@ -87,7 +87,7 @@ pub struct Runner {
     workspace: Workspace,
     /// A hash of the engine, and of the grader's own code that gathers evidence.
     method: String,
-    engine: OnceLock<Result<Engine, String>>,
+    libraries: OnceLock<Result<TestLibraries, String>>,
     /// The assignments whose tests have built against their stubs in this run.
     sound_tests: Mutex<Vec<String>>,
     /// How many answers are being built or tested.
@@ -115,7 +115,7 @@ impl Runner {
             );
         }
         let workspace = Workspace::of(course, built_in)?;
-        let gathering = ["grader/runner/", "grader/source/", "grader/report/"];
+        let gathering = ["grader/runner/", "grader/lint/", "grader/scoring/"];
         let own_code = built_in.filter(|path| gathering.iter().any(|it| path.starts_with(it)));
         Ok(Self {
             toolchain: Toolchain::find(root)?,
@@ -124,7 +124,7 @@ impl Runner {
             course: course.clone(),
             options,
             workspace,
-            engine: OnceLock::new(),
+            libraries: OnceLock::new(),
             sound_tests: Mutex::default(),
             busy: AtomicUsize::new(0),
         })
@@ -132,7 +132,7 @@ impl Runner {
 
     /// Builds the engine now, so that no answer has to wait for it.
     pub fn prepare(&self) -> Result<()> {
-        self.engine().map(drop)
+        self.libraries().map(drop)
     }
 
     /// The grader's own failure comes back as [`Evidence::Error`].
@@ -149,7 +149,7 @@ impl Runner {
             &format!(
                 "{:?}",
                 (
-                    self.engine().ok().map(Engine::hooks),
+                    self.libraries().ok().map(TestLibraries::hooks),
                     &job.skip_parts,
                     job.until_caught
                 )
@@ -204,19 +204,19 @@ impl Runner {
         })
     }
 
-    fn engine(&self) -> Result<&Engine> {
-        let engine = self.engine.get_or_init(|| {
-            let engine = Engine::obtain(&self.workspace, &self.toolchain, &self.cache);
-            engine.map_err(|error| format!("{error:#}"))
+    fn libraries(&self) -> Result<&TestLibraries> {
+        let libraries = self.libraries.get_or_init(|| {
+            let libraries = TestLibraries::obtain(&self.workspace, &self.toolchain, &self.cache);
+            libraries.map_err(|error| format!("{error:#}"))
         });
-        let engine = engine.as_ref().map_err(|error| anyhow!("{error}"))?;
+        let libraries = libraries.as_ref().map_err(|error| anyhow!("{error}"))?;
         ensure!(
-            engine.hooks() == Hooks::Present || !self.options.class_run,
+            libraries.hooks() == Hooks::Present || !self.options.class_run,
             "{}, so a data race could get full marks; grade the class with Rust {}",
             self.lack_of_hooks(),
             env!("CARGO_PKG_RUST_VERSION")
         );
-        Ok(engine)
+        Ok(libraries)
     }
 
     fn lack_of_hooks(&self) -> String {

@@ -1,10 +1,10 @@
 //! Builds an answer with debug information, and runs one schedule of it again.
 
-use super::building::Site;
+use super::building::Build;
 use super::halt::Halt;
 use super::{Cancel, Runner, testing};
 use anyhow::{Context, Result, anyhow, bail};
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
@@ -23,22 +23,22 @@ impl Runner {
         sources: &Sources,
         folder: Option<&Path>,
     ) -> Result<Replayer> {
-        let source = source::examine(sources, assignment).map_err(|refusals| {
-            let reasons: Vec<_> = refusals.into_iter().map(|it| it.message).collect();
+        let source = lint::examine(sources, assignment).map_err(|rejections| {
+            let reasons: Vec<_> = rejections.into_iter().map(|it| it.message).collect();
             anyhow!("this answer is refused: {}", reasons.join("; "))
         })?;
         let kept = self.cache.folder("replay")?.join(&assignment.name);
         let copy = kept.join("answer");
         let scratch = self.cache.scratch()?;
         let (tests, cancel) = (self.tests_of(assignment), Cancel::default());
-        let site = Site {
+        let build = Build {
             debug: Some(folder.unwrap_or(&copy)),
-            ..self.site(assignment, &tests, scratch.path(), &cancel)?
+            ..self.build(assignment, &tests, scratch.path(), &cancel)?
         };
         let parts: Vec<_> = assignment.parts.iter().map(|it| it.name.as_str()).collect();
-        let built = site
+        let built = build
             .build_answer(sources, &source, true)
-            .and_then(|libraries| site.build_tests(&libraries, &parts, || self.check_tests(site)))
+            .and_then(|answer| build.build_tests(&answer, &parts, || self.check_tests(build)))
             .map_err(Halt::into_error)
             .context("cannot build this answer")?;
         if built.parts.is_empty() {
@@ -49,7 +49,7 @@ impl Runner {
         }
 
         // The whole folder is kept, for its sources and what debug information lies beside the binary.
-        let binary = kept.join(site.test_binary().strip_prefix(scratch.path())?);
+        let binary = kept.join(build.test_binary().strip_prefix(scratch.path())?);
         let _ = fs::remove_dir_all(&kept);
         fs::rename(scratch.path(), &kept)
             .with_context(|| format!("cannot write {}", kept.display()))?;

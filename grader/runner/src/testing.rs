@@ -5,7 +5,7 @@ use super::process::{self, Cancel, Channel, Ended};
 use super::sandbox::{self, Policy, Role};
 use anyhow::{Context, Result, ensure};
 
-use report::{Assignment, Request, Verdict};
+use scoring::{Assignment, Request, Verdict};
 use std::ops::ControlFlow;
 use std::path::Path;
 

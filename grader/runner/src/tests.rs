@@ -1,6 +1,6 @@
 //! The compiler's confinement, on code that the source check would have refused.
 
-use super::building::Site;
+use super::building::Build;
 use super::halt::Halt;
 use super::*;
 
@@ -8,9 +8,9 @@ fn build(code: &str) -> Result<(), Halt> {
     let course = own_course();
     let runner = Runner::new(&course, &course, None, Options::default())?;
     let (assignment, scratch) = (&first_assignment(&course), runner.cache.scratch()?);
-    let site = Site {
+    let build = Build {
         toolchain: &runner.toolchain,
-        engine: runner.engine()?,
+        libraries: runner.libraries()?,
         assignment,
         tests: &runner.tests_of(assignment),
         folder: scratch.path(),
@@ -21,7 +21,8 @@ fn build(code: &str) -> Result<(), Halt> {
         ("src/lib.rs".into(), code.into()),
         ("src/own.rs".into(), String::new()),
     ]);
-    site.build_answer(&sources, &SourceReport::default(), false)
+    build
+        .build_answer(&sources, &SourceReport::default(), false)
         .map(drop)
 }
 
@@ -64,7 +65,7 @@ fn nesting_that_ends_the_compiler_is_refused() {
         ")".repeat(200_000)
     );
     match build(&code) {
-        Err(Halt::Refused(message)) => assert!(message.contains("nests"), "{message}"),
+        Err(Halt::Rejected(message)) => assert!(message.contains("nests"), "{message}"),
         other => panic!("{other:?}"),
     }
 }
@@ -82,12 +83,13 @@ fn code_that_builds_only_on_the_real_std_is_the_graders_error() {
 fn the_canaries_notice_each_flag_that_is_lost() {
     let course = own_course();
     let runner = Runner::new(&course, &course, None, Options::default()).unwrap();
-    let libraries = runner.engine().unwrap().canary_libraries().unwrap();
+    let libraries = runner.libraries().unwrap().canary_libraries().unwrap();
     let pass_with = |from: &str, to: &'static str| {
         let flags = building::flags(Hooks::Present).into_iter();
         let flags = Vec::from_iter(flags.map(|flag| if flag.contains(from) { to } else { flag }));
         let scratch = runner.cache.scratch().unwrap();
-        canary::passes(&runner.toolchain, &libraries, scratch.path(), &flags).unwrap_or(false)
+        canary::run(&runner.toolchain, &libraries, scratch.path(), &flags)
+            .is_ok_and(|it| it == canary::Canaries::Pass)
     };
     assert!(pass_with("no flag has this", ""));
     assert!(!pass_with(
@@ -109,10 +111,11 @@ fn without_hooks_a_student_is_told_and_a_class_gets_no_grade() {
             class_run,
         };
         let runner = Runner::new(&course, &course, None, options).unwrap();
-        let engine = Engine::obtain(&runner.workspace, &runner.toolchain, &runner.cache).unwrap();
-        runner.engine.set(Ok(engine.without_hooks())).unwrap();
+        let libraries =
+            TestLibraries::obtain(&runner.workspace, &runner.toolchain, &runner.cache).unwrap();
+        runner.libraries.set(Ok(libraries.without_hooks())).unwrap();
         let evidence = runner.examine(&assignment, &stub).evidence;
-        report::score(&assignment, &report::Rubric::default(), &evidence)
+        scoring::score(&assignment, &scoring::Rubric::default(), &evidence)
     };
     let (student, class) = (review(false), review(true));
     assert!(student.score.is_some());

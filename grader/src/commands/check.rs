@@ -4,10 +4,10 @@ use crate::commands::{CourseArg, Status};
 use crate::printing::{BAD, GOOD, say};
 use anyhow::{Context, Result, bail};
 use gradebook::text::decode;
-use report::text::{self, plain, plural};
-use report::{FORMAT, Location, ScoredFinding, Severity, Sources, unscored};
+use lint::Unparsed;
+use scoring::text::{self, plain, plural};
+use scoring::{FORMAT, Location, ScoredFinding, Severity, Sources, unscored};
 use serde::Serialize;
-use source::Unparsed;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -54,7 +54,7 @@ struct Unchecked {
 pub fn run(args: Args) -> Result<Status> {
     let rubric = args.course.find(&args.paths)?.rubric()?;
     let (sources, mut errors) = gather(&args.paths);
-    let checked = source::check(&sources);
+    let checked = lint::check(&sources);
     let checked_files = sources.len() - checked.unparsed.len();
     errors.extend(checked.unparsed.into_iter().map(Unchecked::from));
     let findings = (checked.findings.iter())

@@ -4,7 +4,7 @@ use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use anstyle::{AnsiColor, Style};
 use anyhow::{Result, anyhow};
-use report::{Rubric, Rule, Severity, config, text};
+use scoring::{Rubric, Rule, Severity, config, text};
 use std::io::Write;
 
 const WIDTH: usize = 88;

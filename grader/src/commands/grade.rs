@@ -4,7 +4,7 @@ mod recorded;
 
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
-use crate::examiner::{Examiner, JobArgs};
+use crate::grading::{Grading, JobArgs};
 use crate::output::{Graded, OutputArgs, Places};
 use crate::recording::{DryRunArg, InputArgs};
 use crate::{syllabus, warn};
@@ -13,7 +13,7 @@ use gradebook::Shard;
 use gradebook::course::Policy;
 use gradebook::import::{self, Class, Request, Student};
 use gradebook::text::time;
-use report::{FORMAT, Results, SubmissionResult};
+use scoring::{FORMAT, Results, SubmissionResult};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -122,15 +122,15 @@ pub fn run(args: Args) -> Result<Status> {
     );
 
     let places = Places::of(&class, &paths);
-    let examiner = Examiner::new(&course, &args.work, !class.is_single)?;
+    let grading = Grading::new(&course, &args.work, !class.is_single)?;
     let graded = if is_recorded {
-        recorded::grade(&args, &paths, &syllabus, class, &examiner, &places)?
+        recorded::grade(&args, &paths, &syllabus, class, &grading, &places)?
     } else {
-        let graded = grade_alone(&args, &course, class, &examiner)?;
+        let graded = grade_alone(&args, &course, class, &grading)?;
         args.output.write(&graded, &places)?;
         graded
     };
-    examiner.finish()?;
+    grading.finish()?;
 
     let is_under = |result: &SubmissionResult| {
         let least = args.fail_under.unwrap_or(0.0) * f64::from(result.max_score);
@@ -159,7 +159,7 @@ fn own_work() -> Result<PathBuf> {
 }
 
 /// Scores the code and nothing else, and stores nothing but the cache.
-fn grade_alone(args: &Args, course: &Course, class: Class, examiner: &Examiner) -> Result<Graded> {
+fn grade_alone(args: &Args, course: &Course, class: Class, grading: &Grading) -> Result<Graded> {
     let mut rubric = course.rubric()?;
     for assignment in course
         .assignments()
@@ -192,20 +192,20 @@ fn grade_alone(args: &Args, course: &Course, class: Class, examiner: &Examiner) 
         });
         answers.extend(newest.into_iter().map(|answer| (person.id.clone(), answer)));
     }
-    let scored = examiner.each(answers, |(id, answer)| {
+    let scored = grading.each(answers, |(id, answer)| {
         let assignment = course.assignment(&answer.assignment)?;
         let mut result = match &answer.unusable {
-            Some(evidence) => report::score(assignment, &rubric, evidence),
+            Some(evidence) => scoring::score(assignment, &rubric, evidence),
             None => {
                 let (evidence, provenance, timing) =
-                    examiner.examine(&id, assignment, &answer.sources);
-                let mut result = report::score(assignment, &rubric, &evidence);
+                    grading.examine(&id, assignment, &answer.sources);
+                let mut result = scoring::score(assignment, &rubric, &evidence);
                 (result.graded, result.timing) = (Some(provenance), Some(timing));
                 result
             }
         };
         if result.score.is_none() {
-            examiner.note_failure(&id, &result.name, &result.message);
+            grading.note_failure(&id, &result.name, &result.message);
         }
         result.review.extend(answer.notes);
         Ok((id, result, answer.sources))

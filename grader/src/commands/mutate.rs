@@ -5,16 +5,16 @@ mod mutants;
 mod operators;
 
 use crate::commands::{CourseArg, Status};
-use crate::examiner::JobArgs;
+use crate::grading::JobArgs;
 use crate::printing::{BAD, GOOD, say};
 use crate::reference::{Program, Reference, reach};
 use crate::workers;
 use anyhow::{Context, Result, bail, ensure};
 use equivalent::Equivalents;
 use mutants::Mutant;
-use report::text::plural;
-use report::{Assignment, Evidence, Outcome, Sources, config};
 use runner::{Job, Options, Runner};
+use scoring::text::plural;
+use scoring::{Assignment, Evidence, Outcome, Sources, config};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

@@ -1,7 +1,7 @@
 //! `grader regrade`: runs today's tests on the code that a gradebook holds.
 
 use crate::commands::{CourseArg, Status};
-use crate::examiner::{Examiner, JobArgs};
+use crate::grading::{Grading, JobArgs};
 use crate::recording::{self, DryRunArg, InputArgs};
 use crate::syllabus;
 use anyhow::Result;
@@ -41,13 +41,13 @@ pub fn run(args: Args) -> Result<Status> {
     book.begin(&syllabus::of(&course)?)?;
     book.read(&args.inputs.read()?, &args.assignments)?;
     let tasks = book.tasks_of(&names, args.without_hidden_tests)?;
-    let examiner = Examiner::new(&course, &args.work, true)?;
-    examiner.work_through(&mut book, tasks)?;
+    let grading = Grading::new(&course, &args.work, true)?;
+    grading.work_through(&mut book, tasks)?;
     let outcome = book.commit(
         &args.inputs.command("regrade", &[], &args.assignments),
         &names,
     )?;
     recording::announce(&outcome, &args.gradebook, access, &mut anstream::stdout())?;
-    examiner.finish()?;
+    grading.finish()?;
     Ok(Status::Done)
 }

@@ -1,13 +1,13 @@
 //! `grader release`: writes what students and their platforms are given.
 
+use crate::atomic_write;
 use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::printing::say;
-use crate::release::sync::{Owner, Plan, Step, is_answer};
+use crate::release::sync::{FileChange, Owner, Plan, is_answer};
 use crate::release::{self, RECORD, Record, Release, Workflow, autograders, leaks};
-use crate::whole;
 use anyhow::{Context, Result, ensure};
-use report::Assignment;
+use scoring::Assignment;
 use std::path::{Path, PathBuf};
 
 /// What a repository may hold when GitHub has just made it.
@@ -56,7 +56,7 @@ pub fn run(args: Args) -> Result<Status> {
         }
         if let Some(folder) = &args.gradescope {
             let zip = folder.join(format!("{}.zip", assignment.name));
-            whole::write(&zip, &autograders::gradescope(&course, assignment)?)?;
+            atomic_write::write(&zip, &autograders::gradescope(&course, assignment)?)?;
             say(format!(
                 "{} is for Gradescope. It holds hidden tests: keep it from students.",
                 zip.display()
@@ -121,13 +121,15 @@ fn write(course: &Course, release: &Release, dir: &Path, old: &Record) -> Result
     }
     for (path, step) in &plan.steps {
         match step {
-            Step::KeepEdited | Step::KeepAnswer if is_answer(path) => crate::warn(format!(
-                "{path} has been worked on in the release, and was kept; delete it and release again, or students will get it"
-            )),
-            Step::KeepEdited => crate::warn(format!(
+            FileChange::KeepEdited | FileChange::KeepAnswer if is_answer(path) => {
+                crate::warn(format!(
+                    "{path} has been worked on in the release, and was kept; delete it and release again, or students will get it"
+                ))
+            }
+            FileChange::KeepEdited => crate::warn(format!(
                 "{path} has been edited in the release, and was kept"
             )),
-            Step::ReplaceEdited => crate::warn(format!(
+            FileChange::ReplaceEdited => crate::warn(format!(
                 "{path} was replaced; the edited one is beside it, ending in .mine"
             )),
             _ => {}

@@ -7,8 +7,8 @@ use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
 use crate::syllabus;
 use anyhow::{Context, Result, bail, ensure};
-use report::{Assignment, Request, Rubric, Sources, config, text};
 use runner::Options;
+use scoring::{Assignment, Request, Rubric, Sources, config, text};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<Status> {
 fn from_path(course: &Course, assignment: &Assignment, path: &Path) -> Result<Sources> {
     let answer = syllabus::answer(path, course, assignment)?;
     match answer.unusable {
-        Some(why) => bail!(report::score(assignment, &Rubric::default(), &why).message),
+        Some(why) => bail!(scoring::score(assignment, &Rubric::default(), &why).message),
         None => Ok(answer.sources),
     }
 }

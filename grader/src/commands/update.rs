@@ -1,14 +1,14 @@
 //! `grader update`: brings a student's copy up to a newer release.
 
+use crate::atomic_write;
 use crate::commands::Status;
 use crate::course::Files;
 use crate::printing::say;
-use crate::release::sync::{Owner, Plan, Step, is_answer};
+use crate::release::sync::{FileChange, Owner, Plan, is_answer};
 use crate::release::{RECORD, Record, Release, workspace};
-use crate::whole;
 use anyhow::{Context, Result, ensure};
-use report::text::{plain, plain_lines};
 use runner::Toolchain;
+use scoring::text::{plain, plain_lines};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -130,11 +130,11 @@ fn read(folder: &Path) -> Result<Release> {
 
 fn apply(plan: &Plan, release: &Release, copy: &Path) -> Result<()> {
     for path in plan
-        .paths(Step::KeepAnswer)
+        .paths(FileChange::KeepAnswer)
         .filter(|path| path.ends_with(".md"))
     {
         let questions = release.files.get(path).unwrap_or_default();
-        whole::write(&copy.join(path).with_file_name("questions.txt"), questions)?;
+        atomic_write::write(&copy.join(path).with_file_name("questions.txt"), questions)?;
     }
     plan.apply()?;
     if !plan.unknown.is_empty() {
@@ -159,17 +159,17 @@ fn changes(plan: &Plan) -> Vec<String> {
             .and_then(|rest| rest.split('/').next());
         let is_listed = assignment.is_some_and(|name| plan.added.iter().all(|added| added != name));
         lines.push(match step {
-            Step::Add if is_listed => format!("added    {path}"),
-            Step::Replace if is_listed => format!("changed  {path}"),
-            Step::Remove if is_listed => format!("removed  {path}"),
-            Step::ReplaceEdited => format!("changed  {path}; your edited one is beside it, ending in .mine"),
-            Step::KeepEdited if !is_answer(path) && path != "Cargo.lock" => {
+            FileChange::Add if is_listed => format!("added    {path}"),
+            FileChange::Replace if is_listed => format!("changed  {path}"),
+            FileChange::Remove if is_listed => format!("removed  {path}"),
+            FileChange::ReplaceEdited => format!("changed  {path}; your edited one is beside it, ending in .mine"),
+            FileChange::KeepEdited if !is_answer(path) && path != "Cargo.lock" => {
                 format!("kept     {path}, which you have edited; to restore it, delete it and update again")
             }
-            Step::KeepAnswer if path.ends_with(".md") => {
+            FileChange::KeepAnswer if path.ends_with(".md") => {
                 format!("kept     {path}; the questions have changed, and the new ones are in questions.txt")
             }
-            Step::KeepAnswer => format!("kept     {path}; its stub has changed, so compare it with stub.txt"),
+            FileChange::KeepAnswer => format!("kept     {path}; its stub has changed, so compare it with stub.txt"),
             _ => continue,
         });
     }

@@ -7,15 +7,15 @@ mod stubs;
 mod tally;
 
 use crate::commands::{CourseArg, Status};
-use crate::examiner::JobArgs;
+use crate::grading::JobArgs;
 use crate::reference::Reference;
 use crate::reference::mistakes::Mistakes;
 use crate::workers;
 use anyhow::{Result, bail};
 use cases::Case;
 use export::Export;
-use report::config;
 use runner::Options;
+use scoring::config;
 use tally::Tally;
 
 #[derive(Debug, clap::Args)]

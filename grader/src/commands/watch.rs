@@ -9,10 +9,10 @@ use crate::commands::{CourseArg, Status};
 use crate::course::Course;
 use crate::syllabus;
 use anyhow::{Result, ensure};
-use report::Assignment;
 use round::Round;
 use runner::{Cancel, Options};
 use saves::Saves;
+use scoring::Assignment;
 use std::{panic, thread};
 
 #[derive(Debug, clap::Args)]

@@ -8,7 +8,7 @@ use super::github::for_log;
 use super::plain::{cut, part_tests};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use report::SubmissionResult;
+use scoring::SubmissionResult;
 use serde_json::{Value, json};
 
 /// Each value becomes an environment variable, which holds 128 KiB. JSON may double a text's size,

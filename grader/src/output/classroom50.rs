@@ -4,8 +4,8 @@ use super::Graded;
 use super::plain::part_tests;
 use anyhow::{Context, Result};
 use jiff::Timestamp;
-use report::SubmissionResult;
-use report::text::plain_lines;
+use scoring::SubmissionResult;
+use scoring::text::plain_lines;
 use serde_json::{Map, Value, json};
 use std::env;
 

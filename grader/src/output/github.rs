@@ -3,7 +3,7 @@
 use super::plain::{cut, fraction, unstyled};
 use super::problems::{self, Level, Problem};
 use super::{Graded, Places, text};
-use report::text::{plain, plain_lines};
+use scoring::text::{plain, plain_lines};
 use sha2::{Digest, Sha256};
 
 /// GitHub shows no more than this of each level in one step.

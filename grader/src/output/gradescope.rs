@@ -2,7 +2,7 @@
 
 use super::Graded;
 use super::plain::{fraction, part_tests};
-use report::SubmissionResult;
+use scoring::SubmissionResult;
 use serde_json::{Value, json};
 
 const TEXT_BYTES: usize = 200_000;

@@ -4,8 +4,8 @@ use super::plain::{cut, fraction, unstyled};
 use super::{Graded, Places};
 use anyhow::Result;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
-use report::text::{self, plain, plain_lines};
-use report::{
+use scoring::text::{self, plain, plain_lines};
+use scoring::{
     AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, ScoredFinding,
     Sources,
 };

@@ -3,8 +3,8 @@
 use super::Graded;
 use super::plain::{cut, fraction, unstyled};
 use gradebook::views::remarks::remarks;
-use report::text::{self, plain, plain_lines, plural};
-use report::{AssignmentResult, AssignmentStatus, CheckStatus, PartResult, SubmissionResult};
+use scoring::text::{self, plain, plain_lines, plural};
+use scoring::{AssignmentResult, AssignmentStatus, CheckStatus, PartResult, SubmissionResult};
 
 /// A release's text may have 125,000 characters, and a job summary 1 MiB.
 const BYTES: usize = 100_000;
@@ -80,7 +80,7 @@ fn standing(result: &AssignmentResult) -> &'static str {
         AssignmentStatus::Graded => "",
         AssignmentStatus::CompileError => "does not compile",
         AssignmentStatus::Missing => "missing",
-        AssignmentStatus::Refused => "refused",
+        AssignmentStatus::Rejected => "refused",
         AssignmentStatus::Error => "the grader failed; this is not a zero",
     }
 }

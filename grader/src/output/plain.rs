@@ -1,6 +1,6 @@
 //! Results as text without colour, cut to a platform's limits.
 
-use report::{AssignmentResult, AssignmentStatus, PartResult, Sources, SubmissionResult, text};
+use scoring::{AssignmentResult, AssignmentStatus, PartResult, Sources, SubmissionResult, text};
 use std::fmt::Display;
 
 const CUT: &str = "\n... (cut short)\n";

@@ -1,7 +1,7 @@
 //! Each thing to fix, on a line of the student's: what annotations and SARIF are made of.
 
-use report::text::{finding_cost, plural, replay_command};
-use report::{
+use scoring::text::{finding_cost, plural, replay_command};
+use scoring::{
     AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, Location, PartResult,
     ScoredFinding, Severity, Trace,
 };

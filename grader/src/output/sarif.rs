@@ -3,8 +3,8 @@
 use super::plain::cut;
 use super::problems::{self, KINDS, Level, Problem};
 use super::{Graded, Places};
-use report::text::plain_lines;
-use report::{Location, Rule, StepKind, Trace};
+use scoring::text::plain_lines;
+use scoring::{Location, Rule, StepKind, Trace};
 use serde_json::{Value, json};
 
 /// GitHub's limits.

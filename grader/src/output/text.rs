@@ -7,8 +7,8 @@ use super::Graded;
 use columns::{BOLD, PLAIN, columns, total};
 use gradebook::Change;
 use gradebook::views::remarks::adjusted;
-use report::AssignmentResult;
-use report::text::plain;
+use scoring::AssignmentResult;
+use scoring::text::plain;
 
 pub fn render(graded: &Graded) -> String {
     let [submission] = &graded.results.submissions[..] else {
@@ -19,7 +19,7 @@ pub fn render(graded: &Graded) -> String {
             .adjustments
             .iter()
             .map(|adjustment| format!("  {}\n", adjusted(adjustment)));
-        report::text::assignment(result, graded.sources(&submission.id, &result.name))
+        scoring::text::assignment(result, graded.sources(&submission.id, &result.name))
             + &adjustments.collect::<String>()
     };
     let mut blocks: Vec<_> = submission.assignments.iter().map(describe).collect();

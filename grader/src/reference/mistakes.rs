@@ -2,8 +2,8 @@
 
 use super::{Program, SOLUTION};
 use anyhow::{Context, Result, bail, ensure};
-use report::{Rule, Sources, config};
 use runner::syntax;
+use scoring::{Rule, Sources, config};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 

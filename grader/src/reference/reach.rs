@@ -3,9 +3,9 @@
 //! It goes by names alone. A part reaches its items, all that they mention, and every `impl` of a
 //! type that it reaches. Whatever can act without being named is reached by every part.
 
-use report::{Assignment, Sources};
 use runner::needed_by;
 use runner::syntax;
+use scoring::{Assignment, Sources};
 use std::collections::BTreeSet;
 use syn::visit::{self, Visit};
 use syn::{Item, UseTree};

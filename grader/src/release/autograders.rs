@@ -3,7 +3,7 @@
 use super::Release;
 use crate::course::Course;
 use anyhow::Result;
-use report::Assignment;
+use scoring::Assignment;
 use serde_json::json;
 use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;

@@ -3,7 +3,7 @@
 use super::{leaks, root, withheld};
 use crate::course::{Course, Files};
 use anyhow::Result;
-use report::Assignment;
+use scoring::Assignment;
 
 const BUILT: [&str; 2] = ["handouts/book/", "handouts/labs/target/"];
 /// One crate, whose manifest marks the lines that need an assignment.

@@ -4,7 +4,7 @@ use super::{Release, Workflow};
 use crate::course::Course;
 use anyhow::{Context, Result};
 use gradebook::course::{Policy, Syllabus};
-use report::Assignment;
+use scoring::Assignment;
 
 const TEMPLATE: &str = include_str!("templates/README.md");
 

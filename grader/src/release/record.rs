@@ -1,8 +1,8 @@
 //! `release.toml`: what a release holds. With it, a copy needs no git history to be updated.
 
 use anyhow::{Context, Result, ensure};
-use report::text::plain;
-use report::{Assignment, FORMAT};
+use scoring::text::plain;
+use scoring::{Assignment, FORMAT};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
@@ -80,7 +80,7 @@ impl Record {
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let record: Self = report::config::from_toml(text)?;
+        let record: Self = scoring::config::from_toml(text)?;
         ensure!(
             record.format == FORMAT,
             "this grader reads format {FORMAT}, not {}",

@@ -2,7 +2,7 @@
 
 use crate::course::Course;
 use anyhow::Result;
-use report::Assignment;
+use scoring::Assignment;
 use toml::{Table, Value};
 
 /// The rest is the gradebook's, and the instructor's comments are left behind with it.
@@ -12,7 +12,7 @@ const HEADING: &str = "# The course's changes to the points in each assignment.t
                        # Your grade comes from your instructor's copy of this file.\n";
 
 pub fn public(course: &Course, chosen: &[&Assignment]) -> Result<String> {
-    let mut rubric: Table = report::config::from_toml(course.rubric_text()?)?;
+    let mut rubric: Table = scoring::config::from_toml(course.rubric_text()?)?;
     rubric.retain(|key, _| PUBLIC_KEYS.contains(&key));
     if let Some(Value::Table(settings)) = rubric.get_mut("assignments") {
         settings.retain(|name, _| chosen.iter().any(|it| it.name == name));

@@ -2,14 +2,14 @@
 
 use super::record::digest;
 use super::{RECORD, Record, Release};
-use crate::whole;
+use crate::atomic_write;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 /// What happens to one file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub enum FileChange {
     Add,
     Replace,
     Remove,
@@ -32,7 +32,7 @@ pub struct Plan<'a> {
     release: &'a Release,
     folder: &'a Path,
     record: Record,
-    pub steps: Vec<(String, Step)>,
+    pub steps: Vec<(String, FileChange)>,
     /// Assignments that the folder gains.
     pub added: Vec<String>,
     /// Assignments that the folder has and the release lacks. They stay as they are.
@@ -73,7 +73,7 @@ impl<'a> Plan<'a> {
             if !unknown.is_empty() || release.record.files.contains_key(path) {
                 record.files.insert(path.clone(), given.clone());
             } else if !is_answer(path) && present(folder, path)?.as_ref() == Some(given) {
-                steps.push((path.clone(), Step::Remove));
+                steps.push((path.clone(), FileChange::Remove));
             }
         }
         Ok(Self {
@@ -86,7 +86,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    pub fn paths(&self, wanted: Step) -> impl Iterator<Item = &str> {
+    pub fn paths(&self, wanted: FileChange) -> impl Iterator<Item = &str> {
         let steps = self.steps.iter().filter(move |(_, step)| *step == wanted);
         steps.map(|(path, _)| path.as_str())
     }
@@ -95,9 +95,12 @@ impl<'a> Plan<'a> {
     pub fn counts(&self) -> Option<String> {
         let count = |step| self.paths(step).count();
         let counts = [
-            (count(Step::Add), "added"),
-            (count(Step::Replace) + count(Step::ReplaceEdited), "changed"),
-            (count(Step::Remove), "removed"),
+            (count(FileChange::Add), "added"),
+            (
+                count(FileChange::Replace) + count(FileChange::ReplaceEdited),
+                "changed",
+            ),
+            (count(FileChange::Remove), "removed"),
         ];
         let some = counts.iter().filter(|(count, _)| *count > 0);
         let words: Vec<_> = some
@@ -112,21 +115,21 @@ impl<'a> Plan<'a> {
             let file = self.folder.join(path);
             let bytes = self.release.files.get(path).unwrap_or_default();
             match step {
-                Step::Add | Step::Replace => whole::write(&file, bytes)?,
-                Step::ReplaceEdited => {
-                    whole::write(&spare_name(&file), &fs::read(&file)?)?;
-                    whole::write(&file, bytes)?;
+                FileChange::Add | FileChange::Replace => atomic_write::write(&file, bytes)?,
+                FileChange::ReplaceEdited => {
+                    atomic_write::write(&spare_name(&file), &fs::read(&file)?)?;
+                    atomic_write::write(&file, bytes)?;
                 }
-                Step::Remove => {
+                FileChange::Remove => {
                     fs::remove_file(&file).with_context(|| format!("cannot remove {path}"))?;
                     let above = file.ancestors().skip(1).take(path.matches('/').count());
                     // Only an empty folder can be removed.
                     above.for_each(|folder| _ = fs::remove_dir(folder));
                 }
-                Step::KeepEdited | Step::KeepAnswer => {}
+                FileChange::KeepEdited | FileChange::KeepAnswer => {}
             }
         }
-        whole::write(&self.folder.join(RECORD), self.record.text()?.as_bytes())
+        atomic_write::write(&self.folder.join(RECORD), self.record.text()?.as_bytes())
     }
 }
 
@@ -137,18 +140,18 @@ fn step(
     given: Option<&String>,
     new: &String,
     owner: Owner,
-) -> Option<Step> {
+) -> Option<FileChange> {
     let Some(present) = present else {
-        return Some(Step::Add);
+        return Some(FileChange::Add);
     };
     let (is_edited, is_newer) = (Some(present) != given, Some(new) != given);
     Some(match (is_edited, is_newer) {
         _ if present == new => return None,
-        (true, false) => Step::KeepEdited,
-        _ if is_answer(path) && (is_edited || owner == Owner::Student) => Step::KeepAnswer,
+        (true, false) => FileChange::KeepEdited,
+        _ if is_answer(path) && (is_edited || owner == Owner::Student) => FileChange::KeepAnswer,
         // Cargo rewrites it by itself.
-        (true, true) if path != "Cargo.lock" => Step::ReplaceEdited,
-        _ => Step::Replace,
+        (true, true) if path != "Cargo.lock" => FileChange::ReplaceEdited,
+        _ => FileChange::Replace,
     })
 }
 

@@ -46,7 +46,7 @@ pub fn complete(course: &Course, mut files: Files, toolchain: &Toolchain) -> Res
 pub fn manifest(files: &Files, path: &str) -> Result<Table> {
     let text = files.text(path)?;
     let text = text.with_context(|| format!("the course has no {path}"))?;
-    report::config::from_toml(text).with_context(|| path.to_owned())
+    scoring::config::from_toml(text).with_context(|| path.to_owned())
 }
 
 /// The assignments are a pattern, so that a copy may hold more of them than the release does.

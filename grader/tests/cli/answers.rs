@@ -6,11 +6,11 @@ use std::fs;
 
 #[derive(Deserialize)]
 struct Mistakes {
-    mistake: Vec<Mistake>,
+    mistake: Vec<WrongAnswer>,
 }
 
 #[derive(Deserialize)]
-struct Mistake {
+struct WrongAnswer {
     base: Option<String>,
     edits: Vec<Edit>,
 }

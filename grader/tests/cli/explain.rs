@@ -1,7 +1,7 @@
 //! `grader explain`
 
 use crate::support::{Run, course_file, grader, write};
-use report::Rule;
+use scoring::Rule;
 
 #[test]
 fn with_no_rule_it_lists_them() {

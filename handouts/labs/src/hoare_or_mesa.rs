@@ -9,7 +9,7 @@ use anyhow::Result;
 use harness::{at_rest, call, demonstrate, pass, scope};
 use monitor::Signalling;
 use oven::{Oven, Test};
-use report::{Kind, Verdict};
+use scoring::{Kind, Verdict};
 
 #[derive(clap::Args)]
 pub struct Args {

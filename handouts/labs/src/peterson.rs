@@ -8,7 +8,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 use harness::{Room, call, demonstrate, scope};
 use locks::{Dekker, ForTwo, Orderings, Peterson};
-use report::{Kind, Verdict};
+use scoring::{Kind, Verdict};
 use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
 
 #[derive(clap::Args)]

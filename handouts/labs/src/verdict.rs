@@ -1,6 +1,6 @@
 //! Prints what the search found.
 
-use report::{Outcome, Verdict, text};
+use scoring::{Outcome, Verdict, text};
 
 /// One cell of a table.
 pub fn in_short(verdict: &Verdict) -> String {

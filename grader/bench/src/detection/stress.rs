@@ -6,7 +6,7 @@ use crate::course::{self, Program};
 use crate::parallel;
 use crate::process::{self, timed};
 use anyhow::{Context, Result, ensure};
-use report::{Engine, Outcome, Verdict};
+use scoring::{Engine, Outcome, Verdict};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};

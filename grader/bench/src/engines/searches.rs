@@ -2,7 +2,7 @@
 
 use super::scenarios::Order;
 use anyhow::{Result, ensure};
-use model::engine::{Explorer, Plan, Settings};
+use model::search::{Explorer, Plan, Settings};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};

@@ -6,7 +6,7 @@ use crate::course::{self, Course, Program};
 use crate::process::timed;
 use crate::table::{NOT_MEASURED, Table, largest, median, seconds};
 use anyhow::{Context, Result, ensure};
-use report::{AssignmentResult, Kind, STRESS_CHECK};
+use scoring::{AssignmentResult, Kind, STRESS_CHECK};
 
 const RUNS: usize = 3;
 

@@ -6,7 +6,7 @@ use crate::course::{self, Course};
 use crate::process::{Running, timed};
 use crate::table::{Table, largest, median, seconds};
 use anyhow::{Context, Result};
-use report::{Severity, Witness};
+use scoring::{Analysis, Severity};
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
@@ -53,7 +53,7 @@ pub fn measure(course: &Course, args: &Args) -> Result<String> {
             continue;
         }
         let is_in_the_source = results.iter().flat_map(|it| &it.findings).any(|finding| {
-            finding.severity == Severity::Error && finding.witnesses.contains(&Witness::Source)
+            finding.severity == Severity::Error && finding.witnesses.contains(&Analysis::Source)
         });
         if is_in_the_source {
             by_source.push(time);

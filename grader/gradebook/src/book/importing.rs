@@ -8,7 +8,7 @@ use crate::ledger::{Examination, Fact, Kind, Shard, Share};
 use crate::submission::{Defect, Person, Submission, Work};
 use crate::text::digest::digest_of;
 use anyhow::{Result, bail, ensure};
-use report::{Assignment, Evidence, Provenance, Sources};
+use scoring::{Assignment, Evidence, Provenance, Sources};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
@@ -63,7 +63,7 @@ impl Task {
                 (evidence, Some(provenance))
             }
         };
-        let result = report::score(assignment, &term.rubric, &evidence);
+        let result = scoring::score(assignment, &term.rubric, &evidence);
         let is_error = result.score.is_none();
         let examination = Examination {
             evidence: term.store.put_json(Kind::Evidence, &evidence)?,
@@ -358,7 +358,7 @@ impl Gradebook {
             bail!(
                 "nothing here is an answer to {}, so nothing was changed; for {}, {why}",
                 first.assignment,
-                report::text::plain(&first.person.id)
+                scoring::text::plain(&first.person.id)
             );
         }
         Ok(())

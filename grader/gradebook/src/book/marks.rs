@@ -232,7 +232,7 @@ fn conflict(row: &Typed, present: &Mark) -> String {
     } else {
         &present.sheet
     };
-    report::text::plain(&format!(
+    scoring::text::plain(&format!(
         "{student}, {assignment}, question {question}: {sheet}, line {} gives {typed}, but {source} gave {stored}",
         row.line
     ))

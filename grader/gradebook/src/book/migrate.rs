@@ -16,7 +16,7 @@ use crate::submission::{Defect, Origin, Person, Submission, Submitted, Work};
 use crate::text::digest::digest;
 use crate::text::names::plain_words;
 use anyhow::{Context, Result, bail};
-use report::{Evidence, Outcome, Provenance, Sources};
+use scoring::{Evidence, Outcome, Provenance, Sources};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use std::collections::{BTreeMap, BTreeSet};

@@ -5,7 +5,7 @@ use super::syllabus::Syllabus;
 use crate::text::time;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use report::config::{self, ConfigError};
+use scoring::config::{self, ConfigError};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use toml::Spanned;

@@ -1,6 +1,6 @@
 //! As much of the course as the gradebook needs. It keeps a copy, so that it can be exported anywhere.
 
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -35,6 +35,6 @@ impl Syllabus {
             .assignments
             .iter()
             .find(|known| known.name.eq_ignore_ascii_case(name));
-        found.ok_or_else(|| report::config::unknown("assignment", name, self.names()))
+        found.ok_or_else(|| scoring::config::unknown("assignment", name, self.names()))
     }
 }

@@ -99,7 +99,7 @@ fn open_zip(path: &str, mut file: fs::File, budget: &mut Budget) -> Result<Tree,
     byte_limit.set(u64::MAX);
     budget.spend(path, 0, archive.len().saturating_sub(claimed))?;
     if is_students && archive.has_duplicate_names() {
-        return Err(Problem::Refused(format!(
+        return Err(Problem::Rejected(format!(
             "{path} holds two files of the same name"
         )));
     }

@@ -12,7 +12,7 @@ use zip::ZipArchive;
 pub fn damaged(is_students: bool, path: &str, cause: impl Display) -> Problem {
     let message = format!("cannot unpack {path}: {cause}");
     if is_students {
-        Problem::Refused(message)
+        Problem::Rejected(message)
     } else {
         Problem::Failed(message)
     }

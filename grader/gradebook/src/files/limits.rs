@@ -1,6 +1,6 @@
 //! How much one student can hand in. Each limit lies far above real work.
 
-use report::{Evidence, Refusal};
+use scoring::{Evidence, Rejection};
 use std::fmt::Display;
 
 /// The `.rs` files of one answer, together.
@@ -31,7 +31,7 @@ pub const METADATA_BYTES: u64 = 128 << 20;
 #[derive(Debug, Clone)]
 pub enum Problem {
     /// The student's doing: past a limit, or damaged.
-    Refused(String),
+    Rejected(String),
     /// The grader's doing, or its machine's.
     Failed(String),
 }
@@ -42,11 +42,11 @@ impl Problem {
             0..0x10_0000 => format!("{} KiB", limit >> 10),
             _ => format!("{} MiB", limit >> 20),
         };
-        Self::Refused(format!("{what} is past the size limit of {limit}"))
+        Self::Rejected(format!("{what} is past the size limit of {limit}"))
     }
 
     pub fn too_many(what: impl Display, limit: usize, things: &str) -> Self {
-        Self::Refused(format!("{what} is past the limit of {limit} {things}"))
+        Self::Rejected(format!("{what} is past the limit of {limit} {things}"))
     }
 
     pub fn unreadable(what: impl Display, cause: impl Display) -> Self {
@@ -56,8 +56,8 @@ impl Problem {
     pub fn evidence(&self) -> Evidence {
         let message = self.to_string();
         match self {
-            Self::Refused(_) => Evidence::Refused {
-                refusals: vec![Refusal { message, at: None }],
+            Self::Rejected(_) => Evidence::Rejected {
+                rejections: vec![Rejection { message, at: None }],
             },
             Self::Failed(_) => Evidence::Error { message },
         }
@@ -66,8 +66,8 @@ impl Problem {
 
 impl Display for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (Self::Refused(message) | Self::Failed(message)) = self;
-        f.write_str(&report::text::plain(message))
+        let (Self::Rejected(message) | Self::Failed(message)) = self;
+        f.write_str(&scoring::text::plain(message))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::overrides::{Decision, Override};
 use crate::submission::{Defect, Work};
 use anyhow::Result;
 use jiff::Timestamp;
-use report::{
+use scoring::{
     Adjustment, AdjustmentKind, Appeals, Assignment, AssignmentResult, AssignmentStatus, Evidence,
 };
 
@@ -153,7 +153,7 @@ impl<'a> Case<'a> {
 
     /// The result of evidence that no test gave.
     pub fn untested(&self, evidence: &Evidence) -> AssignmentResult {
-        self.with_written_points(report::score(self.assignment, &self.term.rubric, evidence))
+        self.with_written_points(scoring::score(self.assignment, &self.term.rubric, evidence))
     }
 
     fn with_written_points(&self, mut result: AssignmentResult) -> AssignmentResult {
@@ -181,7 +181,7 @@ impl<'a> Case<'a> {
             _ if defect == Some(&Defect::Empty) => Some(NoGrade::NotHandedIn),
             _ if defect == Some(&Defect::Unreadable) => Some(NoGrade::Unreadable),
             _ if is_for_another_assignment(defect, &result) => Some(NoGrade::Misfiled),
-            AssignmentStatus::Refused => Some(NoGrade::Rejected),
+            AssignmentStatus::Rejected => Some(NoGrade::Rejected),
             AssignmentStatus::Missing => Some(NoGrade::Unreadable),
             AssignmentStatus::Graded | AssignmentStatus::CompileError => None,
         };
@@ -203,13 +203,13 @@ impl<'a> Case<'a> {
     fn score(&self, examination: &Examination) -> Result<(AssignmentResult, Vec<&'a Override>)> {
         let (store, rubric) = (&self.term.store, &self.term.rubric);
         let evidence = self.term.evidence(&examination.evidence)?;
-        let mut result = report::score(self.assignment, rubric, &evidence);
+        let mut result = scoring::score(self.assignment, rubric, &evidence);
         // A check that is new has no verdict, and must not wipe out the grades given before it.
         let mut of_that_day: Option<Assignment> = None;
         if result.score.is_none() && !examination.is_error {
             let assignment =
                 of_that_day.insert(store.get_json(Kind::Evidence, &examination.assignment)?);
-            result = report::score(assignment, rubric, &evidence);
+            result = scoring::score(assignment, rubric, &evidence);
         }
         let assignment = of_that_day.as_ref().unwrap_or(self.assignment);
         let (mut appeals, mut adjustments, mut rulings) =
@@ -231,7 +231,7 @@ impl<'a> Case<'a> {
                 }
                 _ => continue,
             };
-            let after = report::score_with(assignment, rubric, &evidence, &appeals);
+            let after = scoring::score_with(assignment, rubric, &evidence, &appeals);
             // A decision for everybody shows only where it makes a difference.
             if entry.student.is_some() || after != result {
                 let points = after.score.unwrap_or(0.0) - result.score.unwrap_or(0.0);

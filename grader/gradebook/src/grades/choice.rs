@@ -44,7 +44,7 @@ fn by_a_person<'a>(case: &Case<'a>, open: &[&'a Filed]) -> Result<Option<Choice<
     let mut attempt = case.attempt(filed)?;
     if attempt.obstacle == Some(NoGrade::Misfiled)
         && !attempt.work.sources.is_empty()
-        && attempt.result.status != report::AssignmentStatus::Refused
+        && attempt.result.status != scoring::AssignmentStatus::Rejected
     {
         attempt.obstacle = None;
     }

@@ -13,7 +13,7 @@ use crate::overrides::{Decision, Override};
 use crate::submission::Work;
 use anyhow::Result;
 use rayon::prelude::*;
-use report::{AdjustmentKind, AssignmentResult, Evidence, SubmissionResult};
+use scoring::{AdjustmentKind, AssignmentResult, Evidence, SubmissionResult};
 
 /// Everybody's grades, in order of id. A shard has only the students whom it has tested.
 pub fn rows(term: &Term) -> Result<Vec<Row>> {

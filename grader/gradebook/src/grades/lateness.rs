@@ -4,7 +4,7 @@ use crate::course::Policy;
 use crate::submission::Submitted;
 use crate::text::time;
 use jiff::Timestamp;
-use report::text::plural;
+use scoring::text::plural;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Lateness {

@@ -77,11 +77,11 @@ impl Register {
     /// [`Self::get`], or what to say of the id.
     pub fn find(&self, id: &str) -> Result<&Student, String> {
         self.get(id).ok_or_else(|| {
-            let near = report::config::suggest(id, self.students.keys().map(String::as_str));
+            let near = scoring::config::suggest(id, self.students.keys().map(String::as_str));
             let hint = near
                 .map(|near| format!("; did you mean `{near}`?"))
                 .unwrap_or_default();
-            report::text::plain(&format!("unknown student `{id}`{hint}"))
+            scoring::text::plain(&format!("unknown student `{id}`{hint}"))
         })
     }
 

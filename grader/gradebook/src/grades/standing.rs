@@ -4,7 +4,7 @@ use super::filed::Filed;
 use crate::course::questions::Response;
 use crate::ledger::NO_GRADE;
 use crate::submission::Work;
-use report::{AssignmentResult, SubmissionResult};
+use scoring::{AssignmentResult, SubmissionResult};
 
 /// A number, or a named reason for none. Only a number can be scaled for an upload.
 #[derive(Debug, Clone, Copy, PartialEq)]

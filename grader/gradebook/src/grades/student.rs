@@ -52,7 +52,7 @@ impl Student {
                     "{} has no submission `{id}` to {assignment}; `grader show` lists theirs",
                     self.id
                 );
-                report::text::plain(&message)
+                scoring::text::plain(&message)
             })
     }
 

@@ -9,7 +9,7 @@ use crate::submission::{Submission, Work};
 use crate::text::decode;
 use crate::text::digest::digest_of;
 use anyhow::{Context, Result, anyhow};
-use report::{Assignment, Evidence, Rubric, Rule};
+use scoring::{Assignment, Evidence, Rubric, Rule};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -6,7 +6,7 @@ use super::standing::Marked;
 use crate::course::questions::Response;
 use crate::submission::{Defect, Work};
 use anyhow::Result;
-use report::{Adjustment, AdjustmentKind, AssignmentResult};
+use scoring::{Adjustment, AdjustmentKind, AssignmentResult};
 
 /// Adds the marks to the result.
 pub fn mark(

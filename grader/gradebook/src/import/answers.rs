@@ -5,8 +5,8 @@ use super::found::Found;
 use super::request::Request;
 use crate::files::limits::Problem;
 use crate::submission::{Defect, Origin};
-use report::text::plain;
-use report::{Assignment, Evidence, Sources};
+use scoring::text::plain;
+use scoring::{Assignment, Evidence, Sources};
 
 /// What one student handed in for one assignment.
 #[derive(Debug, Clone, Default)]

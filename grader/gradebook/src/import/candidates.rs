@@ -6,7 +6,7 @@ use crate::course::Syllabus;
 use crate::files::limits::{self, Problem};
 use crate::files::names;
 use crate::files::tree::{File, Tree};
-use report::Sources;
+use scoring::Sources;
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -8,7 +8,7 @@ use crate::files::tree::{CLONE, File, Tree};
 use crate::files::{archive, git, names};
 use crate::submission::{Marker, Origin, Person, Submitted};
 use anyhow::Result;
-use report::text::plain;
+use scoring::text::plain;
 
 #[derive(Debug, Clone, Default)]
 pub struct Found {

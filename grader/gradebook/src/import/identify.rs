@@ -3,7 +3,7 @@
 use super::request::Request;
 use crate::course::Syllabus;
 use crate::files::names;
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use std::collections::BTreeSet;
 
 /// The assignment that a file or folder is named for: `Readers_Writers-2` is `readers-writers`.

@@ -2,7 +2,7 @@
 
 use crate::course::Syllabus;
 use jiff::Timestamp;
-use report::{Assignment, Sources};
+use scoring::{Assignment, Sources};
 use std::collections::BTreeSet;
 
 pub struct Request<'a> {

@@ -6,7 +6,7 @@ use crate::roster;
 use crate::submission::{Submission, is_default};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use report::Provenance;
+use scoring::Provenance;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;

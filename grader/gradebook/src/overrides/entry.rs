@@ -1,8 +1,8 @@
 //! One entry of the overrides file.
 
 use jiff::Timestamp;
-use report::Waiver;
-use report::config::ConfigError;
+use scoring::Waiver;
+use scoring::config::ConfigError;
 
 #[derive(Debug, Clone)]
 pub struct Override {

@@ -4,7 +4,7 @@ use super::render::Page;
 use super::{Student, Work, statistics};
 use anyhow::Result;
 use minijinja::{Value, context, value::Serde};
-use report::{AssignmentStatus, CheckResult, CheckStatus, PartResult};
+use scoring::{AssignmentStatus, CheckResult, CheckStatus, PartResult};
 use std::collections::BTreeSet;
 
 const PAGE: Page = Page {

@@ -7,7 +7,7 @@ use super::render::Page;
 use super::{Student, Work, highlight};
 use anyhow::Result;
 use minijinja::{Value, context, value::Serde};
-use report::{CheckStatus, PartResult, ScoredFinding, Severity, text};
+use scoring::{CheckStatus, PartResult, ScoredFinding, Severity, text};
 use std::collections::BTreeMap;
 
 const PAGE: Page = Page {

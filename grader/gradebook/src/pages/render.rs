@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, HtmlEscape, UndefinedBehavior, Value, context};
-use report::text::plain_lines;
+use scoring::text::plain_lines;
 use sha2::{Digest, Sha256};
 use std::sync::LazyLock;
 

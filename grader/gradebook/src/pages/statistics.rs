@@ -1,7 +1,7 @@
 //! What the class as a whole did: the spread of scores, the rules broken, the hardest checks.
 
 use super::{Grade, Work};
-use report::{CheckResult, CheckStatus, Rule, Severity};
+use scoring::{CheckResult, CheckStatus, Rule, Severity};
 use serde::Serialize;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

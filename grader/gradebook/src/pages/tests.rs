@@ -2,7 +2,7 @@
 //! browser tests in `grader/tests/pages`.
 
 use super::{Adjustment, *};
-use report::*;
+use scoring::*;
 use std::path::Path;
 use std::{env, fs};
 
@@ -32,6 +32,7 @@ fn schedule() -> Trace {
         at,
     };
     Trace {
+        state: Vec::new(),
         threads: vec!["main".into(), "cook".into()],
         steps: vec![
             step(1, StepKind::Call, "wait_for(200)", None),
@@ -47,7 +48,7 @@ fn schedule() -> Trace {
             ),
             step(0, StepKind::Note, MARKUP, None),
         ],
-        standing: vec![Standing {
+        standing: vec![FinalState {
             thread: 1,
             text: "baking".into(),
             at: at("println"),
@@ -61,7 +62,7 @@ fn result(failures: usize) -> AssignmentResult {
     let assignment = Assignment::parse(manifest).unwrap();
     let finding = Finding {
         rule: Rule::WaitNotInLoop,
-        witness: Witness::Schedule,
+        witness: Analysis::Schedule,
         at: at(".wait(").unwrap(),
         message: "`wait_for` goes on without testing its condition again".into(),
         label: "nothing is tested after this".into(),

@@ -1,7 +1,7 @@
 //! A schedule as the rows of a table that the page's script steps through.
 
 use minijinja::{Value, context, value::Serde};
-use report::{Location, Row, Trace};
+use scoring::{Location, Row, Trace};
 
 const MAX_ROWS: usize = 150;
 /// With more threads than this, each row names its thread instead.

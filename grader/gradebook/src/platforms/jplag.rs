@@ -4,7 +4,7 @@ use crate::grades::{Row, Term};
 use crate::text::digest::digest;
 use crate::text::file_names;
 use crate::views::output::Output;
-use report::Sources;
+use scoring::Sources;
 use std::collections::HashSet;
 
 /// No student's file name has a `+`.

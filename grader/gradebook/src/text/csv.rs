@@ -142,7 +142,7 @@ impl Table {
             "{}, line {}: {}",
             self.file,
             row.line,
-            report::text::plain(&message.to_string())
+            scoring::text::plain(&message.to_string())
         )
     }
 }

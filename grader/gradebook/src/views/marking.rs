@@ -95,7 +95,7 @@ pub fn sheet(term: &Term, rows: &[Row]) -> Option<Vec<u8>> {
                     guard(name),
                     response.question.to_string(),
                     guard(&response.prompt),
-                    guard(&report::text::plain_lines(&response.text)),
+                    guard(&scoring::text::plain_lines(&response.text)),
                     response.points.to_string(),
                     marked
                         .points

@@ -4,7 +4,7 @@ use crate::grades::filed::Filed;
 use crate::grades::student::Enrolment;
 use crate::grades::{Grade, NoGrade, Row, Standing, Term};
 use crate::ledger::{Change, Entry, Fact, Facts};
-use report::text::plural;
+use scoring::text::plural;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many students are named in one warning, before the rest are counted.

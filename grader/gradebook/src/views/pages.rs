@@ -9,7 +9,7 @@ use crate::text::digest::digest_of;
 use crate::text::file_names;
 use anyhow::Result;
 use rayon::prelude::*;
-use report::{Adjustment, AdjustmentKind, AssignmentResult};
+use scoring::{Adjustment, AdjustmentKind, AssignmentResult};
 use std::collections::HashMap;
 
 /// By student and assignment.

@@ -1,7 +1,7 @@
 //! A result in a few words, for a table's cell or a comment field.
 
-use report::text::plain;
-use report::{
+use scoring::text::plain;
+use scoring::{
     Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckStatus, Severity,
     SubmissionResult,
 };
@@ -42,13 +42,13 @@ fn losses(result: &AssignmentResult) -> Vec<String> {
         AssignmentStatus::Missing if result.has(AdjustmentKind::Held) => {
             return vec!["no answer found".into()];
         }
-        AssignmentStatus::Graded if result.parts.iter().all(report::PartResult::is_unbuilt) => {
+        AssignmentStatus::Graded if result.parts.iter().all(scoring::PartResult::is_unbuilt) => {
             return vec!["no part builds".into()];
         }
         AssignmentStatus::Graded => Vec::new(),
         AssignmentStatus::CompileError => return vec!["does not compile".into()],
         AssignmentStatus::Missing => return vec!["missing".into()],
-        AssignmentStatus::Refused => return vec!["refused".into()],
+        AssignmentStatus::Rejected => return vec!["refused".into()],
         AssignmentStatus::Error => return vec!["the grader's error".into()],
     };
     for finding in result
@@ -60,7 +60,7 @@ fn losses(result: &AssignmentResult) -> Vec<String> {
             words.push(finding.rule.to_string());
         }
     }
-    let is_unwritten = |part: &&report::PartResult| {
+    let is_unwritten = |part: &&scoring::PartResult| {
         part.checks
             .iter()
             .any(|check| check.status == CheckStatus::NotImplemented)

@@ -7,7 +7,7 @@ use crate::grades::{Row, Term};
 use crate::ledger::{Change, Entry, Ledger};
 use crate::text::csv::{self, guard};
 use rayon::prelude::*;
-use report::FORMAT;
+use scoring::FORMAT;
 
 /// How many students' results are in memory as text at once.
 const ROWS_AT_ONCE: usize = 64;
@@ -37,7 +37,7 @@ pub fn grades(term: &Term, rows: &[Row]) -> Vec<u8> {
                 .iter()
                 .map(|why| format!("{}: {why}", result.name))
         });
-        let review = report::text::plain(&review.collect::<Vec<_>>().join("; "));
+        let review = scoring::text::plain(&review.collect::<Vec<_>>().join("; "));
         cells.extend(
             [
                 result.name.as_deref().unwrap_or(""),

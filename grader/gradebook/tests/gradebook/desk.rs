@@ -4,7 +4,7 @@ use anyhow::Result;
 use grader_gradebook::course::Syllabus;
 use grader_gradebook::import::{self, Request};
 use grader_gradebook::{Access, File, Gradebook, Inputs, Outcome, Task};
-use report::{Evidence, Provenance, Sources};
+use scoring::{Evidence, Provenance, Sources};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

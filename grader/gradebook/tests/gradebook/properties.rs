@@ -193,7 +193,7 @@ fn roster(without: &[usize]) -> String {
 }
 
 #[derive(Debug, Clone)]
-enum Event {
+enum Happening {
     Download(Index),
     Rubric,
     About(usize, Personal),
@@ -231,11 +231,11 @@ fn personal() -> impl Strategy<Value = Personal> {
     ]
 }
 
-fn events() -> impl Strategy<Value = Vec<Event>> {
+fn events() -> impl Strategy<Value = Vec<Happening>> {
     let event = prop_oneof![
-        3 => any::<Index>().prop_map(Event::Download),
-        1 => Just(Event::Rubric),
-        8 => (0..NAMES.len(), personal()).prop_map(|(student, what)| Event::About(student, what)),
+        3 => any::<Index>().prop_map(Happening::Download),
+        1 => Just(Happening::Rubric),
+        8 => (0..NAMES.len(), personal()).prop_map(|(student, what)| Happening::About(student, what)),
     ];
     prop::collection::vec(event, 3..8)
 }
@@ -272,10 +272,10 @@ impl<'a> Play<'a> {
     }
 
     /// What the instructor does before the command, with no grader.
-    fn prepare(&mut self, event: &Event) {
+    fn prepare(&mut self, event: &Happening) {
         self.step += 1;
         match event {
-            Event::Rubric => {
+            Happening::Rubric => {
                 let rest = self
                     .desk
                     .course
@@ -286,8 +286,8 @@ impl<'a> Play<'a> {
                 self.desk.course.settings =
                     format!("deduction = {}\n[deadlines]{rest}", 5 * self.step);
             }
-            Event::About(student, Personal::Drop) => self.dropped.push(*student),
-            Event::About(
+            Happening::About(student, Personal::Drop) => self.dropped.push(*student),
+            Happening::About(
                 student,
                 Personal::Mark {
                     halves,
@@ -312,12 +312,12 @@ impl<'a> Play<'a> {
         self.desk.path("marking.csv").exists().then(marked)
     }
 
-    fn run(&self, event: &Event) -> Outcome {
+    fn run(&self, event: &Happening) -> Outcome {
         let desk = &self.desk;
         let outcome = match event {
-            Event::Download(index) => self.term.download(desk, self.term.count(index)),
-            Event::Rubric => desk.export(&[]),
-            Event::About(student, what) => {
+            Happening::Download(index) => self.term.download(desk, self.term.count(index)),
+            Happening::Rubric => desk.export(&[]),
+            Happening::About(student, what) => {
                 let id = format!("s{student}");
                 match what {
                     Personal::FileByHand(answer) => {
@@ -347,7 +347,7 @@ impl<'a> Play<'a> {
     }
 
     /// Returns the grades before, and the outcome.
-    fn play(&mut self, event: &Event) -> (BTreeMap<String, String>, Outcome) {
+    fn play(&mut self, event: &Happening) -> (BTreeMap<String, String>, Outcome) {
         self.prepare(event);
         let outcome = self.run(event);
         (
@@ -383,7 +383,7 @@ proptest! {
         let mut play = Play::new(&term, has_marks, &first);
         for event in &events {
             let (mut before, _) = play.play(event);
-            if let Event::About(student, _) = event {
+            if let Happening::About(student, _) = event {
                 let mut after = play.grades.clone();
                 for id in group_of(*student).iter().map(|member| format!("s{member}")) {
                     (_, _) = (before.remove(&id), after.remove(&id));
@@ -425,13 +425,13 @@ proptest! {
             let listed = outcome.changes.iter().map(|it| (it.before.clone(), it.after.clone(), it.id.clone()));
             prop_assert_eq!(Vec::from_iter(listed), Vec::from_iter(changed));
             let causes: &[&str] = match event {
-                Event::Download(_) => &["new code", "new work", "new work that cannot be graded", "lateness"],
-                Event::Rubric => &["a changed rubric"],
-                Event::About(_, Personal::FileByHand(_)) => &["new code", "new work that cannot be graded"],
-                Event::About(_, Personal::Drop) => &["a changed roster"],
-                Event::About(_, Personal::Time { .. }) | Event::About(_, Personal::Override("extend", _)) => &["lateness"],
-                Event::About(_, Personal::Mark { .. }) => &["written answers"],
-                Event::About(_, Personal::Override(..)) => &["an appeal"],
+                Happening::Download(_) => &["new code", "new work", "new work that cannot be graded", "lateness"],
+                Happening::Rubric => &["a changed rubric"],
+                Happening::About(_, Personal::FileByHand(_)) => &["new code", "new work that cannot be graded"],
+                Happening::About(_, Personal::Drop) => &["a changed roster"],
+                Happening::About(_, Personal::Time { .. }) | Happening::About(_, Personal::Override("extend", _)) => &["lateness"],
+                Happening::About(_, Personal::Mark { .. }) => &["written answers"],
+                Happening::About(_, Personal::Override(..)) => &["an appeal"],
             };
             for change in &outcome.changes {
                 prop_assert!(causes.contains(&change.cause.as_str()), "{:?} after {:?}", change, event);

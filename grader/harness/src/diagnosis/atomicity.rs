@@ -1,16 +1,16 @@
 //! `non-atomic-acquire` and `split-critical-section`: another thread got in between two steps of
 //! one call, and the failure goes away once none can.
 
-use super::{Cause, Inquiry, call_around, subject};
+use super::{Cause, Diagnosis, call_around, subject};
 use model::record::{AccessKind, Action, Event, ObjectId, Site};
-use report::Rule;
+use scoring::Rule;
 use std::sync::atomic::Ordering;
 
 const MAX_EXPERIMENTS: usize = 4;
 
 /// What an event does to an object, as far as these two rules care.
 #[derive(Clone, Copy, PartialEq)]
-enum Touch {
+enum Effect {
     Load,
     /// A plain store, or a read-modify-write that does not acquire.
     Release,
@@ -21,18 +21,18 @@ enum Touch {
     Modify,
 }
 
-fn touch(event: &Event) -> Option<(ObjectId, Touch)> {
+fn effect(event: &Event) -> Option<(ObjectId, Effect)> {
     Some(match event.action {
-        Action::Lock(mutex) => (mutex, Touch::Acquire),
-        Action::Unlock(mutex) => (mutex, Touch::Unlock),
+        Action::Lock(mutex) => (mutex, Effect::Acquire),
+        Action::Unlock(mutex) => (mutex, Effect::Unlock),
         Action::Atomic(access) => (
             access.word,
             match access.kind {
-                AccessKind::Load | AccessKind::StaleLoad => Touch::Load,
-                AccessKind::Store => Touch::Release,
-                AccessKind::Exchanged => Touch::Acquire,
-                AccessKind::Modify if access.ordering == Ordering::Release => Touch::Release,
-                AccessKind::Modify => Touch::Modify,
+                AccessKind::Load | AccessKind::StaleLoad => Effect::Load,
+                AccessKind::Store => Effect::Release,
+                AccessKind::Exchanged => Effect::Acquire,
+                AccessKind::Modify if access.ordering == Ordering::Release => Effect::Release,
+                AccessKind::Modify => Effect::Modify,
                 AccessKind::ExchangeFailed | AccessKind::ExchangeFailedSpuriously => return None,
             },
         ),
@@ -40,18 +40,18 @@ fn touch(event: &Event) -> Option<(ObjectId, Touch)> {
     })
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     pub(super) fn broken_atomicity(&mut self) -> Option<Cause> {
-        let mut suspects: Vec<(Site, Cause)> = Vec::new();
+        let mut candidates: Vec<(Site, Cause)> = Vec::new();
         for index in 0..self.run.events.len().min(2_000) {
             if let Some((first, cause)) = gap_after(&self.run.events, index)
-                && !suspects.iter().any(|known| known.0 == first)
+                && !candidates.iter().any(|known| known.0 == first)
             {
-                suspects.push((first, cause));
+                candidates.push((first, cause));
             }
         }
-        let mut suspects = suspects.into_iter().take(MAX_EXPERIMENTS);
-        let cured = suspects.find(|&(first, _)| {
+        let mut candidates = candidates.into_iter().take(MAX_EXPERIMENTS);
+        let cured = candidates.find(|&(first, _)| {
             self.with(
                 // An ordering may be too weak as well, which is not the question here.
                 |experiment| {
@@ -68,7 +68,7 @@ impl Inquiry<'_> {
 /// this event's site, and the cause that the gap would be.
 fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
     let first = &events[index];
-    let (object, opening) = touch(first)?;
+    let (object, opening) = effect(first)?;
     let call = call_around(events, index);
     let later = call.events.iter().copied().filter(|&other| other > index);
     // A gap that holds the test's own closure is the critical section itself.
@@ -78,13 +78,13 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
             Action::Wait { .. } | Action::Park | Action::Note(_) | Action::Data { .. }
         )
     });
-    let (second, closing) = later.find_map(|other| match touch(&events[other])? {
+    let (second, closing) = later.find_map(|other| match effect(&events[other])? {
         // A lock that looks before it tries is still taken by the try.
-        (_, Touch::Load) if opening != Touch::Load => None,
+        (_, Effect::Load) if opening != Effect::Load => None,
         (same, closing) => (same == object).then_some((other, closing)),
     })?;
     let intrudes = |event: &Event| {
-        event.thread != first.thread && touch(event).is_some_and(|(same, _)| same == object)
+        event.thread != first.thread && effect(event).is_some_and(|(same, _)| same == object)
     };
     if !events[index..second].iter().any(intrudes) {
         return None;
@@ -102,12 +102,12 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
         _ => None,
     };
     let is_sound = tries_again || found(first) == found(&events[second]);
-    if (opening, closing) == (Touch::Load, Touch::Modify) && is_sound {
+    if (opening, closing) == (Effect::Load, Effect::Modify) && is_sound {
         return None;
     }
     let (first, second) = (first.site?, events[second].site?);
     let cause = match (opening, closing) {
-        (Touch::Load, Touch::Release | Touch::Modify) => {
+        (Effect::Load, Effect::Release | Effect::Modify) => {
             let message = "another thread can get in between this write and the load before it";
             Cause::new(
                 Rule::NonAtomicAcquire,
@@ -117,7 +117,7 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
             )
             .beside(Some(first), "read here")
         }
-        (Touch::Unlock | Touch::Release, Touch::Acquire | Touch::Modify) => {
+        (Effect::Unlock | Effect::Release, Effect::Acquire | Effect::Modify) => {
             let message = format!(
                 "{} gives up the lock, then acts on what it saw before",
                 subject(call.name)
@@ -130,7 +130,7 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
             );
             let cause = cause.beside(Some(first), "the first hold");
             match opening {
-                Touch::Release => cause.within_own(call.name),
+                Effect::Release => cause.within_own(call.name),
                 _ => cause.within(call.name),
             }
         }

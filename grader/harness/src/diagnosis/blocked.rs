@@ -1,9 +1,9 @@
 //! The rules that show in where the threads stand: `lock-order`, `wait-holding-lock`, `busy-wait`.
 
-use super::{Cause, Inquiry, subject};
+use super::{Cause, Diagnosis, subject};
 use crate::place;
 use model::record::{Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
-use report::{Kind, Rule};
+use scoring::{Kind, Rule};
 
 /// The mutexes that the thread holds after these events, oldest first, and where it took each.
 pub fn mutexes_held(events: &[Event], thread: ThreadIndex) -> Vec<(ObjectId, Option<Site>)> {
@@ -18,10 +18,10 @@ pub fn mutexes_held(events: &[Event], thread: ThreadIndex) -> Vec<(ObjectId, Opt
     held
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     /// The thread whose lock, ready-made or hand-written, this one cannot get.
     fn holder(&self, thread: ThreadIndex) -> Option<ThreadIndex> {
-        match self.run.standings[thread].activity {
+        match self.run.thread_states[thread].activity {
             Activity::Locking { owner } => Some(owner),
             // In a spinlock, a waiter's own try may be what last changed the word.
             Activity::Spinning { taken_by } if self.kind != Kind::Spinlock => Some(taken_by?.0),
@@ -35,13 +35,15 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn lock_order(&mut self) -> Option<Cause> {
-        let standings = &self.run.standings;
+        let thread_states = &self.run.thread_states;
         let in_cycle = |&start: &ThreadIndex| {
             let chain = std::iter::successors(self.holder(start), |&thread| self.holder(thread));
-            chain.take(standings.len()).any(|thread| thread == start)
+            chain
+                .take(thread_states.len())
+                .any(|thread| thread == start)
         };
-        let thread = (0..standings.len()).find(in_cycle)?;
-        let (other, site) = (self.holder(thread)?, standings[thread].site?);
+        let thread = (0..thread_states.len()).find(in_cycle)?;
+        let (other, site) = (self.holder(thread)?, thread_states[thread].site?);
         if other != thread {
             let cause = Cause::new(
                 Rule::LockOrder,
@@ -49,26 +51,26 @@ impl Inquiry<'_> {
                 "two threads each hold a lock that the other wants",
                 "one thread waits here",
             );
-            return Some(cause.beside(standings[other].site, "and the other here"));
+            return Some(cause.beside(thread_states[other].site, "and the other here"));
         }
         // A waiter that marks a lock word and then spins on it is polling, not locking twice.
         if let Activity::Spinning {
             taken_by: Some((_, taken_at)),
-        } = standings[thread].activity
+        } = thread_states[thread].activity
             && !self.retries(thread, taken_at)
         {
             return None;
         }
         let message = format!(
             "{} takes a lock that it already holds",
-            subject(standings[thread].call)
+            subject(thread_states[thread].call)
         );
-        let (first, call) = (self.locked_at(thread), standings[thread].call);
+        let (first, call) = (self.locked_at(thread), thread_states[thread].call);
         // The lock may be taken in a helper, or in another method, that is right in itself.
         let stack = self
             .explorer
             .pinpoint(&self.run)
-            .standings
+            .thread_states
             .swap_remove(thread)
             .stack;
         let cause = match stack.and_then(|stack| place::on_stack(&stack).skip(1).last()) {
@@ -98,38 +100,38 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn wait_holding_lock(&self) -> Option<Cause> {
-        let standings = &self.run.standings;
-        let (stopped, sleeper) = (0..standings.len())
-            .filter(|_| self.failed_at_rest())
+        let thread_states = &self.run.thread_states;
+        let (stopped, sleeper) = (0..thread_states.len())
+            .filter(|_| self.failed_when_quiescent())
             .find_map(|thread| {
                 let holder = self.holder(thread)?;
                 matches!(
-                    standings[holder].activity,
+                    thread_states[holder].activity,
                     Activity::Waiting { .. } | Activity::Parked { .. }
                 )
                 .then_some((thread, holder))
             })?;
         let message = format!(
             "{} goes to sleep while it holds a lock that another thread needs",
-            subject(standings[sleeper].call)
+            subject(thread_states[sleeper].call)
         );
         let cause = Cause::new(
             Rule::WaitHoldingLock,
-            standings[sleeper].site?,
+            thread_states[sleeper].site?,
             message,
             "sleeps here, and keeps the lock",
         )
-        .within(standings[sleeper].call);
+        .within(thread_states[sleeper].call);
         Some(cause.beside(
-            standings[stopped].site,
-            format!("{} cannot get past this", standings[stopped].name),
+            thread_states[stopped].site,
+            format!("{} cannot get past this", thread_states[stopped].name),
         ))
     }
 
     pub(super) fn busy_wait(&self) -> Option<Cause> {
         let spins = |&thread: &ThreadIndex| {
             matches!(
-                self.run.standings[thread].activity,
+                self.run.thread_states[thread].activity,
                 Activity::Spinning { .. }
             )
         };
@@ -144,20 +146,20 @@ impl Inquiry<'_> {
             ) => Some(*thread).filter(spins),
             // A lock's guard is rightly spun on, and may just never have been released.
             (Kind::Lock, _) => None,
-            (_, Failure::Stuck) => (0..self.run.standings.len()).find(spins),
+            (_, Failure::Stuck) => (0..self.run.thread_states.len()).find(spins),
             _ => None,
         }?;
-        let standing = &self.run.standings[thread];
-        let lap = self
+        let standing = &self.run.thread_states[thread];
+        let iteration = self
             .run
             .events
             .iter()
             .rev()
             .filter(|event| event.thread == thread);
-        let mut lap = lap.take_while(|event| {
+        let mut iteration = iteration.take_while(|event| {
             event.site != standing.site || matches!(event.action, Action::Unlock(_))
         });
-        let pause = lap.find(|event| matches!(event.action, Action::Sleep | Action::Yield));
+        let pause = iteration.find(|event| matches!(event.action, Action::Sleep | Action::Yield));
         let site = pause.and_then(|event| event.site).or(standing.site)?;
         let message = format!("{} polls when it should sleep", subject(standing.call));
         Some(

@@ -1,9 +1,9 @@
 //! A broken rule, and the way from the model's sites to the student's lines.
 
 use crate::place;
-use model::engine::Run;
 use model::record::Site;
-use report::{Finding, Location, Rule, Witness};
+use model::search::Run;
+use scoring::{Analysis, Finding, Location, Rule};
 
 /// A broken rule, in the model's terms.
 pub struct Cause {
@@ -114,7 +114,7 @@ impl Cause {
         });
         Some(Finding {
             rule: self.rule,
-            witness: Witness::Schedule,
+            witness: Analysis::Schedule,
             related: related.collect(),
             at,
             message: self.message,

@@ -1,11 +1,11 @@
 //! `unlocked-access` on plain memory: which of two accesses is the one that lacks its lock.
 
 use super::blocked::mutexes_held;
-use super::{Cause, Inquiry};
+use super::{Cause, Diagnosis};
 use crate::place;
-use model::engine::{End, Run};
 use model::record::{AccessKind, Action, Event, Failure, Touch};
-use report::{Finding, Location, Rule};
+use model::search::{End, Run};
+use scoring::{Finding, Location, Rule};
 use std::sync::atomic::Ordering;
 
 struct Access {
@@ -26,7 +26,7 @@ enum Cover {
     None,
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     /// A race on the answer's own memory, or a use of what another thread has freed.
     pub(super) fn memory_race(&mut self) -> Option<Cause> {
         let is_gone = match *self.failure()? {

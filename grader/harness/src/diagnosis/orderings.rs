@@ -2,11 +2,11 @@
 //!
 //! The lines that are named are enough: with those alone made stronger, the search passes.
 
-use super::{Cause, Inquiry};
+use super::{Cause, Diagnosis};
 use crate::suite::SEARCH_WORK;
-use model::engine::{End, Experiment, Plan, Run};
 use model::record::{AccessKind, Action, Failure, Site};
-use report::Rule;
+use model::search::{End, Experiment, Plan, Run};
+use scoring::Rule;
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
 /// An operation whose ordering is weaker than `SeqCst`.
@@ -19,7 +19,7 @@ struct Weak {
     kind: Option<AccessKind>,
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     pub(super) fn weak_ordering(&mut self) -> Option<Cause> {
         let is_out_of_order =
             |action: &Action| matches!(action, Action::Atomic(access) if access.is_out_of_order);
@@ -42,7 +42,7 @@ impl Inquiry<'_> {
             .search_again()
             .or_else(|| self.explorer.explore(thorough).failure)
         {
-            // Something else is wrong too, and comes first. The inquiry goes on with that.
+            // Something else is wrong too, and comes first. The diagnosis goes on with that.
             self.run = failure;
             return None;
         }
@@ -52,7 +52,7 @@ impl Inquiry<'_> {
         while let Some(failure) = self.with(|it| strengthen(it, &weak, &[]), Self::search_again)
             && add_weak_operations(&failure, &mut weak)
         {}
-        weak.sort_by_key(Weak::suspicion);
+        weak.sort_by_key(Weak::likelihood);
         let needed = self.fewest(weak, |rest| (rest, Vec::new()));
         let strongest = match self.is_cured_by(&[], &needed) {
             true => Vec::new(),
@@ -154,7 +154,7 @@ fn add_weak_operations(run: &Run, weak: &mut Vec<Weak>) -> bool {
 
 impl Weak {
     /// A relaxed load is often a harmless peek, and what already acquires and releases is seldom at fault.
-    fn suspicion(&self) -> u8 {
+    fn likelihood(&self) -> u8 {
         use AccessKind::{ExchangeFailed, Load, StaleLoad, Store};
         match (self.ordering, self.kind) {
             (AcqRel, _)

@@ -2,24 +2,24 @@
 
 use super::{Cause, call_around, subject};
 use crate::place;
-use model::engine::{Circling, Explorer, Run};
 use model::record::{Action, Site, ThreadIndex};
-use report::Rule;
+use model::search::{Explorer, Livelock, Run};
+use scoring::Rule;
 
 /// A loop that takes a mutex again and again while the other threads are slow, and its schedule.
 pub fn poll_in(explorer: &mut Explorer, run: &Run) -> Option<(Cause, Run)> {
     relocks(run).into_iter().find_map(|index| {
-        let circling = circles_after(explorer, run, index).filter(|it| it.takes_a_mutex)?;
-        let (thread, shown) = (run.events[index].thread, circling.run);
-        let laps = || {
+        let livelock = livelock_after(explorer, run, index).filter(|it| it.takes_a_mutex)?;
+        let (thread, shown) = (run.events[index].thread, livelock.run);
+        let iterations = || {
             shown
                 .events
                 .iter()
                 .skip(index)
                 .filter(|it| it.thread == thread)
         };
-        let pause = laps().find(|it| matches!(it.action, Action::Sleep | Action::Yield));
-        let lock = laps().rfind(|it| matches!(it.action, Action::Lock(_)));
+        let pause = iterations().find(|it| matches!(it.action, Action::Sleep | Action::Yield));
+        let lock = iterations().rfind(|it| matches!(it.action, Action::Lock(_)));
         let call = call_around(&run.events, index).name;
         let cause = Cause::new(
             Rule::BusyWait,
@@ -35,9 +35,9 @@ pub fn poll_in(explorer: &mut Explorer, run: &Run) -> Option<(Cause, Run)> {
 }
 
 /// What the thread of an event does from there on, if no other thread runs.
-fn circles_after(explorer: &mut Explorer, run: &Run, index: usize) -> Option<Circling> {
+fn livelock_after(explorer: &mut Explorer, run: &Run, index: usize) -> Option<Livelock> {
     let event = &run.events[index];
-    explorer.stall(&run.schedule, event.turn, event.thread)
+    explorer.solo_run(&run.schedule, event.step, event.thread)
 }
 
 /// The events in which the answer takes a further lock within one call, two for each site at most.

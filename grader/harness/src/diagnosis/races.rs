@@ -1,10 +1,10 @@
 //! `unlocked-access`: state is used while nothing orders it against another thread.
 
-use super::{Cause, Inquiry, call_around};
+use super::{Cause, Diagnosis, call_around};
 
-use model::engine::Run;
 use model::record::Failure;
-use report::{Kind, Rule};
+use model::search::Run;
+use scoring::{Kind, Rule};
 
 /// It holds whether or not the schedule fails.
 pub fn unlocked_access(run: &Run) -> Option<Cause> {
@@ -23,7 +23,7 @@ pub fn unlocked_access(run: &Run) -> Option<Cause> {
     ))
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     /// A race that no weak ordering explains: the data was used outside the lock.
     pub(super) fn race(&self) -> Option<Cause> {
         let &Failure::Race { name, later, .. } = self.failure()? else {
@@ -37,7 +37,7 @@ impl Inquiry<'_> {
             .rfind(|(_, event)| event.thread == later && event.site.is_some())?;
         let call = call_around(&self.run.events, index).name;
         // Data that the answer never had in hand can race only because its lock let two in.
-        let in_hand = name == crate::scenario::ITEM || self.run.standings[later].call.is_some();
+        let in_hand = name == crate::scenario::ITEM || self.run.thread_states[later].call.is_some();
         if self.kind != Kind::Monitor || !in_hand {
             return None;
         }

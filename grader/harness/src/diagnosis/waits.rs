@@ -1,19 +1,19 @@
 //! `wait-not-in-loop`: woken for no reason, the call goes on.
 
-use super::{Cause, Inquiry, call_around, subject};
-use model::engine::{Explorer, Nudged, Run};
+use super::{Cause, Diagnosis, call_around, subject};
 use model::record::{AccessKind, Action, Event, Site};
-use report::Rule;
+use model::search::{AfterWakeup, Explorer, Run};
+use scoring::Rule;
 
 /// Enough to see through a wait that is repeated a fixed number of times.
-pub const NUDGES: u32 = 20;
+pub const WAKEUPS: u32 = 20;
 const TRIES_PER_SITE: usize = 3;
 
 fn is_sleep(event: &Event) -> bool {
     matches!(event.action, Action::Wait { .. } | Action::Park)
 }
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     pub(super) fn wait_not_in_loop(&mut self) -> Option<Cause> {
         let failing = self.run.clone();
         let mut sites: Vec<Site> = Vec::new();
@@ -48,7 +48,7 @@ impl Inquiry<'_> {
             .filter(|&index| events[index].site == Some(site))
             .filter_map(|index| Some((index, woken_at_once(self.explorer, run, index)?)))
             .take(TRIES_PER_SITE)
-            .find(|&(_, nudged)| nudged == Nudged::GoesOn)?;
+            .find(|&(_, after)| after == AfterWakeup::GoesOn)?;
         let what = if events[index].action == Action::Park {
             "park"
         } else {
@@ -68,13 +68,13 @@ impl Inquiry<'_> {
 }
 
 /// What a thread does when it is woken just as it lies down. `None` if that would prove nothing.
-fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<Nudged> {
+fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<AfterWakeup> {
     let events = &run.events;
-    let Event { turn, thread, .. } = events[sleep];
+    let Event { step, thread, .. } = events[sleep];
     let is_telling = is_sleep(&events[sleep])
         && decided_on_fresh_state(events, sleep)
         && !wakeup_under_way(events, sleep);
-    is_telling.then(|| explorer.nudge(&run.schedule, turn, thread, NUDGES))
+    is_telling.then(|| explorer.inject_wakeup(&run.schedule, step, thread, WAKEUPS))
 }
 
 /// Whether nothing changed between the thread's test and its sleep. If something did, it may be

@@ -1,24 +1,24 @@
 //! `missing-notify` and `signal-not-broadcast`: a sleeper would go on if only it were woken.
 
-use super::waits::NUDGES;
-use super::{CallSpan, Cause, Inquiry, call_around, subject};
-use model::engine::Nudged;
+use super::waits::WAKEUPS;
+use super::{CallSpan, Cause, Diagnosis, call_around, subject};
 use model::record::{AccessKind, Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
-use report::{Kind, Rule};
+use model::search::AfterWakeup;
+use scoring::{Kind, Rule};
 
-impl Inquiry<'_> {
+impl Diagnosis<'_> {
     pub(super) fn lost_wakeup(&mut self) -> Option<Cause> {
         // No sleeper explains why another thread has got through.
         let goes_on = matches!(self.failure(), Some(&Failure::Assertion { about: Some(thread), .. })
-            if matches!(self.run.standings[thread].activity, Activity::Paused | Activity::Finished));
-        if !self.failed_at_rest() || goes_on {
+            if matches!(self.run.thread_states[thread].activity, Activity::Paused | Activity::Finished));
+        if !self.failed_when_quiescent() || goes_on {
             return None;
         }
-        (0..self.run.standings.len()).find_map(|thread| self.lost_wakeup_of(thread))
+        (0..self.run.thread_states.len()).find_map(|thread| self.lost_wakeup_of(thread))
     }
 
     fn lost_wakeup_of(&mut self, sleeper: ThreadIndex) -> Option<Cause> {
-        let standing = self.run.standings[sleeper].clone();
+        let standing = self.run.thread_states[sleeper].clone();
         let (condvar, timed) = match standing.activity {
             Activity::Waiting { condvar, timed } => (Some(condvar), timed),
             Activity::Parked { timed } => (None, timed),
@@ -41,16 +41,16 @@ impl Inquiry<'_> {
             ));
         }
         let asleep = format!("{} stays asleep here", standing.name);
-        let turn = self.turn_that_made_it_true(sleeper, sleeps_at)?;
+        let step = self.step_that_made_it_true(sleeper, sleeps_at)?;
         let events = &self.run.events;
-        let at_turn = |event: &Event| event.turn >= turn && event.site.is_some();
-        let change = setting_of_flag(events, sleeper).or(events.iter().position(at_turn))?;
+        let at_step = |event: &Event| event.step >= step && event.site.is_some();
+        let change = setting_of_flag(events, sleeper).or(events.iter().position(at_step))?;
         if events[change].thread == sleeper {
             // With no change to show for it, its next wait may be the same one, unrolled.
-            let nudged = self
+            let after = self
                 .explorer
-                .nudge(&self.run.schedule, u32::MAX, sleeper, NUDGES);
-            if matches!(nudged, Nudged::Sleeps(_)) {
+                .inject_wakeup(&self.run.schedule, u32::MAX, sleeper, WAKEUPS);
+            if matches!(after, AfterWakeup::Sleeps(_)) {
                 return None;
             }
             let message = format!(
@@ -69,7 +69,7 @@ impl Inquiry<'_> {
         // What a call did before an earlier sleep of its own belongs to another change.
         let woke = call.events.iter().rposition(|&index| {
             matches!(events[index].action, Action::Wake(_))
-                && events[index].turn <= events[change].turn
+                && events[index].step <= events[change].step
         });
         call.events.drain(..woke.unwrap_or(0));
         let woke_another = |event: &&Event| matches!(&event.action, Action::Notify { condvar: same, all: false, woken } if Some(*same) == condvar && !woken.is_empty());
@@ -116,31 +116,37 @@ impl Inquiry<'_> {
         })
     }
 
-    fn would_go_on(&mut self, sleeper: ThreadIndex, sleeps_at: Site, turn: u32) -> bool {
-        match self.explorer.nudge(&self.run.schedule, turn, sleeper, 1) {
-            Nudged::GoesOn | Nudged::SleepsFurtherOn => true,
-            Nudged::Sleeps(site) => site != Some(sleeps_at),
-            Nudged::Unknown => false,
+    fn would_go_on(&mut self, sleeper: ThreadIndex, sleeps_at: Site, step: u32) -> bool {
+        match self
+            .explorer
+            .inject_wakeup(&self.run.schedule, step, sleeper, 1)
+        {
+            AfterWakeup::GoesOn | AfterWakeup::SleepsFurtherOn => true,
+            AfterWakeup::Sleeps(site) => site != Some(sleeps_at),
+            AfterWakeup::Unknown => false,
         }
     }
 
-    /// The turn since which the sleeper would have gone on at any time.
-    fn turn_that_made_it_true(&mut self, sleeper: ThreadIndex, sleeps_at: Site) -> Option<u32> {
+    /// The step since which the sleeper would have gone on at any time.
+    fn step_that_made_it_true(&mut self, sleeper: ThreadIndex, sleeps_at: Site) -> Option<u32> {
         let events = &self.run.events;
-        let slept = events.iter().rfind(|event| event.thread == sleeper)?.turn;
-        let mut turns: Vec<_> = events
+        let slept = events.iter().rfind(|event| event.thread == sleeper)?.step;
+        let mut steps: Vec<_> = events
             .iter()
-            .filter(|event| event.turn >= slept && event.site.is_some())
-            .map(|event| event.turn)
+            .filter(|event| event.step >= slept && event.site.is_some())
+            .map(|event| event.step)
             .collect();
-        turns.dedup();
-        let mut earliest = *turns.last()?;
-        for &turn in turns.iter().rev().take(200) {
-            match self.explorer.nudge(&self.run.schedule, turn, sleeper, 1) {
-                Nudged::Sleeps(site) if site == Some(sleeps_at) => break,
+        steps.dedup();
+        let mut earliest = *steps.last()?;
+        for &step in steps.iter().rev().take(200) {
+            match self
+                .explorer
+                .inject_wakeup(&self.run.schedule, step, sleeper, 1)
+            {
+                AfterWakeup::Sleeps(site) if site == Some(sleeps_at) => break,
                 // Somebody holds the lock, so it cannot be told.
-                Nudged::Unknown => {}
-                _ => earliest = turn,
+                AfterWakeup::Unknown => {}
+                _ => earliest = step,
             }
         }
         Some(earliest)
@@ -148,11 +154,12 @@ impl Inquiry<'_> {
 
     /// A lock's waiter tests a flag that only its waker sets, so waking it shows nothing.
     pub(super) fn never_unparked(&self) -> Option<Cause> {
-        let (events, standings) = (&self.run.events, &self.run.standings);
-        let parked =
-            |&thread: &ThreadIndex| matches!(standings[thread].activity, Activity::Parked { .. });
-        let sleeper = (0..standings.len())
-            .filter(|_| self.kind == Kind::Lock && self.failed_at_rest())
+        let (events, thread_states) = (&self.run.events, &self.run.thread_states);
+        let parked = |&thread: &ThreadIndex| {
+            matches!(thread_states[thread].activity, Activity::Parked { .. })
+        };
+        let sleeper = (0..thread_states.len())
+            .filter(|_| self.kind == Kind::Lock && self.failed_when_quiescent())
             .find(parked)?;
         let park = events.iter().rposition(|event| event.thread == sleeper)?;
         // A wakeup that it has used already says nothing of this sleep.
@@ -175,16 +182,17 @@ impl Inquiry<'_> {
         let call = span
             .name
             .or(span.events.iter().any(panics).then_some("drop"));
-        if standings[events[last].thread].call.is_some() || !matches!(call, Some("unlock" | "drop"))
+        if thread_states[events[last].thread].call.is_some()
+            || !matches!(call, Some("unlock" | "drop"))
         {
             return None;
         }
-        let parked_at = standings[sleeper].site;
+        let parked_at = thread_states[sleeper].site;
         let by_sleeper = |event: &Event| event.thread == sleeper && changed_word(event).is_some();
         let since = &events[last..];
         if since.iter().filter(|event| by_sleeper(event)).count() > 1 {
             // It took the guard and queued after all of the unlock, so its own look was too early.
-            let name = standings[sleeper].call;
+            let name = thread_states[sleeper].call;
             let message = format!(
                 "{} joins the queue after the unlock that should have woken it",
                 subject(name)
@@ -203,7 +211,7 @@ impl Inquiry<'_> {
             message,
             "no `unpark` follows",
         );
-        let label = format!("{} stays parked here", standings[sleeper].name);
+        let label = format!("{} stays parked here", thread_states[sleeper].name);
         let cause = cause.beside(parked_at, label);
         Some(match lasting {
             Some(_) => cause,

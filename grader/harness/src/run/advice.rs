@@ -3,9 +3,9 @@
 use crate::judge::Judgement;
 use crate::place;
 use crate::suite::{Case, Suite, Test};
-use model::engine::{Exploration, Plan};
 use model::record::Site;
-use report::{Engine, Finding, Location, Outcome, Rule, Verdict, Witness};
+use model::search::{Exploration, Plan};
+use scoring::{Analysis, Engine, Finding, Location, Outcome, Rule, Verdict};
 
 /// Most broadcasts are needed, and a few samples show it.
 const GLANCE: Plan = Plan::Sample { schedules: 8 };
@@ -52,7 +52,7 @@ pub fn try_narrowing(suite: &Suite, broadcasts: &[(Location, Vec<String>)]) -> V
 fn verdict(test: &Test, at: &Location, parts: &[String]) -> Verdict {
     let finding = Finding {
         rule: Rule::NeedlessBroadcast,
-        witness: Witness::Schedule,
+        witness: Analysis::Schedule,
         at: at.clone(),
         message: "`notify_all` wakes more threads than can go on".to_owned(),
         label: "`notify_one` works here in every schedule that was tried".to_owned(),

@@ -6,8 +6,8 @@
 use crate::Suite;
 use crate::suite::Test;
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
-use report::{Engine, Evidence, Outcome, Rubric, Severity, SourceReport, Sources, Verdict, text};
 use runner::{Files, Job, Options, Runner};
+use scoring::{Engine, Evidence, Outcome, Rubric, Severity, SourceReport, Sources, Verdict, text};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::ExitCode;
@@ -62,7 +62,6 @@ pub fn run(suite: &'static Suite) -> ExitCode {
 
 fn name_of(test: &Test) -> String {
     let engine = match test.engine {
-        Engine::Loom => "loom",
         Engine::Stress => "stress",
         _ => "search",
     };
@@ -184,14 +183,15 @@ impl Session {
 
     fn rule_check(&self) -> Result<(), Failed> {
         let Some((source, _)) = self.tested() else {
-            let refused = report::score(&self.suite.assignment, &Rubric::default(), &self.evidence);
+            let refused =
+                scoring::score(&self.suite.assignment, &Rubric::default(), &self.evidence);
             return Err(format!(
                 "the grader refuses this answer:\n{}",
                 text::plain_lines(&refused.message)
             )
             .into());
         };
-        let findings = report::rule_check(&self.suite.assignment, &Rubric::default(), source);
+        let findings = scoring::rule_check(&self.suite.assignment, &Rubric::default(), source);
         let broken: Vec<_> = findings
             .iter()
             .filter(|finding| finding.severity == Severity::Error)

@@ -5,7 +5,7 @@ use super::{Job, Task, advice, channel};
 use crate::judge::Judgement;
 use crate::real_threads::{self, message_of};
 use crate::suite::{Suite, Test};
-use report::{Engine, Outcome};
+use scoring::{Engine, Outcome};
 use std::sync::Mutex;
 use std::{process, thread};
 
@@ -28,9 +28,9 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
         }
         // SAFETY: the only other thread is the watchdog, which uses no static of `std`'s.
         unsafe { suite.take_over_process() };
-        model::engine::allow_steps(job.steps);
+        model::search::allow_fuel(job.fuel);
         if job.expects_endless_loop {
-            suite.endless_steps.get_or_init(|| job.steps / 2);
+            suite.endless_fuel.get_or_init(|| job.fuel / 2);
         }
         match job.task {
             Task::Test(test) => vec![suite.judge(&suite.tests[test])],
@@ -50,8 +50,8 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
             vec![watchdog::watch_threads().verdict(test).into()]
         }
         (Ok(_), test) => {
-            let stall = watchdog::watch_model();
-            Vec::from_iter(test.map(|test| stall.verdict(test).into()))
+            let hang = watchdog::watch_model();
+            Vec::from_iter(test.map(|test| hang.verdict(test).into()))
         }
     })
 }

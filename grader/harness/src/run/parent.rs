@@ -3,20 +3,20 @@
 use super::{JOB_FLAG, Job, Task};
 use crate::judge::{self, Judgement};
 use crate::suite::{Suite, Test};
-use report::{Engine, Location, Outcome, Rule, Verdict};
+use scoring::{Engine, Location, Outcome, Rule, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
 
-/// The budget of one test, in steps. The largest of the course takes a fifth of it.
-const TEST_STEPS: u64 = 2_000_000_000;
+/// The budget of one test, in fuel. The largest of the course takes a fifth of it.
+const TEST_FUEL: u64 = 2_000_000_000;
 /// The most that a test counts for, with the diagnosis of its failure.
-const MOST_STEPS: u64 = 2_500_000_000;
-/// Once an answer's tests have taken this many steps, each of the rest gets only `LAST_STEPS`.
-const ANSWER_STEPS: u64 = 6_000_000_000;
+const MOST_FUEL: u64 = 2_500_000_000;
+/// Once an answer's tests have taken this many fuel, each of the rest gets only `LAST_FUEL`.
+const ANSWER_FUEL: u64 = 6_000_000_000;
 /// Enough for most tests of an ordinary answer.
-const LAST_STEPS: u64 = 30_000_000;
+const LAST_FUEL: u64 = 30_000_000;
 
 pub struct Parent {
     suite: &'static Suite,
@@ -88,29 +88,29 @@ impl Parent {
 
     /// A job that comes after so many tests.
     fn job(&self, task: Task, tests: usize) -> Job {
-        let steps = self.budget_after(tests);
+        let fuel = self.budget_after(tests);
         let expects_endless_loop =
-            steps == LAST_STEPS && (0..tests).any(|place| self.judgement(place).is_endless);
+            fuel == LAST_FUEL && (0..tests).any(|place| self.judgement(place).is_endless);
         Job {
             task,
-            steps,
+            fuel,
             expects_endless_loop,
         }
     }
 
-    /// The steps for the next job, given what so many tests take.
+    /// The fuel for the next job, given what so many tests take.
     ///
     /// It waits for one that is still running only if that can change the result. So the number
     /// of workers changes no verdict.
     fn budget_after(&self, tests: usize) -> u64 {
-        let taken = |judgement: &Judgement| judgement.steps.min(MOST_STEPS);
+        let taken = |judgement: &Judgement| judgement.fuel.min(MOST_FUEL);
         let at_most = self.judgements[..tests]
             .iter()
-            .map(|it| it.get().map_or(MOST_STEPS, taken));
+            .map(|it| it.get().map_or(MOST_FUEL, taken));
         let exactly = (0..tests).map(|place| taken(self.judgement(place)));
-        match at_most.sum::<u64>() < ANSWER_STEPS || exactly.sum::<u64>() < ANSWER_STEPS {
-            true => TEST_STEPS,
-            false => LAST_STEPS,
+        match at_most.sum::<u64>() < ANSWER_FUEL || exactly.sum::<u64>() < ANSWER_FUEL {
+            true => TEST_FUEL,
+            false => LAST_FUEL,
         }
     }
 
@@ -181,11 +181,6 @@ fn run_child(job: &Job) -> io::Result<Result<Vec<Judgement>, ExitStatus>> {
         .stdin(writer)
         .stdout(Stdio::null())
         .stderr(Stdio::null());
-    for (name, _) in
-        std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"LOOM_"))
-    {
-        command.env_remove(name);
-    }
     let mut child = command.env("RUST_BACKTRACE", "0").spawn()?;
     // It holds our copy of the write end, which would keep the pipe open.
     drop(command);

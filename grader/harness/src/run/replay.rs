@@ -3,11 +3,11 @@
 //! A token reads `assignment/part/check/<engine><case>/<schedule>`.
 
 use crate::diagnosis;
-use crate::story::{self, Words};
 use crate::suite::{Case, Suite, Test};
-use model::engine::{Echo, End, Schedule};
+use crate::trace::{self, Words};
 use model::record::Event;
-use report::{Engine, text};
+use model::search::{Echo, End, Schedule};
+use scoring::{Engine, text};
 
 /// In place of a schedule too long to type. The search finds the same one every time.
 const SEARCH_AGAIN: &str = "search";
@@ -26,9 +26,9 @@ impl Suite {
     fn case_name(&self, test: &Test, case: usize) -> String {
         let engine = match test.engine {
             Engine::Search => 's',
-            Engine::Loom => 'l',
+
             Engine::Stress => 'w',
-            Engine::Threads | Engine::Advice => '-',
+            _ => '-',
         };
         let hidden = if test.hidden { "h" } else { "" };
         format!(
@@ -82,17 +82,17 @@ pub fn run(suite: &Suite, token: &str) -> Result<(), String> {
     explorer.settings().echo = None;
     let run = explorer.pinpoint(&run);
 
-    anstream::println!("\n{}", text::trace(&story::tell(&run, None, false)));
+    anstream::println!("\n{}", text::trace(&trace::tell(&run, None, false)));
     match (&run.end, run.unlocked_access) {
         (End::Failed(failure), ..) => {
-            println!("failed: {}", text::plain(&story::summary(&run, failure)))
+            println!("failed: {}", text::plain(&trace::summary(&run, failure)))
         }
         (End::Limit(reason), ..) => println!("cut short: {reason}"),
         (End::Passed, Some(access)) => {
             println!("the lock is not held at line {}", access.site.line())
         }
         (End::Passed, None) if diagnosis::poll_in(&mut explorer, &run).is_some() => {
-            println!("a thread polls, and stops only because the one that it waits for gets a turn")
+            println!("a thread polls, and stops only because the one that it waits for gets a step")
         }
         (End::Passed, None) => println!(
             "this schedule passes. After an edit it may not be the same schedule, so grade again."

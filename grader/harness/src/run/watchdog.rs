@@ -4,7 +4,7 @@
 
 use crate::suite::Test;
 use crate::{place, real_threads};
-use report::{Outcome, Standing, Trace, Verdict};
+use scoring::{FinalState, Outcome, Trace, Verdict};
 use std::thread;
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ const MAX_CPU: Duration = Duration::from_secs(2);
 /// Ticks are counted, since the clock also runs while a laptop sleeps.
 const MAX_TICKS: u32 = 500;
 
-pub enum Stall {
+pub enum Hang {
     Looping,
     Blocked,
     FailedOnThreads(&'static str),
@@ -32,7 +32,7 @@ struct Silence {
 impl Silence {
     fn begin() -> Self {
         Self {
-            progress: model::engine::progress(),
+            progress: model::search::heartbeats(),
             cpu_before: cpu_time(),
             ticks: 0,
         }
@@ -42,43 +42,43 @@ impl Silence {
     fn tick(&mut self) -> Option<Duration> {
         thread::sleep(TICK);
         self.ticks += 1;
-        if model::engine::progress() != self.progress {
+        if model::search::heartbeats() != self.progress {
             *self = Self::begin();
         }
         Some(cpu_time()? - self.cpu_before?)
     }
 }
 
-pub fn watch_model() -> Stall {
+pub fn watch_model() -> Hang {
     let mut silence = Silence::begin();
     loop {
         match silence.tick() {
-            Some(cpu) if cpu > MAX_CPU => return Stall::Looping,
-            Some(cpu) if silence.ticks > MAX_TICKS && cpu < MAX_CPU / 20 => return Stall::Blocked,
-            None if silence.ticks > MAX_TICKS => return Stall::Looping,
+            Some(cpu) if cpu > MAX_CPU => return Hang::Looping,
+            Some(cpu) if silence.ticks > MAX_TICKS && cpu < MAX_CPU / 20 => return Hang::Blocked,
+            None if silence.ticks > MAX_TICKS => return Hang::Looping,
             _ => {}
         }
     }
 }
 
-pub fn watch_threads() -> Stall {
+pub fn watch_threads() -> Hang {
     let mut silence = Silence::begin();
     loop {
         silence.tick();
         if let Some(message) = real_threads::FAILURE.get() {
-            return Stall::FailedOnThreads(message);
+            return Hang::FailedOnThreads(message);
         }
         if silence.ticks > MAX_TICKS {
-            return Stall::FailedOnThreads("the threads stop making progress");
+            return Hang::FailedOnThreads("the threads stop making progress");
         }
 
         if cpu_time() > Some(MAX_CPU) {
-            return Stall::Enough;
+            return Hang::Enough;
         }
     }
 }
 
-impl Stall {
+impl Hang {
     pub fn verdict(&self, test: &Test) -> Verdict {
         let message = match self {
             Self::Looping => "a call loops for ever without using a lock or an atomic",
@@ -86,12 +86,13 @@ impl Stall {
             Self::FailedOnThreads(message) => return test.verdict(Outcome::Failed, *message),
             Self::Enough => return test.verdict(Outcome::Passed, ""),
         };
-        let trace = model::engine::last_site()
+        let trace = model::search::last_site()
             .and_then(place::of)
             .map(|at| Trace {
+                state: Vec::new(),
                 threads: vec!["a thread".to_owned()],
                 steps: Vec::new(),
-                standing: vec![Standing {
+                standing: vec![FinalState {
                     thread: 0,
                     text: "gets stuck somewhere after this operation".to_owned(),
                     at: Some(at),

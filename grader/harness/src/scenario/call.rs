@@ -108,7 +108,7 @@ impl Drop for Call {
         if probe::is_active() {
             probe::leave(self.outer, self.result.take());
         } else {
-            model::engine::note_progress();
+            model::search::heartbeat();
         }
     }
 }

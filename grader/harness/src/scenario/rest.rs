@@ -5,19 +5,19 @@
 use super::Thread;
 use model::probe;
 use model::record::{Activity, Failure, ThreadIndex};
-use report::Rule;
+use scoring::Rule;
 
 /// Waits until no other thread can move: each is asleep, spinning, at a gate or finished.
 ///
 /// It makes earlier atomic stores visible, but orders nothing: to read [`Data`](crate::Data)
 /// that another thread wrote, join that thread.
 pub fn at_rest() {
-    probe::rest(0);
+    probe::wait_for_quiescence(0);
 }
 
 /// The same, but each spinner first makes so many more looks, for a [`History`](crate::History).
 pub fn at_rest_after_spinning(looks: u32) {
-    probe::rest(looks);
+    probe::wait_for_quiescence(looks);
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ enum State {
 }
 
 fn state(thread: ThreadIndex) -> State {
-    match probe::activity_at_rest(thread) {
+    match probe::activity_when_quiescent(thread) {
         Activity::Waiting { .. }
         | Activity::Parked { .. }
         | Activity::Locking { .. }
@@ -51,7 +51,7 @@ fn expect_or_blame(thread: ThreadIndex, allowed: &[State], because: &str, rule: 
     if allowed.contains(&state) {
         return;
     }
-    let standing = probe::standing(thread);
+    let standing = probe::thread_state(thread);
     let call = standing
         .call
         .map_or(String::new(), |call| format!(" in `{call}`"));

@@ -70,8 +70,8 @@ impl<'scope> Scope<'scope, '_> {
     ) -> Vec<Thread<T>> {
         let mut threads: Vec<Thread<T>> = Vec::new();
         for number in 1..=count {
-            let twin = threads.last().map(|thread| &thread.handle);
-            threads.push(self.spawn_boxed(role, twin, Box::new(move || body(number))));
+            let symmetric_to = threads.last().map(|thread| &thread.handle);
+            threads.push(self.spawn_boxed(role, symmetric_to, Box::new(move || body(number))));
         }
         threads
     }
@@ -80,7 +80,7 @@ impl<'scope> Scope<'scope, '_> {
     fn spawn_boxed<T: Send + 'scope>(
         &'scope self,
         role: &'static str,
-        twin: Option<&Handle>,
+        symmetric_to: Option<&Handle>,
         body: Box<dyn FnOnce() -> T + Send + 'scope>,
     ) -> Thread<T> {
         let (result, slot) = Slot::pair();
@@ -90,7 +90,7 @@ impl<'scope> Scope<'scope, '_> {
             unsafe { slot.fill(value) };
         });
         Thread {
-            handle: self.start(role, twin, keeping_result),
+            handle: self.start(role, symmetric_to, keeping_result),
             result,
         }
     }
@@ -98,7 +98,7 @@ impl<'scope> Scope<'scope, '_> {
     fn start(
         &'scope self,
         role: &'static str,
-        twin: Option<&Handle>,
+        symmetric_to: Option<&Handle>,
         body: Box<dyn FnOnce() + Send + 'scope>,
     ) -> Handle {
         // SAFETY: the scope joins the thread before anything that it borrows goes away.
@@ -106,7 +106,7 @@ impl<'scope> Scope<'scope, '_> {
             mem::transmute::<Box<dyn FnOnce() + Send + 'scope>, Box<dyn FnOnce() + Send>>(body)
         };
         let handle = if probe::is_active() {
-            Handle::Model(probe::spawn(role, twin.map(Handle::index), body))
+            Handle::Model(probe::spawn(role, symmetric_to.map(Handle::index), body))
         } else {
             Handle::Real(Arc::new(Mutex::new(Some(crate::real_threads::spawn(body)))))
         };

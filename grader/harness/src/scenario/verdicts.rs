@@ -2,7 +2,7 @@
 
 use model::probe;
 use model::record::{Failure, Site};
-use report::Rule;
+use scoring::Rule;
 
 /// Fails the test. The message is one plain sentence, in lower case, with no full stop.
 pub fn fail(message: String) -> ! {

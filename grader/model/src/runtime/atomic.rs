@@ -3,8 +3,7 @@
 use super::footprint::Footprint;
 use super::orderings::{Taker, Word, acquires};
 use super::spin::{self, Target};
-use super::thread::Next;
-use super::turn::{self, Question};
+use super::step::{self, Question};
 use super::{Execution, memory, with};
 use crate::record::{AccessKind, Action, AtomicAccess, Site, Touch, ValueFormat};
 use std::marker::PhantomData;
@@ -105,27 +104,22 @@ impl<'a> Operation<'a> {
         })
     }
 
-    /// Waits for the operation's turn. `operand` is `None` for a store, which looks at nothing.
-    fn wait_for_turn(self, operand: Option<u64>) -> Self {
-        let id = with(|e| {
+    /// Waits for the operation's step. `operand` is `None` for a store, which looks at nothing.
+    fn wait_for_step(self, operand: Option<u64>) -> Self {
+        with(|e| {
             if operand.is_none() {
                 e.wrote();
             }
-            // To read a count is to see each clone and drop, which then need turns of their own.
+            // To read a count is to see each clone and drop, which then need steps of their own.
             e.peeked |= matches!(self.caller, Caller::Library);
-            e.words[self.word].id
         });
         let site = self.caller.site();
         let look = |operand| {
             let site = site.unwrap_or(IN_A_LIBRARY);
-            spin::before_look(site, Target::Word(self.word), operand)
+            spin::before_read(site, Target::Word(self.word), operand)
         };
         let must_stop = operand.is_some_and(look);
-        let next = match self.method {
-            "load" => Next::Load(id, self.ordering),
-            _ => Next::Write(id, self.ordering),
-        };
-        turn::before_visible(next, site, must_stop);
+        step::before_visible(site, must_stop);
         self
     }
 
@@ -137,7 +131,7 @@ impl<'a> Operation<'a> {
             e.budget.spent += oldest as u64;
             (oldest, (1..=oldest).filter(|&age| allows(e, age)).count())
         });
-        let age = match turn::ask(Question::Staleness(1 + count as u32)) {
+        let age = match step::ask(Question::Staleness(1 + count as u32)) {
             0 => None,
             nth => with(|e| {
                 (1..=oldest)
@@ -222,7 +216,7 @@ impl Caller {
 }
 
 pub fn load(atomic: Atomic, ordering: Ordering, caller: Caller) -> u64 {
-    let op = Operation::new(atomic, "load", ordering, caller).wait_for_turn(Some(0));
+    let op = Operation::new(atomic, "load", ordering, caller).wait_for_step(Some(0));
     let op = op.choose_place(op.ordering, |_, _| true);
     with(|e| {
         let value = op.read(e, Touch::AtomicRead);
@@ -237,7 +231,7 @@ pub fn load(atomic: Atomic, ordering: Ordering, caller: Caller) -> u64 {
 }
 
 pub fn store(atomic: Atomic, value: u64, ordering: Ordering, caller: Caller) {
-    let op = Operation::new(atomic, "store", ordering, caller).wait_for_turn(None);
+    let op = Operation::new(atomic, "store", ordering, caller).wait_for_step(None);
     let op = op.choose_place(op.ordering, |e, age| e.words[op.word].has_room_after(age));
     with(|e| {
         let before = e.words[op.word].value_at(op.age);
@@ -262,7 +256,7 @@ pub fn modify(
     }
     let has_room = |e: &Execution, age| e.words[op.word].has_room_after(age);
     let op = op
-        .wait_for_turn(Some(operand))
+        .wait_for_step(Some(operand))
         .choose_place(op.ordering, has_room);
     with(|e| {
         let before = op.read(e, Touch::AtomicWrite);
@@ -278,27 +272,26 @@ pub fn modify(
 ///
 /// As long as nobody reads a count, the order of these decides only who is the last owner, and to
 /// delay one drop is enough to change that. So the delay is a fault to inject. Without it they
-/// stay in the current turn, and commute with each other.
+/// stay in the current step, and commute with each other.
 fn count(op: Operation, change: fn(u64, u64) -> u64, operand: u64) -> u64 {
     let is_drop = op.method == "fetch_sub";
-    let (id, is_read, can_wait) = with(|e| {
+    let (is_read, can_wait) = with(|e| {
         let word = &e.words[op.word];
-        let can_wait = is_drop && word.value() > 1 && e.turn_is_over();
+        let can_wait = is_drop && word.value() > 1 && e.step_is_over();
         (
-            word.id,
             !e.is_bookkeeping && e.settings.every_operation,
             !e.is_bookkeeping && can_wait,
         )
     });
-    let takes_a_turn = is_read || can_wait && turn::ask(Question::Delay) == 1;
-    if takes_a_turn {
-        turn::before_visible(Next::Write(id, op.ordering), None, false);
+    let takes_a_step = is_read || can_wait && step::ask(Question::Delay) == 1;
+    if takes_a_step {
+        step::before_visible(None, false);
     }
     with(|e| {
         let footprint = e.footprint;
         let before = op.read(e, Touch::AtomicWrite);
         op.write(e, change(before, operand), true);
-        match takes_a_turn {
+        match takes_a_step {
             true => e.record(None, || Action::Count { is_drop }),
             false => e.footprint = footprint,
         }
@@ -318,7 +311,7 @@ pub fn compare_exchange(
     } else {
         "compare_exchange"
     };
-    let op = Operation::new(atomic, method, success, caller).wait_for_turn(Some(expected));
+    let op = Operation::new(atomic, method, success, caller).wait_for_step(Some(expected));
     let (failure, oldest_to_exchange) = with(|e| {
         (
             e.strengthened(failure, caller),
@@ -330,7 +323,7 @@ pub fn compare_exchange(
         word.value_at(age) != expected || age <= oldest_to_exchange && word.has_room_after(age)
     });
     let matches = with(|e| e.words[op.word].value_at(op.age) == expected);
-    let spurious = turn::ask(Question::Fault(1 + u32::from(weak && matches))) == 1;
+    let spurious = step::ask(Question::Fault(1 + u32::from(weak && matches))) == 1;
     with(|e| {
         if matches && !spurious {
             op.read(e, Touch::AtomicWrite);
@@ -358,10 +351,10 @@ pub fn compare_exchange(
 pub fn fence(ordering: Ordering, site: Site) {
     let ordering = with(|e| e.strengthened(ordering, Caller::Answer(site)));
     if ordering == SeqCst {
-        turn::before_visible(Next::Fence(ordering), Some(site), false);
+        step::before_visible(Some(site), false);
         with(|e| e.footprint = Footprint::EVERYTHING);
     } else {
-        turn::before_mover(Next::Fence(ordering), Some(site));
+        step::before_mover(Some(site));
     }
     with(|e| {
         e.fence(ordering);

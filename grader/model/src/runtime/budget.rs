@@ -2,24 +2,24 @@
 //!
 //! The unit is a *step*: one branch of plain code, which takes about 2 ns.
 
-use super::{End, Execution, turn, with, with_if_inside};
+use super::{End, Execution, step, with, with_if_inside};
 use crate::record::{Action, Failure};
 use std::cell::Cell;
 
 /// What an operation on a lock or an atomic costs, with its share of the scheduling.
-pub const OPERATION_STEPS: u64 = 200;
+pub const OPERATION_FUEL: u64 = 200;
 /// Plain code that runs this long with no operation is taken to be an endless loop. It is more
-/// than 20 million turns of a loop that only counts.
-pub const ENDLESS_STEPS: u64 = 1 << 28;
+/// than 20 million steps of a loop that only counts.
+pub const ENDLESS_FUEL: u64 = 1 << 28;
 /// Plain code is looked at only once it has run this long, which ordinary code never does.
 const STRIDE: u32 = 1 << 12;
-/// A delay loop takes about so many steps for each turn, where another would give a spin hint.
-const STEPS_IN_A_HINT: u32 = 8;
+/// A delay loop takes about so many fuel for each step, where another would give a spin hint.
+const FUEL_IN_A_HINT: u32 = 8;
 
 const OVER_BUDGET: &str = "the answer needs more computing time than a check is given";
 
 thread_local! {
-    static STEPS_TO_STRIDE: Cell<u32> = const { Cell::new(STRIDE) };
+    static FUEL_TO_STRIDE: Cell<u32> = const { Cell::new(STRIDE) };
 }
 
 /// It lasts over all the schedules of one OS thread.
@@ -40,31 +40,31 @@ impl Default for Budget {
     }
 }
 
-/// From now on, schedules are cut short once they have taken so many more steps in all.
-pub fn allow_steps(steps: u64) {
-    with(|e| e.budget.allowance = steps);
-    renew_steps();
+/// From now on, schedules are cut short once they have taken so many more fuel in all.
+pub fn allow_fuel(fuel: u64) {
+    with(|e| e.budget.allowance = fuel);
+    refuel();
 }
 
-/// Allows as many steps again, from now on.
-pub fn renew_steps() {
+/// Allows as many fuel again, from now on.
+pub fn refuel() {
     with(|e| e.budget.limit = e.budget.spent.saturating_add(e.budget.allowance));
 }
 
-/// The steps that this thread's schedules have taken.
-pub fn steps_taken() -> u64 {
+/// The fuel that this thread's schedules have taken.
+pub fn fuel_spent() -> u64 {
     with(|e| e.budget.spent)
 }
 
-/// Why no more schedules can be run, if the steps are used up.
-pub fn out_of_steps() -> Option<&'static str> {
+/// Why no more schedules can be run, if the fuel are used up.
+pub fn out_of_fuel() -> Option<&'static str> {
     with(|e| (e.budget.spent > e.budget.limit).then_some(OVER_BUDGET))
 }
 
 #[inline]
-pub fn take_step() {
-    let left = STEPS_TO_STRIDE.get() - 1;
-    STEPS_TO_STRIDE.set(left);
+pub fn burn_fuel() {
+    let left = FUEL_TO_STRIDE.get() - 1;
+    FUEL_TO_STRIDE.set(left);
     if left == 0 {
         end_stride();
     }
@@ -72,26 +72,26 @@ pub fn take_step() {
 
 #[cold]
 fn end_stride() {
-    STEPS_TO_STRIDE.set(STRIDE);
+    FUEL_TO_STRIDE.set(STRIDE);
     let goes_on = with_if_inside(|e| {
         e.spend(STRIDE.into());
         e.plain_streak = e.budget.spent - *e.plain_streak_start.get_or_insert(e.budget.spent);
-        e.me().spin.delay((STRIDE / STEPS_IN_A_HINT).into());
-        e.add_idle_work(u64::from(STRIDE) / OPERATION_STEPS);
-        if e.plain_streak > e.settings.endless_steps.unwrap_or(ENDLESS_STEPS) {
+        e.me().spin.delay((STRIDE / FUEL_IN_A_HINT).into());
+        e.add_idle_work(u64::from(STRIDE) / OPERATION_FUEL);
+        if e.plain_streak > e.settings.endless_fuel.unwrap_or(ENDLESS_FUEL) {
             e.fail_in_plain_code(End::Failed(Failure::EndlessLoop(e.current)));
         }
         e.end.is_none()
     });
     if goes_on == Some(false) {
-        turn::abandon();
+        step::abandon();
     }
 }
 
 impl Execution {
     /// Charges for something, and for the plain code since the last charge.
-    pub fn spend(&mut self, steps: u64) {
-        self.budget.spent += steps + u64::from(STRIDE - STEPS_TO_STRIDE.replace(STRIDE));
+    pub fn spend(&mut self, fuel: u64) {
+        self.budget.spent += fuel + u64::from(STRIDE - FUEL_TO_STRIDE.replace(STRIDE));
         if self.budget.spent > self.budget.limit {
             self.finish(End::Limit(OVER_BUDGET));
         }
@@ -108,7 +108,7 @@ impl Execution {
     pub fn add_idle_work(&mut self, work: u64) {
         self.work += work;
         self.work_at_last_return += work;
-        super::pulse::note_progress();
+        super::heartbeat::heartbeat();
     }
 
     /// Ends the schedule, with an event whose call stack shows where.

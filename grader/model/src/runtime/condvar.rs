@@ -1,11 +1,10 @@
 //! Condition variables: a wait may return for no reason, and a notify may pick any waiter.
 
 use super::spin::{self, Target};
-use super::thread::{Next, Pending, members};
-use super::turn::{self, Question};
+use super::step::{self, Question};
+use super::thread::{Pending, members};
 use super::{Binding, Execution, with};
 use crate::record::{Action, ObjectId, Site, WakeCause};
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// A timeout this long is a way of writing "never".
@@ -40,7 +39,7 @@ pub fn wait(
         let (condvar, mutex) = (e.condvar(binding), e.mutex(mutex));
         (condvar, e.condvars[condvar].id, mutex)
     });
-    turn::before_visible(Next::Write(id, Relaxed), Some(site), false);
+    step::before_visible(Some(site), false);
     let clashes = with(|e| {
         let state = &mut e.condvars[condvar];
         let is_another = state.mutex.is_some_and(|last| last != mutex);
@@ -72,7 +71,7 @@ pub fn wait(
             timed,
         },
     };
-    turn::stop(pending, Some(site));
+    step::stop(pending, Some(site));
     with(|e| {
         e.acquire(mutex, site);
         e.after_sleep(timeout, site)
@@ -107,13 +106,13 @@ fn wake(binding: &Binding, all: bool, site: Site) -> usize {
     });
     // Under the waiters' mutex no wait can race with it.
     if under_lock {
-        turn::before_mover(Next::Write(id, Relaxed), Some(site));
+        step::before_mover(Some(site));
     } else {
-        turn::before_visible(Next::Write(id, Relaxed), Some(site), false);
+        step::before_visible(Some(site), false);
     }
     let mut woken = with(|e| e.condvars[condvar].waiters);
     if !all {
-        let chosen = turn::ask(Question::Waiter(woken.count_ones()));
+        let chosen = step::ask(Question::Waiter(woken.count_ones()));
         woken = members(woken)
             .nth(chosen as usize)
             .map_or(0, |index| 1 << index);
@@ -146,10 +145,10 @@ pub fn can_fire(timeout: Option<Duration>) -> bool {
 /// That is settled at the start, so a false wakeup never rescues a program that is stuck.
 pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
     with(Execution::blocks);
-    match turn::ask(Question::Fault(2 + u32::from(timed))) {
+    match step::ask(Question::Fault(2 + u32::from(timed))) {
         0 => {
             // Threads that only wake each other are spinning too.
-            spin::before_look(site, Target::Other, 0);
+            spin::before_read(site, Target::Other, 0);
             with(|e| e.saw(0));
             None
         }

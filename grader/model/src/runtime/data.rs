@@ -1,10 +1,9 @@
 //! The test's own state: data whose races are found, and signals between its threads.
 
 use super::clock::{Clock, Clocks};
-use super::thread::{Next, Pending};
-use super::{Binding, End, Execution, turn, with};
+use super::thread::Pending;
+use super::{Binding, End, Execution, step, with};
 use crate::record::{Action, Failure, ObjectId, ThreadIndex};
-use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Default)]
 pub struct DataState {
@@ -19,7 +18,7 @@ pub struct SignalState {
     clocks: Clocks,
 }
 
-/// A plain access needs no turn of its own: the clocks show a race in any order.
+/// A plain access needs no step of its own: the clocks show a race in any order.
 pub fn access(binding: &Binding, name: &'static str, write: bool, shown: bool) {
     let race = with(|e| {
         let index = binding.index(e.epoch, e.data.len()).unwrap_or_else(|| {
@@ -47,18 +46,18 @@ pub fn access(binding: &Binding, name: &'static str, write: bool, shown: bool) {
         })
     });
     if let Some(race) = race {
-        turn::halt(End::Failed(race));
+        step::halt(End::Failed(race));
     }
 }
 
-/// Takes a turn to use the test's bookkeeping, without ordering anything in the answer.
+/// Takes a step to use the test's bookkeeping, without ordering anything in the answer.
 pub fn touch(binding: &Binding, write: bool) -> usize {
     let (signal, id) = with(|e| {
-        e.forget_looks();
+        e.forget_reads();
         let signal = e.signal(binding);
         (signal, e.signals[signal].id)
     });
-    turn::before_visible(Next::Write(id, Relaxed), None, false);
+    step::before_visible(None, false);
     with(|e| {
         if write {
             e.footprint.write(id)
@@ -81,10 +80,10 @@ pub fn open_gate(binding: &Binding) {
 
 pub fn pass_gate(binding: &Binding) {
     let gate = with(|e| {
-        e.forget_looks();
+        e.forget_reads();
         e.signal(binding)
     });
-    turn::stop(Pending::Gate(gate), None);
+    step::stop(Pending::Gate(gate), None);
     with(|e| {
         let (gate, me) = (&e.signals[gate], &mut e.threads[e.current]);
         me.clocks.join(&gate.clocks);

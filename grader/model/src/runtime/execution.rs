@@ -24,7 +24,7 @@ use std::time::Duration;
 /// Far more than anybody reads, and than any test counts.
 const MAX_EVENTS: usize = 200_000;
 
-/// A call stack takes long to capture, and a schedule is shown in fewer steps than this.
+/// A call stack takes long to capture, and a schedule is shown in fewer fuel than this.
 pub const MAX_STACKS: usize = 1_000;
 
 /// How a schedule ends.
@@ -48,7 +48,7 @@ pub struct Execution {
     pub threads: Vec<Thread>,
     pub current: ThreadIndex,
     /// The bodies of threads that have no coroutine yet.
-    pub births: Vec<Box<dyn FnOnce()>>,
+    pub unstarted: Vec<Box<dyn FnOnce()>>,
 
     pub objects: ObjectId,
     pub mutexes: Vec<MutexState>,
@@ -71,7 +71,7 @@ pub struct Execution {
     /// Whether the `Arc` that is being counted is the test's or the model's own.
     pub is_bookkeeping: bool,
     pub budget: Budget,
-    /// The steps since the last operation, and the most that have led to one.
+    /// The fuel since the last operation, and the most that have led to one.
     pub plain_streak: u64,
     pub longest_plain_streak: u64,
     /// What had been spent when that streak became long enough to look at.
@@ -83,7 +83,7 @@ pub struct Execution {
     /// The time that has passed in sleeps and timeouts.
     pub slept: Duration,
 
-    pub turns: u32,
+    pub steps: u32,
     /// How many decisions have been made: the position in the schedule.
     pub decisions: u32,
     pub footprint: Footprint,
@@ -91,11 +91,11 @@ pub struct Execution {
     pub work: u64,
     pub work_at_last_return: u64,
     /// Counts the operations of threads that are not going round in circles.
-    pub news: u64,
-    /// Laps that the test wants each spinner to run before the next rest.
-    pub extra_laps: u32,
+    pub progress: u64,
+    /// Iterations that the test wants each spinner to run before the next rest.
+    pub extra_iterations: u32,
     /// What each thread was doing at the latest rest.
-    pub at_rest: Vec<Activity>,
+    pub quiescent: Vec<Activity>,
 
     pub recording: bool,
     /// Whether calls and notes are put into words too.
@@ -103,7 +103,7 @@ pub struct Execution {
     pub events: Vec<Event>,
 
     /// The loops that were probed, and whether each is endless.
-    pub lessons: Vec<(SpinKey, bool)>,
+    pub loop_cache: Vec<(SpinKey, bool)>,
     /// Set once a mutex is tried or peeked at, which can see into a critical section.
     pub peeked: bool,
     pub unlocked_access: Option<UnlockedAccess>,
@@ -144,7 +144,7 @@ impl Execution {
             mem::take(table)
         }
         // They belong to an abandoned schedule, whose destructors must not run.
-        self.births.drain(..).for_each(mem::forget);
+        self.unstarted.drain(..).for_each(mem::forget);
         self.word_at.clear();
         let mut kept_settings = mem::take(&mut self.settings);
         if kept_settings != *settings {
@@ -154,7 +154,7 @@ impl Execution {
             settings: kept_settings,
             epoch: EPOCHS.fetch_add(1, Relaxed),
             threads: emptied(&mut self.threads),
-            births: mem::take(&mut self.births),
+            unstarted: mem::take(&mut self.unstarted),
             mutexes: emptied(&mut self.mutexes),
             condvars: emptied(&mut self.condvars),
             words: emptied(&mut self.words),
@@ -200,7 +200,7 @@ impl Execution {
             self.events.len() < MAX_STACKS || matches!(action, Action::Memory(_) | Action::Stuck);
         let event = Event {
             thread: self.current,
-            turn: self.turns,
+            step: self.steps,
             site,
             action: action.clone(),
             stack: (self.pinpoint.is_some() && is_wanted).then(CallStack::capture),

@@ -1,4 +1,4 @@
-//! The objects that a turn touched, which tell whether two turns commute.
+//! The objects that a step touched, which tell whether two steps commute.
 
 use crate::record::ObjectId;
 

@@ -1,9 +1,9 @@
-//! Spin hints, yields, sleeps and the clock. None of them orders anything, so none ends a turn.
+//! Spin hints, yields, sleeps and the clock. None of them orders anything, so none ends a step.
 
-use super::budget::OPERATION_STEPS;
-use super::spin::Hold;
-use super::thread::{Next, Pending};
-use super::{turn, with};
+use super::budget::OPERATION_FUEL;
+use super::spin::Disabled;
+use super::thread::Pending;
+use super::{step, with};
 use crate::record::{Action, Site};
 use std::time::Duration;
 
@@ -19,23 +19,23 @@ const OPERATION_NANOS: u64 = 100;
 
 /// Passes time. `weight` is counted in spin hints.
 pub fn pause(weight: u64, site: Option<Site>) {
-    let ends_turn = with(|e| {
-        let news = e.others_news(e.current);
+    let ends_step = with(|e| {
+        let progress = e.others_progress(e.current);
         let log = &mut e.me().spin;
         log.delay(weight);
         let endless = log.idle_streak > ENDLESS_STREAK;
         if endless {
             log.idle_streak = 0;
-            log.hold = Some(Hold::Noisy(news));
+            log.disabled = Some(Disabled::Writing(progress));
         }
         if weight > 1 || log.idle.is_multiple_of(HINTS_IN_AN_OPERATION) {
             e.add_idle_work(1);
-            e.spend(OPERATION_STEPS / 8);
+            e.spend(OPERATION_FUEL / 8);
         }
         endless || e.settings.lockstep || e.end.is_some()
     });
-    if ends_turn {
-        turn::stop(Pending::Ready(Next::Nothing), site);
+    if ends_step {
+        step::stop(Pending::Ready, site);
     }
 }
 

@@ -28,10 +28,10 @@ use statics::Snapshot;
 use std::ops::Range;
 
 /// What a checked access costs, beside a step of plain code.
-const ACCESS_STEPS: u64 = 5;
+const ACCESS_FUEL: u64 = 5;
 
 /// A stack is watched further by so many bytes at a time, to take in the variables nearby.
-const WATCH_STEP: usize = 512;
+const WATCH_BYTES: usize = 512;
 
 /// An event in a thread's life, as a vector clock can place it and a replay can find it.
 #[derive(Debug, Clone, Copy)]
@@ -104,7 +104,7 @@ impl Memory {
         }
     }
 
-    /// Returns the steps that it took.
+    /// Returns the fuel that it took.
     pub fn begin_schedule(&mut self) -> u64 {
         self.heap.reset();
         self.shadow.reset();
@@ -143,7 +143,7 @@ impl Execution {
         if self.end.is_some() || self.was_watched_late {
             return None;
         }
-        self.budget.spent += ACCESS_STEPS;
+        self.budget.spent += ACCESS_FUEL;
         memory.accesses = memory.accesses.wrapping_add(1);
         let now = Moment {
             thread: self.current,
@@ -198,7 +198,7 @@ impl Execution {
             let frames = &mut self.threads[owner].frames;
             if frames.is_private(start) {
                 if owner != now.thread {
-                    frames.watched = start - start % WATCH_STEP;
+                    frames.watched = start - start % WATCH_BYTES;
                     memory.watched[owner] = frames.watched;
                     self.was_watched_late = true;
                 }
@@ -222,7 +222,7 @@ impl Execution {
             return true;
         }
 
-        self.budget.spent += ACCESS_STEPS * (1 + bytes.len() as u64 / 8);
+        self.budget.spent += ACCESS_FUEL * (1 + bytes.len() as u64 / 8);
         let mut ended_atomics = Vec::new();
         let recorded =
             memory

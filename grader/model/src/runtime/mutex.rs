@@ -2,11 +2,10 @@
 
 use super::clock::Clocks;
 use super::spin::{self, Target};
-use super::thread::{Next, Pending};
-use super::turn::{self, Question};
+use super::step::{self, Question};
+use super::thread::Pending;
 use super::{Binding, Execution, condvar, with};
 use crate::record::{Action, ObjectId, Site, ThreadIndex, WakeCause};
-use std::sync::atomic::Ordering::AcqRel;
 use std::time::Duration;
 
 /// A thread that has timed out this often in one call, and is stuck again, only tries again.
@@ -26,10 +25,10 @@ pub fn lock(binding: &Binding, site: Site) {
         e.unfuse_for(mutex);
         mutex
     });
-    let must_stop = spin::before_look(site, Target::Mutex(mutex), 0);
+    let must_stop = spin::before_read(site, Target::Mutex(mutex), 0);
     if with(|e| e.count_work() || must_stop || !e.runs_alone() || e.mutexes[mutex].owner.is_some())
     {
-        turn::stop(Pending::Lock(mutex), Some(site));
+        step::stop(Pending::Lock(mutex), Some(site));
     }
     with(|e| {
         e.saw(0);
@@ -51,12 +50,12 @@ pub fn lock_within(binding: &Binding, timeout: Duration, site: Site) -> bool {
     }
     let mutex = peek(binding, site);
     let can_sleep = !timeout.is_zero() && with(|e| e.mutexes[mutex].owner.is_some());
-    if turn::ask(Question::Fault(1 + u32::from(can_sleep))) == 0 && can_sleep {
+    if step::ask(Question::Fault(1 + u32::from(can_sleep))) == 0 && can_sleep {
         with(|e| {
             e.blocks();
             e.me().has_lock_timeout = true;
         });
-        turn::stop(Pending::Lock(mutex), Some(site));
+        step::stop(Pending::Lock(mutex), Some(site));
     }
     with(|e| {
         (e.me().has_lock_timeout, e.me().false_wake) = (false, None);
@@ -80,8 +79,8 @@ fn peek(binding: &Binding, site: Site) -> usize {
         let mutex = e.mutex(binding);
         (mutex, e.mutexes[mutex].id)
     });
-    let must_stop = spin::before_look(site, Target::Mutex(mutex), 0);
-    turn::before_visible(Next::Write(id, AcqRel), Some(site), must_stop);
+    let must_stop = spin::before_read(site, Target::Mutex(mutex), 0);
+    step::before_visible(Some(site), must_stop);
     with(|e| {
         e.footprint.read(id);
         e.saw(e.mutexes[mutex].owner.is_some().into());
@@ -94,7 +93,7 @@ pub fn unlock(binding: &Binding) {
         let mutex = e.mutex(binding);
         (mutex, e.mutexes[mutex].id)
     });
-    turn::before_mover(Next::Write(id, AcqRel), None);
+    step::before_mover(None);
     with(|e| {
         let locked_at = e.mutexes[mutex].locked_at;
         e.release(mutex);
@@ -166,7 +165,7 @@ impl Execution {
         me.mutexes_held += 1;
         me.committed = self.settings.every_operation;
         me.site = Some(site);
-        super::pulse::note_site(Some(site));
+        super::heartbeat::note_site(Some(site));
         me.fused.take_if(|&mut object| object == state.id);
         self.footprint.write(state.id);
         // Whether a critical section changes anything cannot be known.

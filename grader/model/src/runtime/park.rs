@@ -1,9 +1,8 @@
 //! `park` and `unpark`: one token for each thread, and returns for no reason.
 
-use super::thread::{Next, Pending};
-use super::{condvar, turn, with};
+use super::thread::Pending;
+use super::{condvar, step, with};
 use crate::record::{Action, Site, ThreadIndex};
-use std::sync::atomic::Ordering::Release;
 use std::time::Duration;
 
 pub fn park(timeout: Option<Duration>, site: Site) {
@@ -14,7 +13,7 @@ pub fn park(timeout: Option<Duration>, site: Site) {
         e.record(Some(site), || Action::Park);
         e.me().false_wake = false_wake;
     });
-    turn::stop(Pending::Park { timed }, Some(site));
+    step::stop(Pending::Park { timed }, Some(site));
     with(|e| {
         let me = &mut e.threads[e.current];
         me.committed = true;
@@ -31,7 +30,7 @@ pub fn park(timeout: Option<Duration>, site: Site) {
 /// `site` is `None` when it is the test that unparks.
 pub fn unpark(target: ThreadIndex, site: Option<Site>) {
     let id = with(|e| e.threads[target].token_id);
-    turn::before_visible(Next::Write(id, Release), site, false);
+    step::before_visible(site, false);
     with(|e| {
         let clocks = e.me().clocks.clone();
         e.threads[target]

@@ -9,18 +9,18 @@ pub struct Settings {
     pub guard_atomics: bool,
     /// The ready-made things whose use is to be reported.
     pub report_uses: Vec<Facility>,
-    /// Gives every operation a turn of its own. The engine turns it on where it is needed.
+    /// Gives every operation a step of its own. The engine turns it on where it is needed.
     pub every_operation: bool,
-    /// The steps of plain code that make an endless loop. The engine lowers it once it has seen one.
-    pub endless_steps: Option<u64>,
-    /// How many laps a loop is run alone, to learn whether it ends, if not as the patience says.
-    pub probe_laps: Option<u32>,
+    /// The fuel of plain code that make an endless loop. The engine lowers it once it has seen one.
+    pub endless_fuel: Option<u64>,
+    /// How many iterations a loop is run alone, to learn whether it ends, if not as the spin_bound says.
+    pub probe_iterations: Option<u32>,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
-    /// Every lap of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
+    /// Every iteration of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
     pub lockstep: bool,
     /// The engine raises it where it is needed.
-    pub patience: Patience,
+    pub spin_bound: SpinBound,
     /// A change to the answer, to find the cause of a failure.
     pub experiment: Experiment,
     /// Hears of each recorded event as it happens.
@@ -54,7 +54,7 @@ pub struct Experiment {
 
 /// How long a loop may go on before it counts as waiting.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Patience {
+pub enum SpinBound {
     /// Enough for the bounded spins that an assignment promises to allow.
     #[default]
     Low,
@@ -64,24 +64,24 @@ pub enum Patience {
     High,
 }
 
-impl Patience {
+impl SpinBound {
     pub(crate) const ALL: [Self; 3] = [Self::Low, Self::Medium, Self::High];
 
-    /// The most laps, and spin hints, for a loop that runs alone.
-    pub(crate) fn run_out_limits(self) -> (u32, u64) {
+    /// The most iterations, and spin hints, for a loop that runs alone.
+    pub(crate) fn limits(self) -> (u32, u64) {
         match self {
             Self::Low => (1_100, 1 << 17),
             Self::Medium | Self::High => (10_000, 1 << 27),
         }
     }
 
-    /// The laps that a held spinner gets when nothing else can move.
-    pub(crate) fn grace_laps(self, quiet: bool) -> u32 {
+    /// The iterations that a held spinner gets when nothing else can move.
+    pub(crate) fn spin_budget(self, read_only: bool) -> u32 {
         match self {
-            Self::Low if quiet => 0,
+            Self::Low if read_only => 0,
             Self::Low => 2,
             Self::Medium => 16,
-            Self::High => self.run_out_limits().0,
+            Self::High => self.limits().0,
         }
     }
 }

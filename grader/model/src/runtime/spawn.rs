@@ -1,23 +1,23 @@
 //! The start and end of a thread.
 
 use super::spin::{self, Target};
-use super::thread::{MAX_THREADS, Next, Pending, Thread};
-use super::{End, Execution, turn, with};
+use super::thread::{MAX_THREADS, Pending, Thread};
+use super::{End, Execution, step, with};
 use crate::record::{Action, Site, ThreadIndex};
 use std::panic::{self, AssertUnwindSafe};
 
 /// What is known of a thread before it starts.
-pub struct Birth {
+pub struct NewThread {
     pub role: &'static str,
-    pub twin: Option<ThreadIndex>,
+    pub symmetric_to: Option<ThreadIndex>,
 }
 
-pub fn spawn(birth: Birth, body: Box<dyn FnOnce()>, site: Option<Site>) -> ThreadIndex {
+pub fn spawn(new: NewThread, body: Box<dyn FnOnce()>, site: Option<Site>) -> ThreadIndex {
     if with(|e| e.threads.len() == MAX_THREADS) {
-        turn::halt(End::Limit("a schedule can have at most 64 threads"));
+        step::halt(End::Limit("a schedule can have at most 64 threads"));
     }
     with(|e| {
-        let child = e.add_thread(birth, body);
+        let child = e.add_thread(new, body);
         let clocks = e.me().clocks.clone();
         e.threads[child].clocks.join(&clocks);
         e.threads[e.current].clocks.tick(e.current);
@@ -29,7 +29,7 @@ pub fn spawn(birth: Birth, body: Box<dyn FnOnce()>, site: Option<Site>) -> Threa
 
 pub fn join(target: ThreadIndex, site: Option<Site>) {
     with(Execution::blocks);
-    turn::stop(Pending::Join(target), site);
+    step::stop(Pending::Join(target), site);
     with(|e| {
         let clocks = e.threads[target].clocks.clone();
         e.me().clocks.join(&clocks);
@@ -38,11 +38,11 @@ pub fn join(target: ThreadIndex, site: Option<Site>) {
 }
 
 pub fn is_finished(target: ThreadIndex, site: Site) -> bool {
-    let must_stop = spin::before_look(site, Target::Other, target as u64);
-    turn::before_visible(Next::Nothing, Some(site), must_stop);
+    let must_stop = spin::before_read(site, Target::Other, target as u64);
+    step::before_visible(Some(site), must_stop);
     with(|e| {
         e.saw(0);
-        // It has no value to watch, so a loop of these waits for news.
+        // It has no value to watch, so a loop of these waits for progress.
         e.wrote();
         e.footprint = super::footprint::Footprint::EVERYTHING;
         e.threads[target].pending == Pending::Done
@@ -66,7 +66,7 @@ pub fn run(body: Box<dyn FnOnce()>) {
         ignoring_panics(Box::new(move || drop(unsafe { Box::from_raw(value) })));
     }
     with(|e| {
-        e.forget_looks();
+        e.forget_reads();
         let me = e.me();
         me.pending = Pending::Done;
         me.calls += 1;
@@ -74,19 +74,19 @@ pub fn run(body: Box<dyn FnOnce()>) {
 }
 
 impl Execution {
-    pub fn add_thread(&mut self, birth: Birth, body: Box<dyn FnOnce()>) -> ThreadIndex {
+    pub fn add_thread(&mut self, new: NewThread, body: Box<dyn FnOnce()>) -> ThreadIndex {
         let index = self.threads.len();
         let mut thread = Thread {
-            role: birth.role,
-            twin: birth.twin,
+            role: new.role,
+            symmetric_to: new.symmetric_to,
             token_id: self.new_object(),
-            // Its first turn then does nothing visible, and can be run at once.
+            // Its first step then does nothing visible, and can be run at once.
             committed: true,
             ..Thread::default()
         };
         thread.clocks.tick(index);
         self.threads.push(thread);
-        self.births.push(body);
+        self.unstarted.push(body);
         index
     }
 }

@@ -4,10 +4,9 @@ use super::Execution;
 use super::clock::{Clock, Clocks};
 use super::memory::Frames;
 use super::spin::SpinLog;
-use super::turn::Yielder;
-use crate::record::{Activity, ObjectId, Site, Standing, ThreadIndex, WakeCause};
+use super::step::Yielder;
+use crate::record::{Activity, ObjectId, Site, ThreadIndex, ThreadState, WakeCause};
 use std::any::Any;
-use std::sync::atomic::Ordering;
 
 /// A set of threads is one `u64`.
 pub const MAX_THREADS: usize = 64;
@@ -20,7 +19,7 @@ pub const ANSWERS_ROLE: &str = "your thread";
 pub enum Pending {
     #[default]
     Start,
-    Ready(Next),
+    Ready,
     Lock(usize),
     Wait {
         condvar: usize,
@@ -32,17 +31,8 @@ pub enum Pending {
     },
     Join(ThreadIndex),
     Gate(usize),
-    Rest,
+    Quiescence,
     Done,
-}
-
-/// The next operation, for an engine that must know it beforehand.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Next {
-    Load(ObjectId, Ordering),
-    Write(ObjectId, Ordering),
-    Fence(Ordering),
-    Nothing,
 }
 
 /// A `thread_local!` value. A raw pointer, so that an abandoned thread's is never dropped.
@@ -66,12 +56,12 @@ pub struct Thread {
     pub calls: u32,
     pub notifies: u32,
     pub frames: Frames,
-    /// Whether this turn has done something that cannot be moved later. See [`super::turn`].
+    /// Whether this step has done something that cannot be moved later. See [`super::step`].
     pub committed: bool,
     /// The object until whose next change an experiment lets no other thread in.
     pub fused: Option<ObjectId>,
     /// The interchangeable thread spawned just before it.
-    pub twin: Option<ThreadIndex>,
+    pub symmetric_to: Option<ThreadIndex>,
     pub has_moved: bool,
     pub spin: SpinLog,
 
@@ -111,7 +101,7 @@ impl Execution {
     pub fn is_unblocked(&self, index: ThreadIndex) -> bool {
         let thread = &self.threads[index];
         match thread.pending {
-            Pending::Start | Pending::Ready(_) => true,
+            Pending::Start | Pending::Ready => true,
             Pending::Lock(mutex) => {
                 self.mutexes[mutex].owner.is_none()
                     || thread.has_lock_timeout && thread.false_wake.is_some()
@@ -119,39 +109,39 @@ impl Execution {
             Pending::Park { .. } => !thread.is_asleep(),
             Pending::Join(other) => self.threads[other].pending == Pending::Done,
             Pending::Gate(gate) => self.signals[gate].open,
-            Pending::Wait { .. } | Pending::Rest | Pending::Done => false,
+            Pending::Wait { .. } | Pending::Quiescence | Pending::Done => false,
         }
     }
 
-    pub fn can_move(&self, index: ThreadIndex) -> bool {
-        self.is_unblocked(index) && !self.is_held(index)
+    pub fn is_enabled(&self, index: ThreadIndex) -> bool {
+        self.is_unblocked(index) && !self.is_disabled(index)
     }
 
-    /// The set of threads that may have the next turn.
+    /// The set of threads that may have the next step.
     ///
     /// One that has backed off for long, several times in one loop, lets all others go first.
     /// Otherwise a hostile schedule could make it lose every race, until a doubling delay overflows.
-    pub fn movable(&self) -> u64 {
-        let (mut movable, mut backing_off) = (0, 0);
+    pub fn enabled(&self) -> u64 {
+        let (mut enabled, mut backing_off) = (0, 0);
         for (index, thread) in self.threads.iter().enumerate() {
-            movable |= u64::from(self.can_move(index)) << index;
+            enabled |= u64::from(self.is_enabled(index)) << index;
             backing_off |= u64::from(thread.spin.is_backing_off()) << index;
         }
-        if movable & !backing_off == 0 {
-            movable
+        if enabled & !backing_off == 0 {
+            enabled
         } else {
-            movable & !backing_off
+            enabled & !backing_off
         }
     }
 
     /// Of interchangeable threads that have yet to move, only the first need be tried.
-    pub fn without_twins(&self, movable: u64) -> u64 {
-        let mut distinct = movable;
+    pub fn without_symmetric(&self, enabled: u64) -> u64 {
+        let mut distinct = enabled;
         for (index, thread) in self.threads.iter().enumerate() {
-            if let Some(twin) = thread.twin
+            if let Some(symmetric_to) = thread.symmetric_to
                 && !thread.has_moved
-                && !self.threads[twin].has_moved
-                && movable & 1 << twin != 0
+                && !self.threads[symmetric_to].has_moved
+                && enabled & 1 << symmetric_to != 0
             {
                 distinct &= !(1 << index);
             }
@@ -160,7 +150,7 @@ impl Execution {
     }
 
     pub fn activity(&self, index: ThreadIndex) -> Activity {
-        if self.can_move(index) {
+        if self.is_enabled(index) {
             return Activity::Running;
         }
         if self.is_unblocked(index) {
@@ -169,7 +159,7 @@ impl Execution {
             };
         }
         match self.threads[index].pending {
-            Pending::Start | Pending::Ready(_) => Activity::Running,
+            Pending::Start | Pending::Ready => Activity::Running,
             Pending::Lock(mutex) => Activity::Locking {
                 owner: self.mutexes[mutex].owner.unwrap_or(index),
             },
@@ -179,7 +169,7 @@ impl Execution {
             },
             Pending::Park { timed } => Activity::Parked { timed },
             Pending::Join(other) => Activity::Joining(other),
-            Pending::Gate(_) | Pending::Rest => Activity::Paused,
+            Pending::Gate(_) | Pending::Quiescence => Activity::Paused,
             Pending::Done => Activity::Finished,
         }
     }
@@ -194,14 +184,14 @@ impl Execution {
         }
     }
 
-    pub fn standing(&self, index: ThreadIndex) -> Standing {
+    pub fn thread_state(&self, index: ThreadIndex) -> ThreadState {
         let thread = &self.threads[index];
         let activity = self.activity(index);
         let is_in_the_test = match activity {
             Activity::Joining(_) => thread.call.is_none(),
             other => matches!(other, Activity::Paused | Activity::Finished),
         };
-        Standing {
+        ThreadState {
             name: self.name(index),
             activity,
             site: thread.site.filter(|_| !is_in_the_test),

@@ -4,7 +4,7 @@ use super::Thread;
 use crate::panic::{catch_unwind, resume_unwind};
 use crate::probe::Slot;
 use crate::record::{Site, ThreadIndex};
-use crate::runtime::spawn::{self, Birth};
+use crate::runtime::spawn::{self, NewThread};
 use crate::runtime::with;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, Location};
@@ -89,9 +89,9 @@ impl Builder {
 
     fn start(self, body: Box<dyn FnOnce()>, site: Site) -> Thread {
         let index = spawn::spawn(
-            Birth {
+            NewThread {
                 role: crate::runtime::thread::ANSWERS_ROLE,
-                twin: None,
+                symmetric_to: None,
             },
             body,
             Some(site),

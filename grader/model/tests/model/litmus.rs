@@ -2,8 +2,8 @@
 //! of interest, which C++20 allows for some orderings and forbids for others.
 
 use crate::support::*;
-use grader_model::engine::Plan;
 use grader_model::probe;
+use grader_model::search::Plan;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::AcqRel;

@@ -1,13 +1,13 @@
 //! Each behaviour of the model has a program that must pass, and one that must fail for a stated reason.
 
-mod engines;
 mod litmus;
 mod memory;
 mod panics;
+mod plans;
 mod primitives;
 mod reductions;
+mod solo_runs;
 mod spins;
-mod stalls;
 mod state;
 mod support;
 mod time;

@@ -1,7 +1,7 @@
 //! Races, orderings and stale reads.
 
 use crate::support::*;
-use grader_model::engine::{Explorer, Settings};
+use grader_model::search::{Explorer, Settings};
 use std::sync::Arc;
 
 pub fn publish(store: Ordering, load: Ordering, fences: bool) {

@@ -1,8 +1,8 @@
 //! The reduced search reaches every outcome that the plain one does, on generated programs.
 
 use crate::support::*;
-use grader_model::engine::{Explorer, Plan, Settings};
 use grader_model::probe;
+use grader_model::search::{Explorer, Plan, Settings};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
@@ -12,7 +12,7 @@ use std::sync::Arc;
 const PROGRAMS: usize = 250;
 
 #[derive(Debug, Clone)]
-enum Step {
+enum Instruction {
     Load(usize, bool),
     Store(usize, usize),
     Add(usize),
@@ -23,35 +23,35 @@ enum Step {
     Park,
     UnparkFirst,
     /// Appends to the mutex's number, which so records the order of its holders.
-    Locked(usize, Option<Box<Step>>),
+    Locked(usize, Option<Box<Instruction>>),
     TryLocked(usize),
     Wait,
 }
 
-fn step() -> impl Strategy<Value = Step> {
+fn step() -> impl Strategy<Value = Instruction> {
     let (object, flag) = (|| 0..2usize, any::<bool>);
     let simple = prop_oneof![
-        3 => (object(), flag()).prop_map(|(word, strong)| Step::Load(word, strong)),
-        3 => (object(), 0..3usize).prop_map(|(word, value)| Step::Store(word, value)),
-        1 => object().prop_map(Step::Add),
-        1 => object().prop_map(Step::WeakExchange),
-        1 => object().prop_map(Step::SpinUntilSet),
-        1 => Just(Step::Fence),
-        3 => flag().prop_map(Step::Notify),
-        1 => Just(Step::Park),
-        1 => Just(Step::UnparkFirst),
-        2 => object().prop_map(|lock| Step::Locked(lock, None)),
-        1 => object().prop_map(Step::TryLocked),
-        3 => Just(Step::Wait),
+        3 => (object(), flag()).prop_map(|(word, strong)| Instruction::Load(word, strong)),
+        3 => (object(), 0..3usize).prop_map(|(word, value)| Instruction::Store(word, value)),
+        1 => object().prop_map(Instruction::Add),
+        1 => object().prop_map(Instruction::WeakExchange),
+        1 => object().prop_map(Instruction::SpinUntilSet),
+        1 => Just(Instruction::Fence),
+        3 => flag().prop_map(Instruction::Notify),
+        1 => Just(Instruction::Park),
+        1 => Just(Instruction::UnparkFirst),
+        2 => object().prop_map(|lock| Instruction::Locked(lock, None)),
+        1 => object().prop_map(Instruction::TryLocked),
+        3 => Just(Instruction::Wait),
     ];
     prop_oneof![
         3 => simple.clone(),
-        1 => (object(), simple).prop_map(|(lock, inner)| Step::Locked(lock, Some(Box::new(inner)))),
+        1 => (object(), simple).prop_map(|(lock, inner)| Instruction::Locked(lock, Some(Box::new(inner)))),
     ]
 }
 
-/// Each thread's steps, and whether the last thread has a twin.
-type Program = (Vec<Vec<Step>>, bool);
+/// Each thread's steps, and whether the last thread has a symmetric_to.
+type Program = (Vec<Vec<Instruction>>, bool);
 
 fn program() -> impl Strategy<Value = Program> {
     let threads = |count, steps| prop::collection::vec(prop::collection::vec(step(), steps), count);
@@ -72,33 +72,35 @@ struct World {
 }
 
 impl World {
-    fn perform(&self, step: &Step, thread: usize) {
+    fn perform(&self, step: &Instruction, thread: usize) {
         let see = |value: usize| self.seen[thread].lock().unwrap().push(value);
         let count = |holders: &mut usize| see(std::mem::replace(holders, *holders + 1));
         match step {
-            Step::Load(word, strong) => {
+            Instruction::Load(word, strong) => {
                 see(self.words[*word].load(if *strong { SeqCst } else { Relaxed }))
             }
-            Step::Store(word, value) => self.words[*word].store(*value, Release),
-            Step::Add(word) => see(self.words[*word].fetch_add(1, Relaxed)),
-            Step::WeakExchange(word) => see(self.words[*word]
+            Instruction::Store(word, value) => self.words[*word].store(*value, Release),
+            Instruction::Add(word) => see(self.words[*word].fetch_add(1, Relaxed)),
+            Instruction::WeakExchange(word) => see(self.words[*word]
                 .compare_exchange_weak(0, 5, Acquire, Relaxed)
                 .unwrap_or(9)),
-            Step::SpinUntilSet(word) => while self.words[*word].load(Acquire) == 0 {},
-            Step::Fence => fence(SeqCst),
-            Step::Notify(true) => self.changed.notify_all(),
-            Step::Notify(false) => self.changed.notify_one(),
-            Step::Park => thread::park(),
-            Step::UnparkFirst => probe::unpark(1),
-            Step::Locked(lock, inner) => {
+            Instruction::SpinUntilSet(word) => while self.words[*word].load(Acquire) == 0 {},
+            Instruction::Fence => fence(SeqCst),
+            Instruction::Notify(true) => self.changed.notify_all(),
+            Instruction::Notify(false) => self.changed.notify_one(),
+            Instruction::Park => thread::park(),
+            Instruction::UnparkFirst => probe::unpark(1),
+            Instruction::Locked(lock, inner) => {
                 let mut held = self.locks[*lock].lock().unwrap();
                 count(&mut held);
                 inner.iter().for_each(|inner| self.perform(inner, thread));
             }
-            Step::TryLocked(lock) => self.locks[*lock]
+            Instruction::TryLocked(lock) => self.locks[*lock]
                 .try_lock()
                 .map_or_else(|_| see(9), |mut held| count(&mut held)),
-            Step::Wait => count(&mut self.changed.wait(self.locks[0].lock().unwrap()).unwrap()),
+            Instruction::Wait => {
+                count(&mut self.changed.wait(self.locks[0].lock().unwrap()).unwrap())
+            }
         }
     }
 }
@@ -114,7 +116,7 @@ fn outcomes(
         let world = Arc::new(World::default());
         for thread in 0..threads.len() + usize::from(has_twin) {
             let (world, threads) = (Arc::clone(&world), Arc::clone(&threads));
-            let twin = (thread == threads.len()).then_some(thread);
+            let symmetric_to = (thread == threads.len()).then_some(thread);
             let body = move || {
                 for step in &threads[thread.min(threads.len() - 1)] {
                     let outer = probe::enter("step", String::new());
@@ -123,9 +125,9 @@ fn outcomes(
                     world.seen[thread].lock().unwrap().push(usize::MAX);
                 }
             };
-            probe::spawn("thread", twin, Box::new(body));
+            probe::spawn("thread", symmetric_to, Box::new(body));
         }
-        probe::rest(0);
+        probe::wait_for_quiescence(0);
         let mut seen: Vec<_> = world
             .seen
             .iter()

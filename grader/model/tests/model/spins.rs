@@ -168,7 +168,7 @@ fn patience_with_a_spinner_does_not_hide_a_later_failure() {
                 }
                 stage.store(1, SeqCst);
             });
-            probe::rest(0);
+            probe::wait_for_quiescence(0);
             go.store(true, SeqCst);
             assert!(stage.load(SeqCst) == 0, "overtaken");
         });

@@ -1,6 +1,6 @@
-use grader_model::engine::{End, Exploration, Explorer, Plan, Settings};
 use grader_model::probe::{self, RaceDetector};
 use grader_model::record::{Activity, Failure};
+use grader_model::search::{End, Exploration, Explorer, Plan, Settings};
 use std::sync::Arc;
 
 pub use grader_model::sync::atomic::{AtomicBool, AtomicUsize, fence};
@@ -9,7 +9,6 @@ pub use grader_model::{spin_loop, thread};
 pub use std::sync::atomic::Ordering::{self, Acquire, Relaxed, Release, SeqCst};
 
 pub const SEARCH: Plan = Plan::Search { work: 300_000 };
-pub const LOOM: Plan = Plan::Loom { schedules: 2_000 };
 
 pub fn explore(plan: Plan, program: impl Fn() + Send + Sync + 'static) -> Exploration {
     Explorer::new(Arc::new(program), Settings::default()).explore(plan)
@@ -66,8 +65,8 @@ pub fn both(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
 pub fn at_rest(waiter: impl FnOnce() + Send, judge: impl FnOnce(Activity)) {
     thread::scope(|s| {
         s.spawn(waiter);
-        probe::rest(0);
-        judge(probe::activity_at_rest(1));
+        probe::wait_for_quiescence(0);
+        judge(probe::activity_when_quiescent(1));
         probe::pass();
     });
 }

@@ -34,8 +34,8 @@ fn every_clock_shows_a_sleep_and_a_timeout() {
 fn a_timed_lock_sleeps_and_may_time_out_unless_that_is_never() {
     let program = |timeout| {
         let lock = parking_lot::Mutex::new(());
-        let patient = || assert!(lock.try_lock_for(timeout).is_some(), "timed out");
-        both(patient, || drop(lock.lock()));
+        let longer = || assert!(lock.try_lock_for(timeout).is_some(), "timed out");
+        both(longer, || drop(lock.lock()));
     };
     passes(move || program(Duration::MAX));
     fails("timed out", move || program(SECOND));
@@ -91,7 +91,7 @@ fn a_spinner_that_watches_the_clock_may_see_a_long_time_pass() {
                     assert!(start.elapsed() < 60 * SECOND || !gives_up, "gave up");
                 }
             });
-            probe::rest(0);
+            probe::wait_for_quiescence(0);
             set.store(true, SeqCst);
         });
     };
@@ -111,9 +111,9 @@ fn a_condition_variable_of_parking_lot_serves_one_mutex_at_a_time() {
             for lock in [0, second] {
                 s.spawn(move || changed.wait_while(&mut locks[lock].lock(), |()| true));
             }
-            probe::rest(0);
+            probe::wait_for_quiescence(0);
             assert!(
-                (1..=2).all(|it| probe::activity_at_rest(it) != Activity::Finished),
+                (1..=2).all(|it| probe::activity_when_quiescent(it) != Activity::Finished),
                 "one has panicked"
             );
             probe::pass();

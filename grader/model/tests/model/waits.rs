@@ -44,7 +44,7 @@ fn neither_a_false_wakeup_nor_a_timeout_rescues_a_sleeper() {
 
 #[test]
 fn a_timeout_fires_unless_it_means_never() {
-    let patient = |timeout| {
+    let longer = |timeout| {
         let (set, changed) = (Mutex::new(false), Condvar::new());
         let waiter = || {
             assert!(
@@ -60,8 +60,8 @@ fn a_timeout_fires_unless_it_means_never() {
             changed.notify_one();
         });
     };
-    passes(move || patient(Duration::MAX));
-    fails("gave up", move || patient(SECOND));
+    passes(move || longer(Duration::MAX));
+    fails("gave up", move || longer(SECOND));
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn notify_one_picks_any_waiter() {
                 let waiter = s.spawn(move || {
                     drop(changed.wait_while(called.lock().unwrap(), |called| *called < number))
                 });
-                grader_model::probe::rest(0);
+                grader_model::probe::wait_for_quiescence(0);
                 waiter
             });
             for waiter in waiters {

@@ -2,11 +2,11 @@
 
 use super::diagnostics::{self, Diagnostic};
 use super::rustc::{Compiled, Rustc};
-use super::{Hooks, Site, excise};
+use super::{Build, Hooks, excise};
 use crate::halt::Halt;
 use crate::limits;
 use anyhow::{Context, anyhow};
-use report::{SourceReport, Sources};
+use scoring::{SourceReport, Sources};
 use std::path::{Path, PathBuf};
 use std::thread;
 
@@ -33,21 +33,21 @@ const CONTROL: &str = "pub fn control() -> impl Sized {
 const MOST_CUTS: usize = 12;
 
 #[derive(Debug, Clone)]
-pub struct Libraries {
+pub struct AnswerCrates {
     pub real: PathBuf,
     pub twin: PathBuf,
     /// Parts that the twin lacks, since they use something forbidden that the model does not have.
     pub cut: Vec<String>,
 }
 
-impl Site<'_> {
+impl Build<'_> {
     /// With `overlap`, the two builds run at once.
     pub fn build_answer(
         &self,
         sources: &Sources,
         source: &SourceReport,
         overlap: bool,
-    ) -> Result<Libraries, Halt> {
+    ) -> Result<AnswerCrates, Halt> {
         let root = self.write_crate("answer", sources)?;
 
         let twin = |edition| self.library(&root, "twin", TWIN, edition);
@@ -70,7 +70,7 @@ impl Site<'_> {
             Ok(()) => Vec::new(),
             Err(errors) => self.twin_without_forbidden(sources, source, edition, errors)?,
         };
-        Ok(Libraries {
+        Ok(AnswerCrates {
             real: self.library_file("real"),
             twin: self.library_file("twin"),
             cut,
@@ -133,13 +133,13 @@ impl Site<'_> {
         edition: &str,
     ) -> Result<Compiled, Halt> {
         let hooks = if crates == TWIN {
-            self.engine.hooks()
+            self.libraries.hooks()
         } else {
             Hooks::Absent
         };
         let mut rustc = Rustc::new(self, root, hooks, limits::COMPILING_AN_ANSWER);
         for (name, package) in crates {
-            rustc.depends_on(name, &self.engine.library(package)?);
+            rustc.depends_on(name, &self.libraries.library(package)?);
         }
         rustc.calls_folder(root, self.answer_folder());
         let name = self.assignment.name.replace('-', "_");

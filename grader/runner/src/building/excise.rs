@@ -2,7 +2,7 @@
 
 use super::diagnostics::Diagnostic;
 use crate::syntax::{self, Range};
-use report::{Rule, SourceReport, Sources};
+use scoring::{Rule, SourceReport, Sources};
 use syn::{Item, UseTree};
 
 /// The parts that reach something forbidden.

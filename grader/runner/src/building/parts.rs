@@ -2,10 +2,10 @@
 
 use super::diagnostics::{self, Diagnostic};
 use super::test_binary::Emit;
-use super::{Libraries, Site};
+use super::{AnswerCrates, Build};
 use crate::halt::Halt;
 use anyhow::{Result, anyhow};
-use report::{Assignment, SourceReport, Sources, UnbuiltPart};
+use scoring::{Assignment, SourceReport, Sources, UnbuiltPart};
 
 #[derive(Debug, Default)]
 pub struct Built {
@@ -23,28 +23,28 @@ pub fn needed_by<'a>(assignment: &'a Assignment, parts: &[&str]) -> Vec<&'a str>
     names.filter(|name| needed.contains(name)).collect()
 }
 
-impl Site<'_> {
+impl Build<'_> {
     /// `tests_are_sound` is asked before an answer is blamed for tests that do not build, or pass a limit.
     pub fn build_tests(
         &self,
-        libraries: &Libraries,
+        answer: &AnswerCrates,
         wanted: &[&str],
         tests_are_sound: impl FnOnce() -> Result<()>,
     ) -> Result<Built, Halt> {
         let mut parts = needed_by(self.assignment, wanted);
         let mut unbuilt = Vec::new();
-        for part in &libraries.cut {
+        for part in &answer.cut {
             self.leave_out(part, String::new(), &mut parts, &mut unbuilt);
         }
         // The finding says what is amiss with these.
-        unbuilt.retain(|unbuilt: &UnbuiltPart| !libraries.cut.contains(&unbuilt.part));
+        unbuilt.retain(|unbuilt: &UnbuiltPart| !answer.cut.contains(&unbuilt.part));
 
         let mut tests_are_sound = Some(tests_are_sound);
         // A few errors show only once generic code is compiled, so the quick look may miss them.
         let mut looks = [Emit::Nothing, Emit::Binary].into_iter();
         while !parts.is_empty() {
-            let compiled = self.compile_tests(libraries, &parts, Emit::Binary);
-            if matches!(compiled, Ok(Err(_)) | Err(Halt::Refused(_))) {
+            let compiled = self.compile_tests(answer, &parts, Emit::Binary);
+            if matches!(compiled, Ok(Err(_)) | Err(Halt::Rejected(_))) {
                 tests_are_sound.take().map_or(Ok(()), |ask| ask())?;
             }
             let Err(errors) = compiled? else {
@@ -58,7 +58,7 @@ impl Site<'_> {
             };
             for part in parts.clone() {
                 if parts.contains(&part)
-                    && let Some(message) = self.misfit(libraries, part, look)?
+                    && let Some(message) = self.misfit(answer, part, look)?
                 {
                     self.leave_out(part, message, &mut parts, &mut unbuilt);
                 }
@@ -71,9 +71,9 @@ impl Site<'_> {
     /// Fails unless all the tests build against the stub, as those of a sound course do.
     pub fn check_tests_against(&self, stub: &Sources) -> Result<()> {
         let check = || {
-            let libraries = self.build_answer(stub, &SourceReport::default(), false)?;
+            let answer = self.build_answer(stub, &SourceReport::default(), false)?;
             let parts = self.assignment.parts.iter().map(|part| part.name.as_str());
-            self.compile_tests(&libraries, &parts.collect::<Vec<_>>(), Emit::Binary)
+            self.compile_tests(&answer, &parts.collect::<Vec<_>>(), Emit::Binary)
         };
         check()
             .map_err(|halt| {
@@ -111,17 +111,17 @@ impl Site<'_> {
     /// Why the tests of one part do not build, if they do not.
     fn misfit(
         &self,
-        libraries: &Libraries,
+        answer: &AnswerCrates,
         part: &str,
         look: Emit,
     ) -> Result<Option<String>, Halt> {
         let parts = needed_by(self.assignment, &[part]);
-        let Err(errors) = self.compile_tests(libraries, &parts, look)? else {
+        let Err(errors) = self.compile_tests(answer, &parts, look)? else {
             return Ok(None);
         };
-        let real_alone = Libraries {
-            twin: libraries.real.clone(),
-            ..libraries.clone()
+        let real_alone = AnswerCrates {
+            twin: answer.real.clone(),
+            ..answer.clone()
         };
         if self.compile_tests(&real_alone, &parts, look)?.is_ok() {
             return Err(Halt::Error(anyhow!(

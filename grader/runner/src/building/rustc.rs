@@ -1,7 +1,7 @@
 //! One confined call of the compiler, and whose fault it is if that fails.
 
 use super::diagnostics::{self, Diagnostic};
-use super::{Hooks, Site, flags};
+use super::{Build, Hooks, flags};
 use crate::halt::Halt;
 use crate::limits::{Limits, MIB};
 use crate::process::{self, Channel};
@@ -34,37 +34,37 @@ const CARGO_VARIABLES: [(&str, &str); 15] = [
 ];
 
 pub struct Rustc<'a> {
-    site: &'a Site<'a>,
+    build: &'a Build<'a>,
     pub command: Command,
     policy: Policy,
 }
 
 impl<'a> Rustc<'a> {
     /// Stands in `folder`, so that the paths in messages and schedules read `src/lib.rs`.
-    pub fn new(site: &'a Site<'a>, folder: &Path, hooks: Hooks, limits: Limits) -> Self {
-        let mut command = sandbox::command(&site.toolchain.rustc());
+    pub fn new(build: &'a Build<'a>, folder: &Path, hooks: Hooks, limits: Limits) -> Self {
+        let mut command = sandbox::command(&build.toolchain.rustc());
         command.current_dir(folder).args(flags(hooks));
         command.args(["--error-format=json", "--diagnostic-width=100"]);
         command
             .arg("-L")
-            .arg(joined("dependency=", &site.engine.folder));
-        command.envs(["TMPDIR", "TMP"].map(|name| (name, site.out())));
+            .arg(joined("dependency=", &build.libraries.folder));
+        command.envs(["TMPDIR", "TMP"].map(|name| (name, build.out())));
         // What Cargo would set, for code that asks with `env!`.
-        command.env("CARGO_PKG_NAME", &site.assignment.name);
+        command.env("CARGO_PKG_NAME", &build.assignment.name);
         command.envs(CARGO_VARIABLES);
-        if site.debug.is_some() {
+        if build.debug.is_some() {
             command.arg("-Cdebuginfo=full");
         }
-        let mut read = site.toolchain.compiler_folders();
-        read.extend([site.engine.folder.clone(), folder.to_owned()]);
+        let mut read = build.toolchain.compiler_folders();
+        read.extend([build.libraries.folder.clone(), folder.to_owned()]);
         let policy = Policy {
             role: Role::Compiler,
             read,
-            write: vec![site.out()],
+            write: vec![build.out()],
             limits,
         };
         Self {
-            site,
+            build,
             command,
             policy,
         }
@@ -88,7 +88,7 @@ impl<'a> Rustc<'a> {
 
     pub fn run(self) -> Result<Compiled, Halt> {
         let ignore = &mut |_: &str| Ok(ControlFlow::Continue(()));
-        let cancel = self.site.cancel;
+        let cancel = self.build.cancel;
         let ended = process::run(self.command, &self.policy, Channel::Stdout, cancel, ignore)?;
         let status = ended.status.unwrap_or_default();
         if status.success() {
@@ -96,7 +96,7 @@ impl<'a> Rustc<'a> {
         }
         if let Some(limit) = limit_passed(status, &ended.stderr, &self.policy.limits) {
             sandbox::ensure_limits_are_ours(&self.policy.limits)?;
-            return Err(Halt::Refused(limit));
+            return Err(Halt::Rejected(limit));
         }
         let errors = diagnostics::errors(&ended.stderr);
         let of_the_machine = errors.iter().any(Diagnostic::blames_the_machine);

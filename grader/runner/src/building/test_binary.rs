@@ -1,7 +1,7 @@
 //! Compiles an assignment's tests against the two builds of an answer.
 
 use super::rustc::{Compiled, Rustc};
-use super::{LINKING, Libraries, Site};
+use super::{AnswerCrates, Build, LINKING};
 use crate::halt::Halt;
 use crate::limits;
 use anyhow::Context;
@@ -9,7 +9,7 @@ use anyhow::Context;
 use std::env;
 use std::path::{Path, PathBuf};
 
-/// What the system's linker may need in order to find itself and its libraries.
+/// What the system's linker may need in order to find itself and its answer.
 const LINKER_VARIABLES: [&str; 11] = [
     "PATH",
     "LIBRARY_PATH",
@@ -31,7 +31,7 @@ pub enum Emit {
     Binary,
 }
 
-impl Site<'_> {
+impl Build<'_> {
     pub fn test_binary(&self) -> PathBuf {
         self.out().join(format!("tests{}", env::consts::EXE_SUFFIX))
     }
@@ -39,7 +39,7 @@ impl Site<'_> {
     /// Compiles the tests of `parts` alone.
     pub(super) fn compile_tests(
         &self,
-        libraries: &Libraries,
+        answer: &AnswerCrates,
         parts: &[&str],
         emit: Emit,
     ) -> Result<Compiled, Halt> {
@@ -53,12 +53,12 @@ impl Site<'_> {
         let mut rustc = Rustc::new(
             self,
             &package,
-            self.engine.hooks(),
+            self.libraries.hooks(),
             limits::COMPILING_THE_TESTS,
         );
-        rustc.depends_on("real", &libraries.real);
-        rustc.depends_on("twin", &libraries.twin);
-        rustc.depends_on("harness", &self.engine.library("harness")?);
+        rustc.depends_on("real", &answer.real);
+        rustc.depends_on("twin", &answer.twin);
+        rustc.depends_on("harness", &self.libraries.library("harness")?);
         rustc.may_read(self.toolchain.linker_folders());
         rustc.may_read([course.clone()]);
         rustc.calls_folder(&course, Path::new(""));

@@ -1,14 +1,14 @@
 //! `grader grade` into a gradebook.
 
 use super::Args;
-use crate::examiner::Examiner;
+use crate::grading::Grading;
 use crate::output::{Format, Graded, Places};
 use crate::{recording, warn};
 use anyhow::Result;
 use gradebook::course::Syllabus;
 use gradebook::import::Class;
 use gradebook::{Gradebook, Outcome, Row};
-use report::{FORMAT, Results, SubmissionResult, Timing};
+use scoring::{FORMAT, Results, SubmissionResult, Timing};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ pub fn grade(
     paths: &[PathBuf],
     course: &Syllabus,
     class: Class,
-    examiner: &Examiner,
+    grading: &Grading,
     places: &Places,
 ) -> Result<Graded> {
     let answers = class.students.iter().flat_map(|student| &student.answers);
@@ -37,9 +37,9 @@ pub fn grade(
             (book, tasks)
         }
     };
-    let timings = examiner.work_through(&mut book, tasks)?;
+    let timings = grading.work_through(&mut book, tasks)?;
     let outdated = book.outdated_tasks()?;
-    examiner.work_through(&mut book, outdated)?;
+    grading.work_through(&mut book, outdated)?;
 
     let absent_from = if class.is_single { &[][..] } else { &about };
     let mut outcome = book.commit(

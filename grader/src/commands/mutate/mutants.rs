@@ -5,8 +5,8 @@
 use super::operators::{self, Change};
 use crate::reference::Program;
 use anyhow::{Context, Result};
-use report::Sources;
 use runner::syntax;
+use scoring::Sources;
 use std::collections::BTreeMap;
 
 #[derive(Debug)]

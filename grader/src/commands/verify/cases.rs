@@ -2,8 +2,8 @@
 
 use crate::reference::mistakes::{Made, Mistake};
 use crate::reference::{LIB, Reference, reach};
-use report::{Assignment, AssignmentResult, Evidence, Rubric, Sources, Verdict};
 use runner::{Job, Runner};
+use scoring::{Assignment, AssignmentResult, Evidence, Rubric, Sources, Verdict};
 
 #[derive(Debug)]
 pub struct Case<'a> {
@@ -81,6 +81,6 @@ impl<'a> Case<'a> {
                 .filter_map(|name| assignment.part(name));
             verdicts.extend(skipped.flat_map(Verdict::passes));
         }
-        Some(report::score(assignment, &Rubric::default(), &evidence))
+        Some(scoring::score(assignment, &Rubric::default(), &evidence))
     }
 }

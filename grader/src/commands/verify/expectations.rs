@@ -2,7 +2,7 @@
 
 use super::cases::{Case, Kind};
 use crate::reference::mistakes::{Made, Mistake};
-use report::{
+use scoring::{
     AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, ScoredFinding, Severity, Sources,
 };
 
@@ -79,7 +79,7 @@ fn of_mistake(mistake: &Mistake, made: &Made, result: &AssignmentResult) -> Vec<
         expected.push(match names.contains(name) {
             true => (failed.contains(name), format!("{name} to fail")),
             false => {
-                let unknown = report::config::unknown("check", name, names.iter().map(|it| &**it));
+                let unknown = scoring::config::unknown("check", name, names.iter().map(|it| &**it));
                 (false, format!("`fails` to name checks: {unknown}"))
             }
         });

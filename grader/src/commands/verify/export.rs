@@ -3,7 +3,7 @@
 use super::cases::{Case, Kind};
 use crate::reference::reach;
 use anyhow::{Result, bail};
-use report::AssignmentResult;
+use scoring::AssignmentResult;
 use std::io::{self, Write};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

@@ -6,8 +6,8 @@ use crate::commands::Status;
 use crate::course::Course;
 use crate::printing::{BAD, GOOD, say};
 use anyhow::Result;
-use report::AssignmentResult;
-use report::text::{self, plural};
+use scoring::AssignmentResult;
+use scoring::text::{self, plural};
 use std::collections::BTreeSet;
 
 const LEAST_ALTERNATIVES: usize = 3;

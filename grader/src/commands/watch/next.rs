@@ -2,7 +2,7 @@
 
 use crate::course::Course;
 use crate::printing::{BOLD, GOOD};
-use report::{
+use scoring::{
     Assignment, AssignmentResult, AssignmentStatus, CheckStatus, PartResult, Rubric, Severity,
     Sources, text,
 };
@@ -56,7 +56,7 @@ fn unwritten(assignment: &Assignment, result: &AssignmentResult) -> Option<Strin
     for check in part
         .checks
         .iter()
-        .filter(|check| check.name != report::STRESS_CHECK)
+        .filter(|check| check.name != scoring::STRESS_CHECK)
     {
         text += &format!("  - {}\n", check.promise);
     }

@@ -5,8 +5,8 @@ use super::screen::Screen;
 use crate::course::Course;
 use crate::syllabus;
 use anyhow::Result;
-use report::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
 use runner::{Cancel, Job, Progress, Runner};
+use scoring::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
@@ -43,7 +43,7 @@ impl Round<'_> {
         if self.cancel.is_cancelled() {
             return screen.abandon();
         }
-        let result = report::score(assignment, self.rubric, &evidence);
+        let result = scoring::score(assignment, self.rubric, &evidence);
         let next = next::to_do(self.course, self.rubric, assignment, &result, &sources);
         screen.finish(&next, &text::scores(&result))
     }
@@ -80,11 +80,11 @@ impl Round<'_> {
             unbuilt: so_far.unbuilt.clone(),
             verdicts: so_far.verdicts.iter().cloned().chain(hoped).collect(),
         };
-        let result = report::score(self.assignment, self.rubric, &evidence);
+        let result = scoring::score(self.assignment, self.rubric, &evidence);
         next::fault(&result, sources).or_else(|| {
             let is_on = |rule| self.rubric.severity(&self.assignment.name, rule).is_some();
             let lint = so_far.source.lints.iter().find(|it| is_on(it.rule))?;
-            Some(text::finding(&report::unconfirmed(lint), sources))
+            Some(text::finding(&scoring::unconfirmed(lint), sources))
         })
     }
 }

@@ -2,8 +2,8 @@
 
 use super::columns::{BOLD, PLAIN, columns, points, total};
 use gradebook::views::remarks::remarks;
-use report::text::{plain, plural};
-use report::{AssignmentStatus, Results, SubmissionResult};
+use scoring::text::{plain, plural};
+use scoring::{AssignmentStatus, Results, SubmissionResult};
 use std::collections::BTreeMap;
 
 /// How many students are named for one reason to look, before the rest are counted.

@@ -2,7 +2,7 @@
 
 use anstyle::{AnsiColor, Style};
 use gradebook::views::remarks::why_no_total;
-use report::SubmissionResult;
+use scoring::SubmissionResult;
 use unicode_width::UnicodeWidthStr;
 
 pub const BOLD: Style = Style::new().bold();

@@ -6,7 +6,7 @@ use crate::plot::{Out, Panel};
 use crate::table::{Table, rounded};
 use crate::trial::Trouble;
 use anyhow::Result;
-use harness::model::engine::{End, in_lockstep};
+use harness::model::search::{End, in_lockstep};
 use harness::record::{AccessKind, Action, Event, Failure};
 use harness::{Counter, Room, call, scope};
 use std::sync::Arc;
@@ -73,7 +73,7 @@ pub fn compare(most_cpus: usize, hold: u32, out: &Out) -> Result<()> {
         .collect();
     let heads = counts
         .iter()
-        .map(|&cpus| report::text::plural(cpus as u64, "CPU"));
+        .map(|&cpus| scoring::text::plural(cpus as u64, "CPU"));
     let mut table = Table::new(["lock".to_owned()].into_iter().chain(heads));
     let (mut lines, mut notes) = (Vec::new(), Vec::new());
     for (name, new_lock) in LOCKS {

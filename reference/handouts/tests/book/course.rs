@@ -1,6 +1,6 @@
 //! The course and its pages, as they are on disk.
 
-use report::{Assignment, Rubric};
+use scoring::{Assignment, Rubric};
 use std::fs;
 use std::path::{Path, PathBuf};
 

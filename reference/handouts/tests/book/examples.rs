@@ -14,7 +14,7 @@ mod semaphore;
 mod two_cooks;
 
 use anstream::adapter::strip_str;
-use report::{Kind, Outcome, Rule, text};
+use scoring::{Kind, Outcome, Rule, text};
 
 /// An example's file has its imports, the code to show, and then its `EXAMPLE`.
 pub struct Example {

@@ -2,7 +2,7 @@
 
 use crate::course::{self, Course};
 use crate::rules;
-use report::{Assignment, Facility, Kind, Rubric, Rule, text};
+use scoring::{Assignment, Facility, Kind, Rubric, Rule, text};
 
 const WIDTH: usize = 100;
 

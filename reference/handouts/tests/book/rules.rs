@@ -1,6 +1,6 @@
 //! The rules' page, from the text that `grader explain` prints.
 
-use report::{Rubric, Rule, Severity};
+use scoring::{Rubric, Rule, Severity};
 
 pub fn share(percent: u32) -> String {
     match percent {

@@ -3,7 +3,7 @@
 use super::{Section, kind};
 use crate::pages::timeline;
 use minijinja::{Value, context};
-use report::{CheckResult, CheckStatus, PartResult, ScoredFinding, Trace, text};
+use scoring::{CheckResult, CheckStatus, PartResult, ScoredFinding, Trace, text};
 
 impl Section<'_> {
     pub(super) fn finding_cards(&self, wanted: impl Fn(&ScoredFinding) -> bool) -> Vec<Value> {

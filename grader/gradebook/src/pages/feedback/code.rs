@@ -2,7 +2,7 @@
 
 use super::{Section, kind};
 use minijinja::{Value, context};
-use report::Location;
+use scoring::Location;
 
 /// The lines shown on each side of a finding.
 const CONTEXT: u32 = 2;

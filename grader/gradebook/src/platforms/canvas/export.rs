@@ -3,7 +3,7 @@
 use crate::course::Policy;
 use crate::text::csv::{self, Table};
 use crate::text::names::plain_words;
-use report::Assignment;
+use scoring::Assignment;
 use std::collections::HashMap;
 
 pub struct Export(Table);

@@ -11,7 +11,7 @@ use crate::views::output::{Output, Upload};
 use crate::views::pages::Pages;
 use crate::views::remarks::adjusted;
 use anyhow::Result;
-use report::{AdjustmentKind, Assignment, AssignmentResult};
+use scoring::{AdjustmentKind, Assignment, AssignmentResult};
 use std::io::Cursor;
 
 /// Canvas's word for an excused student.
@@ -210,7 +210,7 @@ fn text(result: &AssignmentResult, standing: &Standing, is_for_team: bool) -> St
         shown.score = Some(shown.parts.iter().map(|part| f64::from(part.score)).sum());
         shown.max_score = shown.parts.iter().map(|part| part.max_score).sum();
     }
-    let mut text = report::text::assignment(&shown, &standing.work.sources);
+    let mut text = scoring::text::assignment(&shown, &standing.work.sources);
     text.extend(
         shown
             .adjustments

@@ -9,7 +9,7 @@ use crate::views::output::{Output, Upload};
 use crate::views::pages::Pages;
 use crate::views::remarks::summary;
 use anyhow::Result;
-use report::{AdjustmentKind, AssignmentResult};
+use scoring::{AdjustmentKind, AssignmentResult};
 use std::collections::{BTreeMap, HashSet};
 
 const COMMENT: &[&str] = &["feedbackcomments"];

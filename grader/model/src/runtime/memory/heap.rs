@@ -5,7 +5,7 @@
 use super::spans::{LONG_BYTES, Spans};
 use super::{Moment, pages};
 use crate::record::Failure;
-use crate::runtime::{End, turn, with_if_inside};
+use crate::runtime::{End, step, with_if_inside};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ops::Range;
 use std::ptr;
@@ -144,7 +144,7 @@ fn from_arena(layout: Layout, zeroed: bool) -> Option<*mut u8> {
         }
         Some(Some(block))
     });
-    Some(allocated??.unwrap_or_else(|| turn::abandon()))
+    Some(allocated??.unwrap_or_else(|| step::abandon()))
 }
 
 // SAFETY: blocks of the arena do not overlap, and stay until the threads that can reach them have

@@ -6,7 +6,7 @@
 use super::frames;
 use crate::record::{Failure, Touch};
 use crate::runtime::atomic::{self, Atomic, Caller};
-use crate::runtime::{End, budget, turn, with_if_inside};
+use crate::runtime::{End, budget, step, with_if_inside};
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
@@ -29,7 +29,7 @@ fn check(here: usize, address: usize, size: usize, touch: Touch) {
         e.touch_from(here, address, size, touch)
     });
     if goes_on == Some(false) {
-        turn::abandon();
+        step::abandon();
     }
 }
 
@@ -105,21 +105,21 @@ extern "C" fn enter_function(below: *const u8) {
         goes_on && !overflows
     });
     if goes_on == Some(false) {
-        turn::abandon();
+        step::abandon();
     }
 }
 
 #[inline(never)]
 extern "C" fn leave_function(below: *const u8) {
     if with_if_inside(|e| e.leave_frames(below.addr())) == Some(false) {
-        turn::abandon();
+        step::abandon();
     }
 }
 
 /// Comes on each branch that is taken.
 #[unsafe(no_mangle)]
 extern "C" fn __sanitizer_cov_trace_pc() {
-    budget::take_step();
+    budget::burn_fuel();
 }
 
 /// The sanitizer numbers the orderings as C does.

@@ -21,7 +21,7 @@ impl SchoolBell {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Client,
+    kind: scoring::Kind::Client,
     rule: None,
     scenario,
 };

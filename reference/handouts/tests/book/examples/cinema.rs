@@ -23,8 +23,8 @@ impl Cinema {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
-    rule: Some(report::Rule::SplitCriticalSection),
+    kind: scoring::Kind::Monitor,
+    rule: Some(scoring::Rule::SplitCriticalSection),
     scenario,
 };
 

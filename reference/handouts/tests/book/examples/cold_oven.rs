@@ -28,8 +28,8 @@ impl Oven {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
-    rule: Some(report::Rule::WaitNotInLoop),
+    kind: scoring::Kind::Monitor,
+    rule: Some(scoring::Rule::WaitNotInLoop),
     scenario,
 };
 

@@ -15,8 +15,8 @@ impl Jugs {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
-    rule: Some(report::Rule::LockOrder),
+    kind: scoring::Kind::Monitor,
+    rule: Some(scoring::Rule::LockOrder),
     scenario,
 };
 

@@ -30,7 +30,7 @@ impl Kitchen {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
+    kind: scoring::Kind::Monitor,
     rule: None,
     scenario,
 };

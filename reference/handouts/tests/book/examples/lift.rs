@@ -27,7 +27,7 @@ impl Lift {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
+    kind: scoring::Kind::Monitor,
     rule: None,
     scenario,
 };

@@ -24,8 +24,8 @@ impl Notice {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Spinlock,
-    rule: Some(report::Rule::WeakOrdering),
+    kind: scoring::Kind::Spinlock,
+    rule: Some(scoring::Rule::WeakOrdering),
     scenario,
 };
 

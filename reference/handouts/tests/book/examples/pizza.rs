@@ -29,8 +29,8 @@ impl Porch {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Lock,
-    rule: Some(report::Rule::MissingNotify),
+    kind: scoring::Kind::Lock,
+    rule: Some(scoring::Rule::MissingNotify),
     scenario,
 };
 

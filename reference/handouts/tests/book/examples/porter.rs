@@ -28,7 +28,7 @@ impl Hotel {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
+    kind: scoring::Kind::Monitor,
     rule: None,
     scenario,
 };

@@ -21,8 +21,8 @@ impl Seat {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Spinlock,
-    rule: Some(report::Rule::NonAtomicAcquire),
+    kind: scoring::Kind::Spinlock,
+    rule: Some(scoring::Rule::NonAtomicAcquire),
     scenario,
 };
 

@@ -26,8 +26,8 @@ impl Oven {
 
 pub const EXAMPLE: super::Example = super::Example {
     file: file!(),
-    kind: report::Kind::Monitor,
-    rule: Some(report::Rule::SignalNotBroadcast),
+    kind: scoring::Kind::Monitor,
+    rule: Some(scoring::Rule::SignalNotBroadcast),
     scenario,
 };
 

@@ -1,0 +1,137 @@
+//! Where a thread's step ends, and how it asks the engine for a decision.
+//!
+//! A step is a transaction in Lipton's sense. Taking a mutex can always be moved later and
+//! releasing it earlier, so a lock, one other visible operation and any unlocks act as a single
+//! step. A thread therefore stops before each lock, and before a visible operation once its step
+//! is *committed*. `try_lock` can see inside such a step; where it is used, every operation
+//! gets a step of its own.
+
+use super::budget::OPERATION_FUEL;
+use super::spin::SpinKey;
+use super::thread::Pending;
+use super::{End, Execution, with};
+use crate::record::{Failure, Site};
+
+/// Operations with no call returning, after which the threads are taken to go on for ever.
+pub const ENDLESS_WORK: u64 = 2_000_000;
+
+pub type Yielder = corosensei::Yielder<u32, Option<Question>>;
+
+/// A decision that is the engine's to make. Answer 0 is always the uneventful one.
+#[derive(Debug, Clone, Copy)]
+pub enum Question {
+    /// Which of so many waiters a notify wakes.
+    Waiter(u32),
+    /// Whether to misbehave, in one of so many ways less one.
+    Fault(u32),
+    /// Which of so many stores an operation on an atomic reads or follows, from the latest back.
+    Staleness(u32),
+    /// Whether other threads may run before the drop of an `Arc`.
+    Delay,
+    /// What is known of a loop: a [`super::spin::Loop`].
+    Spin(SpinKey),
+}
+
+fn switch(question: Option<Question>) -> u32 {
+    let yielder = with(|e| e.me().yielder).expect("a running thread has a yielder");
+    // SAFETY: the yielder lives on this thread's own stack, below the current frame.
+    unsafe { &*yielder }.suspend(question)
+}
+
+/// Ends the step. Returns once the engine lets the thread do what is pending.
+pub fn stop(pending: Pending, site: Option<Site>) {
+    with(|e| {
+        e.end_plain_streak();
+        let is_shown = e.pinpoint.is_some()
+            && matches!(pending, Pending::Lock(_))
+            && e.events.len() < super::execution::MAX_STACKS;
+        let me = e.me();
+        me.stack = is_shown.then(crate::record::CallStack::capture);
+        me.pending = pending;
+        me.site = site.or(me.site);
+    });
+    switch(None);
+}
+
+/// Ends the schedule. The thread is abandoned where it stands, and never unwound.
+pub fn halt(end: End) -> ! {
+    with(|e| e.finish(end));
+    abandon()
+}
+
+/// Stops for good, in a schedule that has ended.
+pub fn abandon() -> ! {
+    with(|e| e.me().pending = Pending::Ready);
+    loop {
+        switch(None);
+    }
+}
+
+pub fn ask(question: Question) -> u32 {
+    let is_decided = with(|e| {
+        let is_decided = match question {
+            Question::Waiter(options) => options <= 1,
+            // One that has backed off for long is spared, or its doubling delay would overflow.
+            Question::Fault(options) | Question::Staleness(options) => {
+                options <= 1 || e.me().spin.is_backing_off()
+            }
+            Question::Delay | Question::Spin(_) => false,
+        };
+        // It still takes a position, so that an experiment does not shift the later decisions.
+        e.decisions += u32::from(is_decided);
+        is_decided
+    });
+    if is_decided {
+        0
+    } else {
+        switch(Some(question))
+    }
+}
+
+/// Comes before an operation that other threads can see, and that cannot block.
+pub fn before_visible(site: Option<Site>, must_stop: bool) {
+    if with(|e| e.count_work() || must_stop || e.step_is_over()) {
+        stop(Pending::Ready, site);
+    }
+    with(|e| {
+        let me = e.me();
+        me.committed = true;
+        me.site = site.or(me.site);
+        super::heartbeat::note_site(site);
+    });
+}
+
+/// Comes before an operation that can stay in the current step.
+pub fn before_mover(site: Option<Site>) {
+    if with(|e| e.count_work() || e.settings.every_operation && e.step_is_over()) {
+        stop(Pending::Ready, site);
+    }
+}
+
+impl Execution {
+    /// Returns whether the thread must stop, because it will never end or the budget is spent.
+    pub fn count_work(&mut self) -> bool {
+        self.work += 1;
+        self.spend(OPERATION_FUEL);
+        self.end_plain_streak();
+        self.me().spin.idle_streak = 0;
+        if self.work.is_multiple_of(1024) {
+            super::heartbeat::heartbeat();
+        }
+        let endless = self.work - self.work_at_last_return > ENDLESS_WORK;
+        if endless {
+            self.finish(End::Failed(Failure::Endless(self.current)));
+        }
+        endless || matches!(self.end, Some(End::Limit(_)))
+    }
+
+    pub fn step_is_over(&self) -> bool {
+        self.threads[self.current].committed && !self.runs_alone()
+    }
+
+    /// Whether the current thread keeps its step for as long as it can move.
+    pub fn runs_alone(&self) -> bool {
+        let me = &self.threads[self.current];
+        me.fused.is_some() || me.spin.runs_to_exit() || self.end.is_some()
+    }
+}

@@ -1,0 +1,29 @@
+//! Runs a scenario under many schedules.
+//!
+//! An [`Explorer`] is the way in. Under it, one machine runs a schedule at a time, and a chooser
+//! makes its decisions: depth-first, at random, or as a recording says.
+
+mod chooser;
+mod depth_first;
+mod explorer;
+mod spin_budget;
+
+mod lockstep;
+mod machine;
+mod process;
+mod sample;
+mod schedule;
+mod solo_run;
+mod wakeup;
+
+pub use crate::runtime::End;
+pub use crate::runtime::budget::{allow_fuel, fuel_spent, out_of_fuel, refuel};
+pub use crate::runtime::heartbeat::{heartbeat, heartbeats, last_site};
+pub use crate::runtime::settings::{Echo, Experiment, Settings, SpinBound};
+pub use explorer::{Exploration, Explorer, Plan};
+pub use lockstep::in_lockstep;
+pub use machine::{Run, Scenario};
+pub use process::take_over_process;
+pub use schedule::Schedule;
+pub use solo_run::Livelock;
+pub use wakeup::AfterWakeup;

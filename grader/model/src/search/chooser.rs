@@ -1,0 +1,104 @@
+//! The decisions that make a schedule.
+
+use super::Schedule;
+use crate::record::{ObjectId, ThreadIndex};
+use crate::runtime::footprint::Footprint;
+use crate::runtime::spin::Loop;
+use crate::runtime::step::Question;
+
+/// The threads that could have the next step.
+#[derive(Debug, Clone, Copy)]
+pub struct SchedulingPoint {
+    pub position: u32,
+    pub enabled: u64,
+    /// `enabled`, less those interchangeable with an earlier one.
+    pub distinct: u64,
+    /// The thread that had the last step, if it can go on. To pass it over is a preemption.
+    pub running: Option<ThreadIndex>,
+    /// What has been touched since the last point.
+    pub footprint: Footprint,
+    pub objects: ObjectId,
+}
+
+impl SchedulingPoint {
+    pub fn uneventful(&self) -> ThreadIndex {
+        self.running
+            .unwrap_or(self.enabled.trailing_zeros() as usize)
+    }
+}
+
+pub trait Chooser {
+    /// Comes before each schedule, and again if it has to be started over.
+    fn begin(&mut self) {}
+
+    fn thread(&mut self, point: &SchedulingPoint) -> ThreadIndex;
+
+    fn answer(&mut self, position: u32, question: Question) -> u32;
+
+    /// How to treat a loop, given what has been learnt of it.
+    fn spin(&mut self, _position: u32, known: Loop) -> Loop {
+        known
+    }
+
+    /// Is told what was touched since the last point.
+    fn end(&mut self, _footprint: Footprint) {}
+
+    /// Steps after which a fair scheduler takes over.
+    fn max_steps(&self) -> u32 {
+        u32::MAX
+    }
+}
+
+impl Question {
+    pub fn options(self) -> u32 {
+        match self {
+            Self::Waiter(options) | Self::Fault(options) | Self::Staleness(options) => options,
+            Self::Delay | Self::Spin(_) => 2,
+        }
+    }
+
+    /// Whether an answer other than 0 is a misbehaviour, of which a schedule has only so many.
+    pub fn is_fault(self) -> bool {
+        matches!(self, Self::Fault(_) | Self::Staleness(_) | Self::Delay)
+    }
+}
+
+/// Follows a recording, and takes the default wherever that does not fit.
+pub struct Replay<'a>(pub &'a Schedule);
+
+impl Replay<'_> {
+    fn recorded(&self, position: u32) -> Option<u32> {
+        let deviations = &self.0.deviations;
+        let index = deviations
+            .binary_search_by_key(&position, |&(at, _)| at)
+            .ok()?;
+        Some(deviations[index].1)
+    }
+}
+
+impl Chooser for Replay<'_> {
+    fn thread(&mut self, point: &SchedulingPoint) -> ThreadIndex {
+        let is_enabled = |&thread: &u32| {
+            point
+                .enabled
+                .checked_shr(thread)
+                .is_some_and(|set| set & 1 != 0)
+        };
+        self.recorded(point.position)
+            .filter(is_enabled)
+            .map_or(point.uneventful(), |thread| thread as usize)
+    }
+
+    fn answer(&mut self, position: u32, question: Question) -> u32 {
+        self.recorded(position)
+            .filter(|&answer| answer < question.options())
+            .unwrap_or(0)
+    }
+
+    fn spin(&mut self, position: u32, _known: Loop) -> Loop {
+        match self.recorded(position) {
+            Some(1) => Loop::Bounded,
+            _ => Loop::Endless,
+        }
+    }
+}

@@ -1,0 +1,456 @@
+//! Runs one schedule: gives steps to coroutines, and takes their questions to a chooser.
+
+use super::chooser::{Chooser, Replay, SchedulingPoint};
+use super::spin_budget::SpinBudget;
+use super::{End, Schedule, Settings, SpinBound};
+use crate::record::{Event, Failure, ThreadIndex, ThreadState, UnlockedAccess};
+use crate::runtime::memory::Stack;
+use crate::runtime::spawn::{self, NewThread};
+use crate::runtime::spin::{Loop, SpinKey};
+use crate::runtime::step::{Question, Yielder};
+use crate::runtime::thread::{Pending, members};
+use crate::runtime::{INSIDE, with};
+use corosensei::CoroutineResult;
+use corosensei::stack::Stack as _;
+use std::cell::RefCell;
+use std::mem;
+use std::sync::Arc;
+
+/// What it costs to start a schedule, in fuel.
+const START_FUEL: u64 = 1_000;
+
+thread_local! {
+    /// The stacks that are not in use. Each thread of a schedule always gets the same one.
+    static STACKS: RefCell<Vec<Option<Stack>>> = const { RefCell::new(Vec::new()) };
+}
+
+type Coroutine = corosensei::Coroutine<u32, Option<Question>, (), Stack>;
+
+/// The body of a test. It runs as thread 0, once for each schedule.
+pub type Scenario = Arc<dyn Fn() + Send + Sync>;
+
+/// What came of one schedule.
+#[derive(Debug, Clone)]
+pub struct Run {
+    /// The way to run it again.
+    pub schedule: Schedule,
+    /// How it ended.
+    pub end: End,
+    /// What happened, if it was a replay.
+    pub events: Vec<Event>,
+    /// Where each thread stood at the end, if it was a replay.
+    pub thread_states: Vec<ThreadState>,
+    /// See [`Settings::guard_atomics`].
+    pub unlocked_access: Option<UnlockedAccess>,
+    /// How often the model misbehaved.
+    pub faults: u32,
+    /// The accesses to memory that fail it, by their serial numbers.
+    pub(super) at_fault: Vec<u32>,
+    pub(super) longest_plain_streak: u64,
+    /// What it took of the budget.
+    pub(super) fuel: u64,
+    pub(super) work: u64,
+    pub(super) steps: u32,
+    /// Whether a thread was taken to spin for ever, and whether one got out after all.
+    pub(super) gave_up_on_spinner: bool,
+    pub(super) spinner_escaped: bool,
+    /// Whether the chooser made every decision.
+    pub(super) whole: bool,
+    pub(super) peeked: bool,
+    /// Whether the drop of an `Arc` could be delayed, and whether one was.
+    pub(super) can_delay: bool,
+    pub(super) has_delay: bool,
+}
+
+/// What the machine knows of the schedule in progress.
+#[derive(Default)]
+struct Current {
+    deviations: Vec<(u32, u32)>,
+    last_thread: ThreadIndex,
+    faults: u32,
+    spin_budget: Option<SpinBudget>,
+    gave_up_on_spinner: bool,
+    spinner_escaped: bool,
+    /// A loop is being probed, so the chooser is left out and the schedule is run again.
+    probing: bool,
+    past_quota: bool,
+    can_delay: bool,
+    has_delay: bool,
+    spent_at_start: u64,
+}
+
+pub struct Machine {
+    pub settings: Settings,
+    /// Whether to keep the events and put them into words.
+    pub narrate: bool,
+    /// If set, events get their call stacks, and these accesses become events.
+    pub pinpoint: Option<Vec<u32>>,
+    /// Stands in for the settings' spin_bound in a spin_budget period.
+    pub budget_bound: Option<SpinBound>,
+    /// Each loop that was probed, and whether it is endless.
+    pub loop_cache: Vec<(SpinKey, bool)>,
+    /// The step after which to pause.
+    last_step: u32,
+    scenario: Scenario,
+    coroutines: Vec<Coroutine>,
+
+    current: Current,
+}
+
+impl Machine {
+    pub fn new(scenario: Scenario, settings: Settings) -> Self {
+        crate::panic::install_hook();
+        Self {
+            settings,
+            narrate: false,
+            budget_bound: None,
+            loop_cache: Vec::new(),
+            last_step: u32::MAX,
+            scenario,
+            coroutines: Vec::new(),
+            pinpoint: None,
+            current: Current::default(),
+        }
+    }
+
+    pub fn run(&mut self, chooser: &mut dyn Chooser) -> Run {
+        loop {
+            self.play(chooser);
+            if !self.current.probing && !with(|e| e.was_watched_late) {
+                chooser.end(with(|e| e.footprint));
+                return self.conclude();
+            }
+            with(|e| {
+                if e.was_watched_late {
+                    return;
+                }
+                for index in 0..e.threads.len() {
+                    e.current = index;
+                    e.end_run_to_exit(false);
+                }
+                self.loop_cache.append(&mut e.loop_cache);
+            });
+        }
+    }
+
+    /// Runs the first `steps` steps of a schedule, and leaves the threads as they are.
+    pub fn play_until(&mut self, schedule: &Schedule, steps: u32) {
+        self.last_step = steps;
+        self.play(&mut Replay(schedule));
+        self.last_step = u32::MAX;
+    }
+
+    fn play(&mut self, chooser: &mut dyn Chooser) {
+        self.start();
+        chooser.begin();
+        while let Some(point) = self.settle(chooser) {
+            if self.last_step == u32::MAX && with(|e| e.was_watched_late) {
+                return;
+            }
+            self.current.past_quota |= with(|e| e.steps) > chooser.max_steps();
+            let thread = match self.current {
+                Current {
+                    past_quota: true, ..
+                } => at_random(&point),
+                Current { probing: true, .. } => point.uneventful(),
+                _ => chooser.thread(&point),
+            };
+            self.accept(&point, thread, chooser);
+        }
+    }
+
+    pub fn start(&mut self) {
+        self.abandon_threads();
+        self.current = Current::default();
+        let scenario = Arc::clone(&self.scenario);
+        with(|e| {
+            e.reset(&self.settings);
+            e.pinpoint = self.pinpoint.clone();
+            self.current.spent_at_start = e.budget.spent;
+            (e.recording, e.narrating) = (self.narrate, self.narrate);
+            let main = NewThread {
+                role: "main",
+                symmetric_to: None,
+            };
+            e.add_thread(main, Box::new(move || scenario()));
+            // It comes first, since the count is a static too.
+            super::heartbeat();
+            let fuel = e
+                .memory
+                .as_mut()
+                .map_or(0, |memory| memory.begin_schedule());
+            e.spend(START_FUEL + fuel);
+        });
+    }
+
+    /// Takes the steps that need no decision. Returns `None` once the schedule is over.
+    pub fn settle(&mut self, chooser: &mut dyn Chooser) -> Option<SchedulingPoint> {
+        loop {
+            if with(|e| e.end.is_some() || e.steps >= self.last_step) {
+                return None;
+            }
+            if self.current.spin_budget.is_some() {
+                self.spend_spin_budget(chooser);
+                continue;
+            }
+            let (enabled, invisible) = with(|e| {
+                let enabled = e.enabled();
+                // Starting and joining commute with everything, so one order stands for all.
+                let invisible = |&index: &ThreadIndex| {
+                    matches!(e.threads[index].pending, Pending::Start | Pending::Join(_))
+                };
+                (
+                    enabled,
+                    members(enabled)
+                        .find(invisible)
+                        .filter(|_| !e.settings.unreduced),
+                )
+            });
+            if let Some(thread) = invisible {
+                self.run_step(thread, chooser);
+            } else if enabled != 0 {
+                return Some(self.point(enabled));
+            } else {
+                self.current.spin_budget = with(|e| SpinBudget::begin(e));
+                if self.current.spin_budget.is_none() {
+                    self.become_quiescent(chooser);
+                }
+            }
+        }
+    }
+
+    fn point(&self, enabled: u64) -> SchedulingPoint {
+        with(|e| SchedulingPoint {
+            position: e.decisions,
+            enabled,
+            distinct: if e.settings.unreduced {
+                enabled
+            } else {
+                e.without_symmetric(enabled)
+            },
+            running: Some(self.current.last_thread).filter(|last| enabled & 1 << last != 0),
+            footprint: mem::take(&mut e.footprint),
+            objects: e.objects,
+        })
+    }
+
+    /// Gives the step on point to `thread`.
+    pub fn accept(
+        &mut self,
+        point: &SchedulingPoint,
+        thread: ThreadIndex,
+        chooser: &mut dyn Chooser,
+    ) {
+        if thread != point.uneventful() {
+            self.current
+                .deviations
+                .push((point.position, thread as u32));
+        }
+        self.current.last_thread = thread;
+        with(|e| {
+            e.decisions += 1;
+            e.threads[thread].has_moved = true;
+        });
+        self.run_step(thread, chooser);
+    }
+
+    /// These steps take no place in the schedule, so that it can be replayed with more of them.
+    fn spend_spin_budget(&mut self, chooser: &mut dyn Chooser) {
+        let spin_bound = self.budget_bound.unwrap_or(self.settings.spin_bound);
+        let next = self
+            .current
+            .spin_budget
+            .as_mut()
+            .and_then(|spin_budget| with(|e| spin_budget.next_thread(e, spin_bound)));
+        let Some(thread) = next else {
+            self.current.spin_budget = None;
+            // A spinner may have used its iterations to go to sleep.
+            self.current.gave_up_on_spinner |= with(|e| SpinBudget::begin(e)).is_some();
+            return self.become_quiescent(chooser);
+        };
+        let place = with(|e| (e.steps, e.decisions));
+        self.run_step(thread, chooser);
+        with(|e| {
+            (e.steps, e.decisions) = place;
+            if self
+                .current
+                .spin_budget
+                .take_if(|spin_budget| spin_budget.is_broken(e))
+                .is_some()
+            {
+                self.current.spinner_escaped = true;
+            }
+        });
+    }
+
+    fn become_quiescent(&mut self, chooser: &mut dyn Chooser) {
+        match with(|e| {
+            e.threads
+                .iter()
+                .position(|thread| thread.pending == Pending::Quiescence)
+        }) {
+            Some(thread) => {
+                self.current.last_thread = thread;
+                self.run_step(thread, chooser);
+            }
+            None => with(|e| {
+                if e.threads[0].pending == Pending::Done {
+                    e.finish(End::Passed);
+                } else if !e.time_out_a_lock() {
+                    e.finish(End::Failed(Failure::Stuck));
+                }
+            }),
+        }
+    }
+
+    pub fn run_step(&mut self, thread: ThreadIndex, chooser: &mut dyn Chooser) {
+        if thread >= self.coroutines.len() {
+            with(|e| mem::take(&mut e.unstarted))
+                .into_iter()
+                .for_each(|body| self.add_coroutine(body));
+        }
+        with(|e| {
+            e.enable(thread);
+            e.steps += 1;
+            e.current = thread;
+            e.me().frames.activate();
+        });
+        let mut answer = 0;
+        loop {
+            INSIDE.set(true);
+            let stopped = self.coroutines[thread].resume(answer);
+            INSIDE.set(false);
+            match stopped {
+                CoroutineResult::Yield(Some(question)) => answer = self.decide(question, chooser),
+                _ => return,
+            }
+        }
+    }
+
+    fn decide(&mut self, question: Question, chooser: &mut dyn Chooser) -> u32 {
+        let position = with(|e| {
+            e.decisions += 1;
+            e.decisions - 1
+        });
+        let current = &mut self.current;
+        let answer = match question {
+            _ if current.spin_budget.is_some() => 0,
+            Question::Spin(key) => {
+                let known = match self.loop_cache.iter().find(|(learnt, _)| *learnt == key) {
+                    Some((_, true)) => Loop::Endless,
+                    Some((_, false)) => Loop::Bounded,
+                    None if current.probing => Loop::Endless,
+                    None => Loop::Unknown,
+                };
+                let treatment = chooser.spin(position, known);
+                current.probing |= matches!(treatment, Loop::Unknown);
+                treatment as u32
+            }
+            _ if current.probing || current.past_quota => 0,
+            _ => chooser.answer(position, question),
+        };
+        if let Question::Delay = question {
+            current.can_delay = true;
+            current.has_delay |= answer != 0;
+        }
+        if answer != 0 {
+            current.deviations.push((position, answer));
+            current.faults += u32::from(question.is_fault());
+            with(|e| e.me().has_moved = true);
+        }
+        answer
+    }
+
+    pub fn conclude(&mut self) -> Run {
+        self.abandon_threads();
+        let current = mem::take(&mut self.current);
+        with(|e| Run {
+            schedule: Schedule {
+                every_operation: self.settings.every_operation,
+
+                spin_bound: self.settings.spin_bound,
+
+                deviations: current.deviations,
+            },
+            end: e.end.clone().unwrap_or(End::Passed),
+            events: if self.narrate {
+                mem::take(&mut e.events)
+            } else {
+                Vec::new()
+            },
+            thread_states: (0..e.threads.len())
+                .take_while(|_| self.narrate)
+                .map(|index| e.thread_state(index))
+                .collect(),
+            unlocked_access: e.unlocked_access,
+            work: e.work + 4 * e.threads.len() as u64,
+            steps: e.steps,
+            faults: current.faults,
+            at_fault: mem::take(&mut e.at_fault),
+            longest_plain_streak: e.longest_plain_streak,
+            fuel: e.budget.spent - current.spent_at_start,
+            gave_up_on_spinner: current.gave_up_on_spinner,
+            spinner_escaped: current.spinner_escaped,
+            whole: !current.past_quota,
+            peeked: e.peeked,
+            can_delay: current.can_delay,
+            has_delay: current.has_delay,
+        })
+    }
+
+    fn add_coroutine(&mut self, body: Box<dyn FnOnce()>) {
+        let index = self.coroutines.len();
+        let stack = STACKS.with_borrow_mut(|stacks| stacks.get_mut(index)?.take());
+        let stack = stack.unwrap_or_else(|| Stack::of_thread(index));
+        with(|e| {
+            let watched = e
+                .memory
+                .as_ref()
+                .map_or(usize::MAX, |memory| memory.watched[index]);
+            let frames = &mut e.threads[index].frames;
+            frames.stack = stack.limit().get()..stack.base().get();
+            frames.watched = watched.min(frames.stack.end);
+        });
+        // If the thread never starts, its closure must leak like the rest of its schedule.
+        let body = mem::ManuallyDrop::new(body);
+        self.coroutines
+            .push(Coroutine::with_stack(stack, move |yielder: &Yielder, _| {
+                with(|e| e.me().yielder = Some(yielder));
+                spawn::run(mem::ManuallyDrop::into_inner(body));
+            }));
+    }
+
+    /// Ends the schedule for good, and puts the statics back.
+    pub fn abandon_threads(&mut self) {
+        with(|e| e.memory.as_mut().map(|memory| memory.end_schedule()));
+        while let Some(mut coroutine) = self.coroutines.pop() {
+            // SAFETY: what is on the stack is leaked, and no thread of that schedule runs again.
+            unsafe { coroutine.force_reset() };
+            let index = self.coroutines.len();
+            STACKS.with_borrow_mut(|stacks| {
+                stacks.resize_with(stacks.len().max(index + 1), || None);
+                stacks[index] = Some(coroutine.into_stack());
+            });
+        }
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        self.abandon_threads();
+    }
+}
+
+/// A fair choice that depends on the position alone.
+pub fn at_random(point: &SchedulingPoint) -> ThreadIndex {
+    let scrambled = point
+        .position
+        .wrapping_mul(0x9E37_79B9)
+        .rotate_left(15)
+        .wrapping_mul(0x85EB_CA6B)
+        >> 16;
+    let nth = scrambled % point.enabled.count_ones();
+    members(point.enabled)
+        .nth(nth as usize)
+        .unwrap_or(point.uneventful())
+}

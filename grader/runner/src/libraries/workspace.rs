@@ -1,0 +1,240 @@
+//! The Cargo workspace from which the engine is built: the course's crates and pins, and no more.
+
+use crate::Files;
+use crate::keys;
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::{fs, io};
+use toml::{Table, Value, toml};
+
+pub const PROFILE: &str = "engine";
+
+/// Where a test spends its time. All else stays unoptimised, for a short first build.
+const OPT_LEVELS: [(&str, i64); 7] = [
+    ("grader-model", 3),
+    ("corosensei", 3),
+    ("grader-harness", 2),
+    ("parking_lot", 2),
+    ("parking_lot_core", 2),
+    ("toml_parser", 1),
+    ("toml", 1),
+];
+
+/// What an answer may use beside `std`.
+const OFFERED: [&str; 2] = ["parking_lot", "crossbeam"];
+
+#[derive(Debug)]
+pub struct Workspace {
+    files: Files,
+    hash: String,
+}
+
+#[derive(Deserialize)]
+struct Lock {
+    package: Vec<Pin>,
+}
+
+#[derive(Deserialize)]
+struct Pin {
+    name: String,
+    version: String,
+    #[serde(default)]
+    dependencies: Vec<String>,
+}
+
+impl Workspace {
+    /// A course that carries no engine of its own gets the one built into the grader.
+    pub fn of(course: &Files, built_in: &Files) -> Result<Self> {
+        let own = course.text("grader/harness/Cargo.toml")?.is_some();
+        let all = if own { course } else { built_in };
+        ensure_same_protocol(all, built_in)?;
+        let mut files = all.filter(|path| path.starts_with("grader/"));
+
+        // These run outside the tests. Cargo reads their manifests, and builds none of them.
+        let outside = ["grader/runner/", "grader/lint/"];
+        let mut built = files.filter(|path| !outside.iter().any(|it| path.starts_with(it)));
+
+        let mut dependencies = Table::new();
+        for (path, _) in built.iter() {
+            if let Some(folder) = path.strip_suffix("/Cargo.toml") {
+                let manifest: Table = parse(all, path)?;
+                let name = manifest
+                    .get("package")
+                    .and_then(|it| it.get("name")?.as_str());
+                let name = name.with_context(|| format!("{path} names no package"))?;
+                let dependency = toml! {
+                    path = folder
+                    default-features = false
+                };
+                dependencies.insert(name.to_owned(), dependency.into());
+            }
+        }
+        for name in OFFERED {
+            dependencies.insert(name.to_owned(), toml! { workspace = true }.into());
+        }
+
+        // Only the pins that the engine reaches are hashed, so a new assignment changes nothing.
+        let pins = reached(&parse(all, "Cargo.lock")?, dependencies.keys());
+        let manifest = manifest(parse(all, "Cargo.toml")?, dependencies)?;
+        built.insert("Cargo.toml", &manifest.to_string());
+        files.insert("Cargo.toml", &manifest.to_string());
+        files.insert("src/lib.rs", "");
+        let hash = keys::hash(pins.into_iter().chain([keys::of_files(&built)]));
+        files.insert("Cargo.lock", all.text("Cargo.lock")?.unwrap_or_default());
+        Ok(Self { files, hash })
+    }
+
+    pub fn hash(&self) -> &str {
+        &self.hash
+    }
+
+    /// Makes `place` hold this version alone, and leaves the files that are unchanged untouched.
+    pub fn write_to(&self, place: &Path) -> io::Result<()> {
+        let wanted: BTreeSet<_> = self
+            .files
+            .iter()
+            .map(|(path, _)| place.join(path))
+            .collect();
+        for entry in walkdir::WalkDir::new(place.join("grader"))
+            .into_iter()
+            .flatten()
+        {
+            if entry.file_type().is_file() && !wanted.contains(entry.path()) {
+                fs::remove_file(entry.path())?;
+            }
+        }
+        self.files.write_to(place)
+    }
+}
+
+/// Fails unless the course's tests take the requests, and give the verdicts, that this program does.
+fn ensure_same_protocol(course: &Files, built_in: &Files) -> Result<()> {
+    let protocol = |files| -> Result<i64> {
+        let manifest: Table = parse(files, "grader/harness/Cargo.toml")?;
+        let protocol = || {
+            manifest
+                .get("package")?
+                .get("metadata")?
+                .get("protocol")?
+                .as_integer()
+        };
+        Ok(protocol().unwrap_or(1))
+    };
+    match protocol(course)?.cmp(&protocol(built_in)?) {
+        Ordering::Equal => Ok(()),
+        Ordering::Less => anyhow::bail!(
+            "the engine in this course's `grader/` is older than this grader. An instructor merges the \
+             new version of the course, and a student runs `grader update`. `cargo grade` in the \
+             course's folder uses the grader that came with it"
+        ),
+        Ordering::Greater => anyhow::bail!(
+            "the engine in this course's `grader/` is newer than this grader. Install the course's own \
+             with `cargo install --locked --path grader`"
+        ),
+    }
+}
+
+fn parse<T: serde::de::DeserializeOwned>(files: &Files, path: &str) -> Result<T> {
+    let text = files.text(path)?;
+    let text = text.with_context(|| format!("the course has no {path}"))?;
+    toml::from_str(text).with_context(|| format!("cannot read the course's {path}"))
+}
+
+fn manifest(mut course: Table, dependencies: Table) -> Result<Table> {
+    let Some(Value::Table(mut workspace)) = course.remove("workspace") else {
+        anyhow::bail!("the course's Cargo.toml has no [workspace]");
+    };
+    workspace.retain(|key, _| ["resolver", "package", "dependencies", "lints"].contains(&key));
+    let levels = OPT_LEVELS.map(|(name, level)| {
+        (
+            name.into(),
+            toml! { opt-level = level
+            codegen-units = 1 }
+            .into(),
+        )
+    });
+    let levels = Table::from_iter(levels);
+    Ok(toml! {
+        workspace = workspace
+        dependencies = dependencies
+
+        [package]
+        name = "engine"
+        edition = "2024"
+
+        [profile.engine]
+        inherits = "dev"
+        opt-level = 0
+        debug = false
+        debug-assertions = false
+        overflow-checks = true
+        panic = "unwind"
+        package = levels
+    })
+}
+
+/// The name and version of every package that `roots` depend on.
+fn reached<'a>(lock: &Lock, roots: impl Iterator<Item = &'a String>) -> BTreeSet<String> {
+    let mut pins = BTreeSet::new();
+    let mut wanted: Vec<String> = roots.cloned().collect();
+    while let Some(dependency) = wanted.pop() {
+        // A lock file writes `name`, or `name version` where there are several.
+        let mut words = dependency.split(' ');
+        let (name, version) = (words.next(), words.next());
+        for pin in &lock.package {
+            let meant = name == Some(&pin.name) && version.is_none_or(|it| it == pin.version);
+            if meant && pins.insert(format!("{} {}", pin.name, pin.version)) {
+                wanted.extend(pin.dependencies.iter().cloned());
+            }
+        }
+    }
+    pins
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hash_with(path: &str, edit: impl Fn(&str) -> String) -> String {
+        let mut files = crate::own_course();
+        let edited = edit(files.text(path).unwrap().unwrap());
+        files.insert(path, &edited);
+        Workspace::of(&files, &files).unwrap().hash
+    }
+
+    #[test]
+    fn an_engine_of_another_protocol_gets_the_upgrade_step() {
+        let (own, path) = (crate::own_course(), "grader/harness/Cargo.toml");
+        for (protocol, step) in [("", "grader update"), ("protocol = 99", "cargo install")] {
+            let mut course = own.clone();
+            course.insert(
+                path,
+                &own.text(path)
+                    .unwrap()
+                    .unwrap()
+                    .replace("protocol = 2", protocol),
+            );
+            let error = Workspace::of(&course, &own).unwrap_err().to_string();
+            assert!(error.contains(step), "{error}");
+        }
+    }
+
+    #[test]
+    fn the_hash_follows_the_engine_and_its_pins_alone() {
+        let plain = hash_with("Cargo.lock", str::to_owned);
+        let added = |name| {
+            move |lock: &str| {
+                format!("{lock}\n[[package]]\nname = \"{name}\"\nversion = \"9.0.0\"\n")
+            }
+        };
+        assert_eq!(hash_with("Cargo.lock", added("new-assignment")), plain);
+        assert_ne!(hash_with("Cargo.lock", added("corosensei")), plain);
+        assert_ne!(
+            hash_with("grader/model/src/lib.rs", |code| format!("{code}\n")),
+            plain
+        );
+    }
+}

@@ -1,0 +1,34 @@
+//! What grading is about: the rubric, the evidence from a run, and the grade made of the two.
+//!
+//! Data flows one way. [`Evidence`] is gathered once per answer and holds no points. Scoring
+//! turns it and an [`Assignment`] into an [`AssignmentResult`], of which every output is a view.
+
+mod assignment;
+mod conceal;
+pub mod config;
+mod evidence;
+mod explanation;
+mod finding;
+mod result;
+mod rubric;
+mod rule;
+mod score;
+mod sources;
+pub mod text;
+mod trace;
+mod verdict;
+
+pub use assignment::{Assignment, Check, Facility, Kind, Part, STRESS_CHECK};
+pub use evidence::{Evidence, Function, Rejection, SourceReport, UnbuiltPart};
+pub use explanation::Explanation;
+pub use finding::{Analysis, Finding};
+pub use result::{
+    Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckResult, CheckStatus,
+    FORMAT, PartResult, Provenance, Results, ScoredFinding, SubmissionResult, Timing,
+};
+pub use rubric::{DEFAULT_DEDUCTION, Rubric};
+pub use rule::{Rule, Severity};
+pub use score::{Appeals, Waiver, rule_check, score, score_with, unconfirmed, unscored};
+pub use sources::{Location, Sources};
+pub use trace::{Field, FinalState, Folded, Row, Step, StepKind, Trace};
+pub use verdict::{Coverage, Engine, Outcome, Request, Verdict};

@@ -1,0 +1,132 @@
+//! Examines a run's answers with a progress bar, and keeps count of the grader's own failures.
+
+use crate::course::Course;
+use anyhow::{Result, bail};
+use gradebook::{Gradebook, Task};
+use indicatif::{ProgressBar, ProgressStyle};
+use runner::{Options, Runner};
+use scoring::text::{plain, plural};
+use scoring::{Assignment, Evidence, Provenance, Sources, Timing};
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+#[derive(Debug, Clone, clap::Args)]
+pub struct JobArgs {
+    /// How many answers to grade at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Build and test every answer, even one whose result is cached
+    #[arg(long)]
+    pub no_cache: bool,
+}
+
+impl JobArgs {
+    pub fn jobs(&self) -> usize {
+        self.jobs.map_or_else(crate::parallel::cores, usize::from)
+    }
+}
+
+pub struct Grading {
+    jobs: usize,
+    runner: Runner,
+    bar: ProgressBar,
+    /// Why an answer got no score, by id and assignment.
+    failures: Mutex<BTreeMap<(String, String), String>>,
+}
+
+impl Grading {
+    pub fn new(course: &Course, args: &JobArgs, class_run: bool) -> Result<Self> {
+        let runner = course.runner(Options {
+            no_cache: args.no_cache,
+            class_run,
+        })?;
+        let style =
+            ProgressStyle::with_template("{spinner} [{bar:30}] {pos}/{len} {elapsed} {wide_msg}")?;
+        let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));
+        Ok(Self {
+            jobs: args.jobs(),
+            runner,
+            bar,
+            failures: Mutex::default(),
+        })
+    }
+
+    /// Does `work` on each item, several at a time.
+    pub fn each<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        work: impl Fn(T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        self.bar.reset();
+        self.bar.set_length(items.len() as u64);
+        self.bar.enable_steady_tick(Duration::from_millis(200));
+        let done = crate::parallel::map(items, self.jobs, |item| {
+            work(item).inspect(|_| self.bar.inc(1))
+        });
+        self.bar.finish_and_clear();
+        done
+    }
+
+    pub fn examine(
+        &self,
+        id: &str,
+        assignment: &Assignment,
+        sources: &Sources,
+    ) -> (Evidence, Provenance, Timing) {
+        self.bar
+            .set_message(plain(&format!("{id} {}", assignment.name)));
+        let examined = self.runner.examine(assignment, sources);
+        (examined.evidence, examined.provenance, examined.timing)
+    }
+
+    /// Notes why the grader could give an answer no score.
+    pub fn note_failure(&self, id: &str, assignment: &str, why: &str) {
+        let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
+        failures.insert((id.to_owned(), assignment.to_owned()), why.to_owned());
+    }
+
+    /// Gives a gradebook the evidence that it asks for. Returns how long each submission took, by its id.
+    pub fn work_through(
+        &self,
+        book: &mut Gradebook,
+        tasks: Vec<Task>,
+    ) -> Result<BTreeMap<String, Timing>> {
+        let done = self.each(tasks, |task| {
+            let [id, student, name] =
+                [task.id(), task.student(), task.assignment()].map(str::to_owned);
+            let mut timing = None;
+            let examined = task.examine(|assignment, sources| {
+                let (evidence, provenance, took) = self.examine(&student, assignment, sources);
+                timing = Some((id, took));
+                (evidence, provenance)
+            })?;
+            examined
+                .failure
+                .iter()
+                .for_each(|why| self.note_failure(&student, &name, why));
+            Ok((examined, timing))
+        })?;
+        let (examined, timings): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+        book.record(examined)?;
+        Ok(timings.into_iter().flatten().collect())
+    }
+
+    /// Fails if the grader could not do all of its work.
+    pub fn finish(self) -> Result<()> {
+        let failures = self
+            .failures
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        let Some(((id, assignment), why)) = failures.first_key_value() else {
+            return Ok(());
+        };
+        bail!(
+            "{} could not be graded; no zero was given, and any earlier grade stands\n{} ({assignment}): {}",
+            plural(failures.len() as u64, "answer"),
+            plain(id),
+            scoring::text::plain_lines(why),
+        )
+    }
+}
