@@ -35,14 +35,18 @@ pub enum Command {
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
     /// Start a new assignment that already passes `verify`
+    #[cfg(feature = "instructor")]
     New(commands::new::Args),
     /// Take new assignments and fixed tests from a newer release; never touches an answer
     Update(commands::update::Args),
     /// Write the students' repository, or add to it: no solution, no hidden test, no history
+    #[cfg(feature = "instructor")]
     Release(commands::release::Args),
     /// Prove the course sound: right answers score 100, stubs 0, and known mistakes are named
+    #[cfg(feature = "instructor")]
     Verify(commands::verify::Args),
     /// Break the right answers mechanically, and list the changes that no test notices
+    #[cfg(feature = "instructor")]
     Mutate(commands::mutate::Args),
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
@@ -62,10 +66,14 @@ impl Command {
             Command::Watch(args) => commands::watch::run(args),
             Command::Replay(args) => commands::replay::run(args),
             Command::Explain(args) => commands::explain::run(args),
+            #[cfg(feature = "instructor")]
             Command::New(args) => commands::new::run(args),
             Command::Update(args) => commands::update::run(args),
+            #[cfg(feature = "instructor")]
             Command::Release(args) => commands::release::run(args),
+            #[cfg(feature = "instructor")]
             Command::Verify(args) => commands::verify::run(args),
+            #[cfg(feature = "instructor")]
             Command::Mutate(args) => commands::mutate::run(args),
             Command::Completions(args) => commands::completions::run(args, Cli::command()),
         }

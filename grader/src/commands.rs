@@ -6,19 +6,23 @@ pub mod explain;
 pub mod export;
 pub mod grade;
 pub mod merge;
+#[cfg(feature = "instructor")]
 pub mod mutate;
+#[cfg(feature = "instructor")]
 pub mod new;
 pub mod regrade;
+#[cfg(feature = "instructor")]
 pub mod release;
 pub mod replay;
 pub mod show;
 pub mod undo;
 pub mod update;
+#[cfg(feature = "instructor")]
 pub mod verify;
 pub mod watch;
 
-use crate::course::Course;
 use anyhow::Result;
+use runner::Course;
 use std::path::PathBuf;
 
 /// How a command that did its work ends.
@@ -39,8 +43,8 @@ pub struct CourseArg {
 }
 
 impl CourseArg {
-    /// See [`Course::find`].
+    /// See [`crate::course::find`].
     pub fn find(&self, submissions: &[PathBuf]) -> Result<Course> {
-        Course::find(self.course.as_deref(), submissions)
+        crate::course::find(self.course.as_deref(), submissions)
     }
 }

@@ -1,10 +1,9 @@
 //! Examines a run's answers with a progress bar, and keeps count of the grader's own failures.
 
-use crate::course::Course;
 use anyhow::{Result, bail};
 use gradebook::{Gradebook, Task};
 use indicatif::{ProgressBar, ProgressStyle};
-use runner::{Options, Runner};
+use runner::{Course, Options, Runner};
 use scoring::text::{plain, plural};
 use scoring::{Assignment, Evidence, Provenance, Sources, Timing};
 use std::collections::BTreeMap;
@@ -24,7 +23,7 @@ pub struct JobArgs {
 
 impl JobArgs {
     pub fn jobs(&self) -> usize {
-        self.jobs.map_or_else(crate::parallel::cores, usize::from)
+        self.jobs.map_or_else(runner::parallel::cores, usize::from)
     }
 }
 
@@ -62,7 +61,7 @@ impl Grading {
         self.bar.reset();
         self.bar.set_length(items.len() as u64);
         self.bar.enable_steady_tick(Duration::from_millis(200));
-        let done = crate::parallel::map(items, self.jobs, |item| {
+        let done = runner::parallel::map(items, self.jobs, |item| {
             work(item).inspect(|_| self.bar.inc(1))
         });
         self.bar.finish_and_clear();

@@ -1,18 +1,13 @@
 //! The `grader` command.
 
-mod atomic_write;
 mod cli;
 mod commands;
 mod course;
 mod grading;
 mod output;
-mod parallel;
 mod printing;
 mod recording;
-mod reference;
-mod release;
 mod syllabus;
-mod workers;
 
 use clap::Parser;
 use std::io;
@@ -39,16 +34,6 @@ fn warn(message: String) {
         "{yellow}warning{yellow:#}: {}",
         scoring::text::plain(&message)
     );
-}
-
-/// Property tests try the same cases on every run.
-#[cfg(test)]
-fn seeded() -> proptest::test_runner::Config {
-    proptest::test_runner::Config {
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Default::default()
-    }
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

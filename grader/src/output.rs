@@ -17,9 +17,9 @@ mod text;
 pub use places::Places;
 pub use text::changes;
 
-use crate::atomic_write;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
+use runner::atomic_write;
 use scoring::{Results, Sources};
 use std::collections::BTreeMap;
 use std::io::{self, Write};

@@ -14,3 +14,12 @@ pub const FAINT: Style = Style::new().dimmed();
 pub fn say(line: impl Display) -> Result<()> {
     Ok(writeln!(anstream::stdout(), "{line}")?)
 }
+
+#[cfg(feature = "instructor")]
+pub fn say_line(line: authoring::Line) -> Result<()> {
+    match line {
+        authoring::Line::Ok(text) => say(format!("{GOOD}ok{GOOD:#}    {text}")),
+        authoring::Line::Bad(label, text) => say(format!("{BAD}{label}{BAD:#}  {text}")),
+        authoring::Line::Plain(text) => say(text),
+    }
+}

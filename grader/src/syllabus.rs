@@ -1,11 +1,10 @@
 //! The course, as the gradebook and its import of answers take it.
 
-use crate::course::Course;
-use crate::{reference, release};
 use anyhow::{Result, bail};
 use gradebook::course::Syllabus;
 use gradebook::import::{self, Answer, Request};
 use gradebook::text::decode;
+use runner::Course;
 use scoring::Assignment;
 use std::fs;
 use std::path::Path;
@@ -15,7 +14,7 @@ pub fn of(course: &Course) -> Result<Syllabus> {
         // A release has neither the deadlines nor the hidden tests of the course that it was made from.
         is_built_in: course
             .root()
-            .is_none_or(|root| root.join(release::RECORD).exists()),
+            .is_none_or(|root| root.join(update::RECORD).exists()),
         settings: course.rubric_text()?.to_owned(),
         assignments: course.assignments().to_vec(),
         ..Syllabus::default()
@@ -26,7 +25,7 @@ pub fn of(course: &Course) -> Result<Syllabus> {
             .extend(course.stub(name).map(|stub| (name.clone(), stub)));
         let solution = course
             .reference(name)
-            .and_then(|folder| reference::read_crate(&folder.join("src")).ok());
+            .and_then(|folder| runner::read_crate(&folder.join("src")).ok());
         syllabus
             .solutions
             .extend(solution.map(|solution| (name.clone(), solution)));

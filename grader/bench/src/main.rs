@@ -5,7 +5,7 @@ mod detection;
 mod engines;
 mod machine;
 mod page;
-#[path = "../../src/parallel.rs"]
+#[path = "../../runner/src/parallel.rs"]
 mod parallel;
 mod process;
 mod speed;

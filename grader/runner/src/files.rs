@@ -1,12 +1,15 @@
 //! A course's files, read once, so that an edit during a run cannot mix two versions.
 
 use super::layout;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use scoring::Sources;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::{fs, io};
+
+/// The root of an answer.
+pub const LIB: &str = "src/lib.rs";
 
 /// Contents by path from the course's root, with `/`.
 #[derive(Debug, Clone, Default)]
@@ -100,4 +103,20 @@ impl<'a> FromIterator<&'a (&'a str, &'a [u8])> for Files {
                 .collect(),
         )
     }
+}
+
+/// The `.rs` files of a folder that holds a `lib.rs`.
+pub fn read_crate(folder: &Path) -> Result<Sources> {
+    let files = Files::read(folder, &[".".to_owned()])?;
+    let mut sources = Sources::new();
+    for (path, _) in files.iter().filter(|(path, _)| path.ends_with(".rs")) {
+        let text = files.text(path)?.unwrap_or_default();
+        sources.insert(path.replacen('.', "src", 1), text.replace("\r\n", "\n"));
+    }
+    ensure!(
+        sources.contains_key(LIB),
+        "{} has no lib.rs",
+        folder.display()
+    );
+    Ok(sources)
 }

@@ -1,8 +1,10 @@
 //! Gathers the evidence on one answer: reads it, builds it and tests it, confined and cached.
 
+pub mod atomic_write;
 mod building;
 mod cache;
 mod canary;
+mod course;
 mod files;
 mod gathering;
 mod group;
@@ -11,6 +13,7 @@ mod keys;
 mod layout;
 mod libraries;
 mod limits;
+pub mod parallel;
 mod process;
 mod replaying;
 mod sandbox;
@@ -21,7 +24,8 @@ mod tests;
 mod toolchain;
 
 pub use building::needed_by;
-pub use files::Files;
+pub use course::Course;
+pub use files::{Files, LIB, read_crate};
 pub use gathering::{source_costs_points, verdict_costs_points};
 pub use process::Cancel;
 pub use toolchain::Toolchain;

@@ -1,9 +1,9 @@
 //! `grader explain`
 
 use crate::commands::{CourseArg, Status};
-use crate::course::Course;
 use anstyle::{AnsiColor, Style};
 use anyhow::{Result, anyhow};
+use runner::Course;
 use scoring::{Rubric, Rule, Severity, config, text};
 use std::io::Write;
 

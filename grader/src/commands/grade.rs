@@ -3,7 +3,6 @@
 mod recorded;
 
 use crate::commands::{CourseArg, Status};
-use crate::course::Course;
 use crate::grading::{Grading, JobArgs};
 use crate::output::{Graded, OutputArgs, Places};
 use crate::recording::{DryRunArg, InputArgs};
@@ -13,6 +12,7 @@ use gradebook::Shard;
 use gradebook::course::Policy;
 use gradebook::import::{self, Class, Request, Student};
 use gradebook::text::time;
+use runner::Course;
 use scoring::{FORMAT, Results, SubmissionResult};
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -1,50 +1,8 @@
 //! `grader new`: starts an assignment from a small one that already passes `verify`.
 
 use crate::commands::{CourseArg, Status};
-use crate::course::{Course, Files};
 use crate::printing::say;
-use crate::reference::{LIB, markers};
-use anyhow::{Context, Result, ensure};
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::{env, fs};
-
-/// Pairs each path in `new/` with the text of its template.
-macro_rules! templates {
-    ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("new/", $path, ".in")))),*] };
-}
-
-const TEMPLATES: [(&str, &str); 16] = templates![
-    "assignment/ANSWERS.md",
-    "assignment/Cargo.toml",
-    "assignment/assignment.toml",
-    "assignment/model/Cargo.toml",
-    "assignment/tests/main.rs",
-    "assignment/tests/turns.rs",
-    "reference/ANSWERS.md",
-    "reference/Cargo.toml",
-    "reference/alternatives/condvar-each.rs",
-    "reference/alternatives/counting.rs",
-    "reference/alternatives/parking-lot.rs",
-    "reference/equivalent.toml",
-    "reference/hidden.rs",
-    "reference/mistakes.toml",
-    "reference/model/Cargo.toml",
-    "reference/src/lib.rs",
-];
-
-/// Crates that an assignment's code or tests name, beside the packages in `Cargo.lock`.
-const TAKEN: [&str; 9] = [
-    "alloc",
-    "checks",
-    "core",
-    "harness",
-    "proc_macro",
-    "real",
-    "std",
-    "test",
-    "twin",
-];
+use anyhow::Result;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -56,21 +14,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let (course, name) = (args.course.find(&[])?, args.name.as_str());
-    let root = course.root();
-    let root = root.context("there is no course here to add to; name its folder with --course")?;
-    let folders = ["assignments", "reference"].map(|top| root.join(top).join(name));
-    for folder in &folders {
-        ensure!(!folder.exists(), "{} already exists", folder.display());
-    }
-    check_name(&course, name)?;
-
-    if let Err(error) = files(&course, name)?.write_to(root) {
-        folders
-            .iter()
-            .for_each(|folder| _ = fs::remove_dir_all(folder));
-        return Err(error).with_context(|| format!("cannot write to {}", root.display()));
-    }
-    if !joins_workspace(root, name) {
+    if !authoring::new::create(&course, name)? {
         anstream::eprintln!(
             "warning: Cargo does not see the new packages. `members` in Cargo.toml should hold \
              \"assignments/*\" and \"reference/*\". The grader needs neither."
@@ -86,71 +30,4 @@ pub fn run(args: Args) -> Result<Status> {
          After each change, run `grader verify -a {name} --write-stubs`. See docs/authoring.md."
     ))?;
     Ok(Status::Done)
-}
-
-fn check_name(course: &Course, name: &str) -> Result<()> {
-    let is_plain = |word: &str| {
-        !word.is_empty()
-            && word
-                .chars()
-                .all(|it| it.is_ascii_lowercase() || it.is_ascii_digit())
-    };
-    ensure!(
-        name.starts_with(char::is_alphabetic) && name.split('-').all(is_plain),
-        "{name:?} cannot name an assignment: use lower-case letters, digits and `-`, starting \
-         with a letter"
-    );
-    let crate_name = name.replace('-', "_");
-    let lock = course.files().text("Cargo.lock")?.unwrap_or_default();
-    let is_taken = TAKEN.contains(&crate_name.as_str())
-        || lock
-            .replace('-', "_")
-            .contains(&format!("name = \"{crate_name}\""))
-        || name == "gen"
-        || syn::parse_str::<syn::Ident>(&crate_name).is_err();
-    ensure!(
-        !is_taken,
-        "`{name}` is a Rust keyword or another crate's name; choose another"
-    );
-    Ok(())
-}
-
-fn files(course: &Course, name: &str) -> Result<Files> {
-    let last = course.assignments().iter().map(|it| it.order).max();
-    let mut files = Files::default();
-    for (path, template) in TEMPLATES {
-        let text = template
-            .replace("{{name}}", name)
-            .replace("{{crate}}", &name.replace('-', "_"))
-            .replace(
-                "{{order}}",
-                &last.unwrap_or(0).saturating_add(1).to_string(),
-            );
-        let path = match path.split_once('/') {
-            Some(("reference", file)) => format!("reference/{name}/{file}"),
-            _ => path.replacen("assignment", &format!("assignments/{name}"), 1),
-        };
-        if path.ends_with(LIB) {
-            let stub = markers::split(&text)?.stub;
-            files.insert(&format!("assignments/{name}/{LIB}"), &stub);
-            files.insert(&format!("assignments/{name}/stub.txt"), &stub);
-        }
-        files.insert(&path, &text);
-    }
-    Ok(files)
-}
-
-/// Has Cargo add the new packages to `Cargo.lock`, which changes no other pin.
-fn joins_workspace(root: &Path, name: &str) -> bool {
-    let update = |network: &[&str]| {
-        let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-        cargo
-            .args(["update", "--workspace", "--quiet"])
-            .args(network);
-        let status = cargo.current_dir(root).stderr(Stdio::null()).status();
-        status.is_ok_and(|status| status.success())
-    };
-    let updated = root.join("Cargo.toml").is_file() && (update(&["--offline"]) || update(&[]));
-    let lock = fs::read_to_string(root.join("Cargo.lock")).unwrap_or_default();
-    updated && lock.contains(&format!("name = \"{name}-solution\""))
 }

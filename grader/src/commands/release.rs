@@ -1,17 +1,15 @@
 //! `grader release`: writes what students and their platforms are given.
 
-use crate::atomic_write;
 use crate::commands::{CourseArg, Status};
-use crate::course::Course;
 use crate::printing::say;
-use crate::release::sync::{FileChange, Owner, Plan, is_answer};
-use crate::release::{self, RECORD, Record, Release, Workflow, autograders, leaks};
 use anyhow::{Context, Result, ensure};
+use authoring::release::place::{check_place, check_private, earlier_release};
+use authoring::release::{self, autograders, leaks};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use runner::{Course, atomic_write};
 use scoring::Assignment;
 use std::path::{Path, PathBuf};
-
-/// What a repository may hold when GitHub has just made it.
-const IN_A_NEW_REPOSITORY: [&str; 5] = [".git", ".gitignore", ".DS_Store", "LICENSE", "README.md"];
+use update::{FileChange, Owner, Plan, Record, Release, Workflow, is_answer};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -22,7 +20,7 @@ pub struct Args {
     #[arg(short, long = "assignment", value_name = "NAME")]
     assignments: Vec<String>,
     /// What grades each push [default: as before, or github]
-    #[arg(long, value_enum, requires = "dir")]
+    #[arg(long, value_parser = workflows(), requires = "dir")]
     workflow: Option<Workflow>,
     /// Write each assignment's Classroom 50 bundle, as FOLDER/<name>/
     #[arg(long, value_name = "FOLDER")]
@@ -32,6 +30,19 @@ pub struct Args {
     gradescope: Option<PathBuf>,
     #[command(flatten)]
     course: CourseArg,
+}
+
+fn workflows() -> impl TypedValueParser<Value = Workflow> {
+    let names = [
+        PossibleValue::new("github").help("Plain GitHub Actions"),
+        PossibleValue::new("classroom").help("The same, with GitHub Classroom's reporter"),
+        PossibleValue::new("none").help("No workflow, as for Classroom 50, which brings its own"),
+    ];
+    PossibleValuesParser::new(names).map(|name| match name.as_str() {
+        "github" => Workflow::Github,
+        "classroom" => Workflow::Classroom,
+        _ => Workflow::None,
+    })
 }
 
 pub fn run(args: Args) -> Result<Status> {
@@ -92,7 +103,7 @@ fn repository(
         old.assignments.contains(&known.name) || asked.iter().any(|it| it.name == known.name)
     };
     let chosen: Vec<_> = course.assignments().iter().filter(is_chosen).collect();
-    let release = Release::repository(course, &chosen, workflow.unwrap_or(old.workflow))?;
+    let release = release::repository(course, &chosen, workflow.unwrap_or(old.workflow))?;
     write(course, &release, dir, &old)
 }
 
@@ -142,64 +153,4 @@ fn write(course: &Course, release: &Release, dir: &Path, old: &Record) -> Result
         release.record.rust,
         plan.counts().as_deref().unwrap_or("none changed"),
     ))
-}
-
-fn check_place(course: &Course, folder: &Path) -> Result<()> {
-    let (root, place) = (release::root(course)?.canonicalize()?, real_path(folder)?);
-    let is_the_courses =
-        ["assignments", "grader", "handouts", "reference"].map(|name| root.join(name));
-    ensure!(
-        place != root
-            && !is_the_courses
-                .iter()
-                .any(|folder| place.starts_with(folder)),
-        "it is a part of the course itself"
-    );
-    ensure!(folder.is_dir() || !folder.exists(), "it is not a folder");
-    Ok(())
-}
-
-/// Fails if `folder` lies in one of `public`, or in an earlier release.
-fn check_private<'a>(folder: &Path, public: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
-    let public = public.map(|it| real_path(it)).collect::<Result<Vec<_>>>()?;
-    let is_public =
-        |above: &Path| public.iter().any(|it| it == above) || above.join(RECORD).is_file();
-    ensure!(
-        !real_path(folder)?.ancestors().any(is_public),
-        "Gradescope's zips hold hidden tests, and students can read {}; name a folder elsewhere",
-        folder.display()
-    );
-    Ok(())
-}
-
-/// The record of what `dir` holds, which is empty for a new folder.
-fn earlier_release(dir: &Path) -> Result<Record> {
-    if !dir.exists() {
-        return Ok(Record::default());
-    }
-    if let Some(record) = Record::read(dir)? {
-        return Ok(record);
-    }
-    for entry in dir.read_dir()? {
-        let name = entry?.file_name();
-        ensure!(
-            IN_A_NEW_REPOSITORY.iter().any(|known| name == *known),
-            "it holds {} and has no {RECORD}, so it is not an earlier release; name a new folder",
-            name.display()
-        );
-    }
-    Ok(Record::default())
-}
-
-/// Where a path leads, though its last folders may not exist yet.
-fn real_path(path: &Path) -> Result<PathBuf> {
-    let mut real = PathBuf::new();
-    for name in std::path::absolute(path)?.components() {
-        match name {
-            std::path::Component::ParentDir => drop(real.pop()),
-            _ => real.push(name),
-        }
-        real = real.canonicalize().unwrap_or(real);
-    }
-    Ok(real)
 }

@@ -1,14 +1,11 @@
 //! `grader replay`: runs one failing schedule again, step by step.
 
 use crate::commands::{CourseArg, Status};
-use crate::course::Course;
 use crate::printing::say;
-use crate::reference::Reference;
-use crate::reference::mistakes::Mistakes;
 use crate::syllabus;
-use anyhow::{Context, Result, bail, ensure};
-use runner::Options;
-use scoring::{Assignment, Request, Rubric, Sources, config, text};
+use anyhow::{Result, bail, ensure};
+use runner::{Course, Options};
+use scoring::{Assignment, Request, Rubric, Sources, text};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -36,7 +33,10 @@ pub fn run(args: Args) -> Result<Status> {
     let assignment = course.assignment(name)?;
     let path = args.path.unwrap_or_else(|| course.own_answer(name));
     let sources = match &args.reference {
-        Some(program) => from_reference(&course, assignment, program)?,
+        #[cfg(feature = "instructor")]
+        Some(program) => authoring::reference::program(&course, assignment, program)?,
+        #[cfg(not(feature = "instructor"))]
+        Some(_) => bail!("only an instructor's copy of the course has reference/"),
         None => from_path(&course, assignment, &path)?,
     };
 
@@ -64,19 +64,6 @@ fn from_path(course: &Course, assignment: &Assignment, path: &Path) -> Result<So
         Some(why) => bail!(scoring::score(assignment, &Rubric::default(), &why).message),
         None => Ok(answer.sources),
     }
-}
-
-fn from_reference(course: &Course, assignment: &Assignment, name: &str) -> Result<Sources> {
-    let reference = Reference::read(course, assignment)?;
-    let Mistakes { all } = reference.read_toml("mistakes.toml")?;
-    if let Some(program) = reference.right.iter().find(|program| program.name == name) {
-        return Ok(program.sources.clone());
-    }
-    let right = reference.right.iter().map(|program| program.name.as_str());
-    let names = right.chain(all.iter().map(|mistake| mistake.name.as_str()));
-    let mistake = all.iter().find(|mistake| mistake.name == name);
-    let mistake = mistake.with_context(|| config::unknown("program", name, names))?;
-    Ok(mistake.make(&reference.right)?.sources)
 }
 
 /// The crate on disk that holds these very files, so that a debugger shows those that are edited.

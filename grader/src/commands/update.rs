@@ -1,18 +1,14 @@
 //! `grader update`: brings a student's copy up to a newer release.
 
-use crate::atomic_write;
 use crate::commands::Status;
-use crate::course::Files;
 use crate::printing::say;
-use crate::release::sync::{FileChange, Owner, Plan, is_answer};
-use crate::release::{RECORD, Record, Release, workspace};
-use anyhow::{Context, Result, ensure};
-use runner::Toolchain;
-use scoring::text::{plain, plain_lines};
-use std::ffi::{OsStr, OsString};
+use anyhow::{Context, Result};
+use runner::{Toolchain, atomic_write};
+use scoring::text::plain;
+use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
+use update::{FileChange, Owner, Plan, RECORD, Record, Release, fetch, is_answer, relock};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -69,65 +65,6 @@ fn copy_around() -> Result<PathBuf> {
     Ok(copy.to_owned())
 }
 
-fn fetch(source: &OsStr) -> Result<Release> {
-    let folder = Path::new(source);
-    let is_bare_repository = folder.join("HEAD").is_file() && folder.join("objects").is_dir();
-    if folder.is_dir() && !is_bare_repository {
-        return read(folder);
-    }
-    ensure!(
-        is_bare_repository || source.to_string_lossy().contains(':'),
-        "it is neither a folder nor a git URL"
-    );
-    let clone = tempfile::tempdir().context("cannot make a temporary folder")?;
-    let output = Command::new("git")
-        .args([
-            "-c",
-            "core.autocrlf=false",
-            "clone",
-            "--quiet",
-            "--depth=1",
-            "--",
-        ])
-        .args([source, clone.path().as_os_str()])
-        .output()
-        .context("cannot run git; without it, download the release and name its folder")?;
-    ensure!(
-        output.status.success(),
-        "{}",
-        plain_lines(String::from_utf8_lossy(&output.stderr).trim_end())
-    );
-    read(clone.path())
-}
-
-fn read(folder: &Path) -> Result<Release> {
-    let record = Record::read(folder)?;
-    let record = record
-        .with_context(|| format!("it has no {RECORD}, so `grader release` did not write it"))?;
-    let inside = folder.canonicalize()?;
-    let mut files = Files::default();
-    for path in record.files.keys() {
-        // Somebody may have worked in the source's `src/`.
-        let original = match path.strip_suffix("/src/lib.rs").filter(|_| is_answer(path)) {
-            Some(assignment) => format!("{assignment}/stub.txt"),
-            None => path.clone(),
-        };
-        let cannot_read = || format!("cannot read its {original}");
-        let real = folder.join(&original).canonicalize();
-        // Many ways of copying a folder leave out what is hidden.
-        if real.is_err() && path.starts_with('.') {
-            continue;
-        }
-        let real = real.with_context(cannot_read)?;
-        ensure!(
-            real.starts_with(&inside),
-            "its {original} is a link to a file outside it"
-        );
-        files.insert_bytes(path, &fs::read(real).with_context(cannot_read)?);
-    }
-    Ok(Release { files, record })
-}
-
 fn apply(plan: &Plan, release: &Release, copy: &Path) -> Result<()> {
     for path in plan
         .paths(FileChange::KeepAnswer)
@@ -140,8 +77,7 @@ fn apply(plan: &Plan, release: &Release, copy: &Path) -> Result<()> {
     if !plan.unknown.is_empty() {
         // Otherwise the next build does it.
         let copy = std::path::absolute(copy)?;
-        let _ =
-            Toolchain::find(Some(&copy)).and_then(|toolchain| workspace::relock(&copy, &toolchain));
+        let _ = Toolchain::find(Some(&copy)).and_then(|toolchain| relock(&copy, &toolchain));
     }
     Ok(())
 }

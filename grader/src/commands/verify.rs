@@ -1,22 +1,15 @@
 //! `grader verify`: proves that a course grades its own solutions, stubs and mistakes rightly.
 
-mod cases;
-mod expectations;
-mod export;
-mod stubs;
-mod tally;
-
 use crate::commands::{CourseArg, Status};
 use crate::grading::JobArgs;
-use crate::reference::Reference;
-use crate::reference::mistakes::Mistakes;
-use crate::workers;
+use crate::printing::{say, say_line};
 use anyhow::{Result, bail};
-use cases::Case;
-use export::Export;
+use authoring::reference::Reference;
+use authoring::reference::mistakes::Mistakes;
+use authoring::verify::{Case, Tally, export, stubs};
+use authoring::workers;
 use runner::Options;
 use scoring::config;
-use tally::Tally;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -42,11 +35,21 @@ pub struct Args {
     course: CourseArg,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Export {
+    /// The code alone, with nothing built
+    Programs,
+    /// The code and its result
+    Grades,
+}
+
 pub fn run(args: Args) -> Result<Status> {
     let mut course = args.course.find(&[])?;
     if args.write_stubs {
         for assignment in course.select(&args.assignments)? {
-            stubs::write(&course, &Reference::read(&course, assignment)?)?;
+            for name in stubs::write(&course, &Reference::read(&course, assignment)?)? {
+                anstream::eprintln!("wrote {name}");
+            }
         }
         course = args.course.find(&[])?;
     }
@@ -76,7 +79,7 @@ pub fn run(args: Args) -> Result<Status> {
 
     if args.export == Some(Export::Programs) {
         for case in &cases {
-            export::print(case, None)?;
+            say(export::line(case, None)?)?;
         }
         return Ok(Status::Done);
     }
@@ -87,15 +90,21 @@ pub fn run(args: Args) -> Result<Status> {
     };
     let runner = course.runner(options)?;
     runner.prepare()?;
-    let mut tally = Tally::new(&course, &cases, whole);
+    let mut tally = Tally::new(&course, &cases, whole, say_line);
     let all_parts = args.all_parts || !whole;
     let grade = |case: &Case| case.grade(&runner, all_parts);
     if args.export == Some(Export::Grades) {
-        workers::in_order(&cases, args.work.jobs(), grade, export::print)?;
+        workers::in_order(&cases, args.work.jobs(), grade, |case, result| {
+            say(export::line(case, result)?)
+        })?;
         return Ok(Status::Done);
     }
     workers::in_order(&cases, args.work.jobs(), grade, |case, result| {
         tally.add(case, result)
     })?;
-    tally.finish()
+    Ok(if tally.finish()? {
+        Status::Done
+    } else {
+        Status::Failed
+    })
 }

@@ -6,11 +6,10 @@ mod saves;
 mod screen;
 
 use crate::commands::{CourseArg, Status};
-use crate::course::Course;
 use crate::syllabus;
 use anyhow::{Result, ensure};
 use round::Round;
-use runner::{Cancel, Options};
+use runner::{Cancel, Course, Options};
 use saves::Saves;
 use scoring::Assignment;
 use std::{panic, thread};

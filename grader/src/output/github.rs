@@ -112,7 +112,6 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(crate::seeded())]
         #[test]
         fn no_text_becomes_a_command(text in "(::|#|\\[|error| |\t|\r|\n|\u{200b}|\u{85}|%0A|,){0,30}") {
             for line in for_log(&text).replace('\u{200b}', "").split_terminator(['\r', '\n', '\u{85}']) {

@@ -33,6 +33,7 @@ fn a_release_holds_nothing_of_reference() {
     let secret_names = ["hidden.rs", "mistakes.toml", "snapshots", ".git"];
     for (path, text) in &released {
         assert!(!path.starts_with("reference"), "{path:?}");
+        assert!(!path.starts_with("grader/authoring"), "{path:?}");
         assert!(
             !path
                 .iter()

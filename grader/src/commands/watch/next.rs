@@ -1,7 +1,7 @@
 //! The one thing to do next: a fault, else a part to write, else advice, else the next assignment.
 
-use crate::course::Course;
 use crate::printing::{BOLD, GOOD};
+use runner::Course;
 use scoring::{
     Assignment, AssignmentResult, AssignmentStatus, CheckStatus, PartResult, Rubric, Severity,
     Sources, text,

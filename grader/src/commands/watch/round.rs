@@ -2,10 +2,9 @@
 
 use super::next;
 use super::screen::Screen;
-use crate::course::Course;
 use crate::syllabus;
 use anyhow::Result;
-use runner::{Cancel, Job, Progress, Runner};
+use runner::{Cancel, Course, Job, Progress, Runner};
 use scoring::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};

@@ -1,0 +1,87 @@
+//! The programs that are graded in order to verify an assignment.
+
+use crate::reference::Reference;
+use crate::reference::mistakes::{Made, Mistake};
+use mutation::reach;
+use runner::{Job, LIB, Runner};
+use scoring::{Assignment, AssignmentResult, Evidence, Rubric, Sources, Verdict};
+
+#[derive(Debug)]
+pub struct Case<'a> {
+    pub reference: &'a Reference<'a>,
+    pub name: &'a str,
+    pub kind: Kind<'a>,
+}
+
+#[derive(Debug)]
+pub enum Kind<'a> {
+    /// The solution or an alternative.
+    Right(&'a Sources),
+    Stub(Sources),
+    Mistake(&'a Mistake, Made<'a>),
+    /// A mistake whose edits do not apply, and why.
+    Unmade(String),
+}
+
+impl<'a> Case<'a> {
+    pub fn all(reference: &'a Reference<'a>, mistakes: &'a [Mistake]) -> Vec<Self> {
+        let right = reference.right.iter();
+        let mut all: Vec<_> = right
+            .map(|it| (&*it.name, Kind::Right(&it.sources)))
+            .collect();
+        let stub = Sources::from([(LIB.to_owned(), reference.stub.clone())]);
+        all.push(("stub", Kind::Stub(stub)));
+        all.extend(
+            mistakes
+                .iter()
+                .map(|mistake| match mistake.make(&reference.right) {
+                    Ok(made) => (&*mistake.name, Kind::Mistake(mistake, made)),
+                    Err(error) => (&*mistake.name, Kind::Unmade(format!("{error:#}"))),
+                }),
+        );
+        let case = |(name, kind)| Self {
+            reference,
+            name,
+            kind,
+        };
+        all.into_iter().map(case).collect()
+    }
+
+    pub fn assignment(&self) -> &'a Assignment {
+        self.reference.assignment
+    }
+
+    pub fn sources(&self) -> Option<&Sources> {
+        match &self.kind {
+            Kind::Right(sources) => Some(sources),
+            Kind::Stub(sources) | Kind::Mistake(_, Made { sources, .. }) => Some(sources),
+            Kind::Unmade(_) => None,
+        }
+    }
+
+    /// By the points of `assignment.toml`, whatever `course.toml` changes.
+    pub fn grade(&self, runner: &Runner, all_parts: bool) -> Option<AssignmentResult> {
+        let (assignment, sources) = (self.assignment(), self.sources()?);
+        let mut job = Job::default();
+        if let Kind::Mistake(_, made) = &self.kind
+            && !all_parts
+        {
+            job.skip_parts = reach::untouched_parts(assignment, &made.base.sources, sources);
+        }
+        let mut evidence = runner.examine_as(&job, assignment, sources).evidence;
+        if let Evidence::Tested {
+            source, verdicts, ..
+        } = &mut evidence
+        {
+            // The schedules alone must find each mistake, and name it.
+            source.lints.clear();
+            // They run the code of the base, which this same run must show to be right.
+            let skipped = job
+                .skip_parts
+                .iter()
+                .filter_map(|name| assignment.part(name));
+            verdicts.extend(skipped.flat_map(Verdict::passes));
+        }
+        Some(scoring::score(assignment, &Rubric::default(), &evidence))
+    }
+}

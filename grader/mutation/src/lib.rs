@@ -1,0 +1,9 @@
+//! Small edits to a right answer, and whether the tests notice them.
+
+mod fate;
+pub mod mutants;
+mod operators;
+pub mod reach;
+
+pub use fate::{Fate, fate};
+pub use mutants::{Mutant, Program};
