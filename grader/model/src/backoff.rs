@@ -4,6 +4,7 @@ use crate::runtime::idle;
 use std::cell::Cell;
 use std::panic::Location;
 
+/// The real one's limits.
 const LAST_SPIN: u32 = 6;
 const LAST_YIELD: u32 = 10;
 

@@ -1,8 +1,8 @@
-//! A model of `std`'s synchronization that does the worst the real one may, and engines that
-//! search its schedules.
+//! A model of `std`'s synchronization that does the worst the real one may, and a search of its
+//! schedules.
 //!
 //! An answer is compiled against [`sync`], [`thread`] and their neighbours, through the shims.
-//! Each operation there reports to the private runtime, which hands control to an [`search`]
+//! Each operation there reports to the private runtime, which hands control to the [`search`]
 //! wherever the order of threads can matter. A test watches and steers through [`probe`].
 //!
 //! What the model cannot see is listed in `docs/model.md`.

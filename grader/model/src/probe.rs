@@ -5,8 +5,9 @@ mod slot;
 pub use slot::Slot;
 
 use crate::record::{Action, Activity, Event, Failure, ThreadIndex, ThreadState, WakeCause};
+use crate::runtime::question::Question;
 use crate::runtime::spawn::NewThread;
-use crate::runtime::step::{self, Question};
+use crate::runtime::step;
 use crate::runtime::thread::Pending;
 use crate::runtime::{self, Binding, End, data, park, with};
 
@@ -20,7 +21,7 @@ pub fn is_active() -> bool {
 
 /// Whether this schedule is being put into words. If not, there is no need to format any.
 pub fn is_narrating() -> bool {
-    is_active() && with(|e| e.narrating)
+    is_active() && with(|e| e.is_tracing)
 }
 
 /// The calling thread.
@@ -99,7 +100,7 @@ pub fn pass() -> ! {
 pub fn wait_for_quiescence(extra_iterations: u32) {
     with(|e| e.extra_iterations = extra_iterations);
     step::stop(Pending::Quiescence, None);
-    // The test judges what it found at rest, so a false wakeup shows only from its next step on.
+    // The test judges what it found in the quiescent state, so a spurious wakeup shows only from its next step on.
     let sleepers: Vec<_> = with(|e| {
         e.extra_iterations = 0;
         e.settled_stores = e.stores;
@@ -125,12 +126,12 @@ pub fn wait_for_quiescence(extra_iterations: u32) {
             Activity::Spinning { .. } => {
                 e.slept = e.slept.saturating_add(LONG_PAUSE);
                 e.threads[sleeper].has_moved = true;
-                e.threads[sleeper].spin.release();
+                e.threads[sleeper].spin.disabled = None;
             }
             Activity::Waiting { timed: true, .. } | Activity::Locking { .. } => {
-                e.wake_falsely(sleeper, WakeCause::Timeout)
+                e.wake_without_notify(sleeper, WakeCause::Timeout)
             }
-            _ => e.wake_falsely(sleeper, WakeCause::Spurious),
+            _ => e.wake_without_notify(sleeper, WakeCause::Spurious),
         });
     }
 }
@@ -145,7 +146,7 @@ pub fn activity_when_quiescent(thread: ThreadIndex) -> Activity {
     })
 }
 
-/// Where a thread stands now.
+/// The state of a thread now.
 pub fn thread_state(thread: ThreadIndex) -> ThreadState {
     with(|e| e.thread_state(thread))
 }

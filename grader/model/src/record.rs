@@ -187,12 +187,12 @@ pub enum Activity {
         taken_by: Option<(ThreadIndex, Site)>,
     },
     Joining(ThreadIndex),
-    /// Held by the test, at a gate or until the others are at rest.
+    /// Held by the test, at a gate or until the others are quiescent.
     Paused,
     Finished,
 }
 
-/// Where a thread stands.
+/// The state of a thread.
 #[derive(Debug, Clone, PartialEq)]
 #[allow(missing_docs)]
 pub struct ThreadState {

@@ -13,14 +13,19 @@ pub mod budget;
 pub mod clock;
 pub mod condvar;
 pub mod data;
+pub mod enabled;
 pub mod execution;
 pub mod footprint;
 pub mod guarded;
 pub mod idle;
 pub mod memory;
 pub mod mutex;
+pub mod objects;
 pub mod orderings;
 pub mod park;
+pub mod question;
+pub mod spin_log;
+pub mod word;
 
 pub mod heartbeat;
 mod ready_made;
@@ -30,7 +35,8 @@ pub mod spin;
 pub mod step;
 pub mod thread;
 
-pub use execution::{Binding, End, Execution};
+pub use execution::{End, Execution};
+pub use objects::Binding;
 pub use ready_made::{makes, uses};
 
 use std::cell::{Cell, RefCell};
@@ -43,7 +49,7 @@ pub const STACK_BYTES: usize = 2 << 20;
 
 thread_local! {
     static EXECUTION: RefCell<Execution> = RefCell::default();
-    /// Whether a model thread is running, rather than the engine. It has no destructor, so even
+    /// Whether a model thread is running, rather than the search. It has no destructor, so even
     /// the allocator may read it.
     pub static INSIDE: Cell<bool> = const { Cell::new(false) };
 }

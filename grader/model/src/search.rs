@@ -1,7 +1,8 @@
 //! Runs a scenario under many schedules.
 //!
-//! An [`Explorer`] is the way in. Under it, one machine runs a schedule at a time, and a chooser
-//! makes its decisions: depth-first, at random, or as a recording says.
+//! An [`Explorer`] is the way in. Under it, one machine runs one schedule at a time. At each
+//! scheduling point a chooser picks one of the enabled threads: depth-first, at random, or as a
+//! recording says.
 
 mod chooser;
 mod depth_first;

@@ -34,7 +34,7 @@ impl Diagnosis<'_> {
         let runs = [
             self.explorer
                 .replay(&failing.schedule.without_last_deviation()),
-            self.explorer.replay(&failing.schedule.uneventful()),
+            self.explorer.replay(&failing.schedule.by_default()),
             failing,
         ];
         sites

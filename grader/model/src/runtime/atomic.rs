@@ -1,9 +1,12 @@
 //! The operations of every atomic type, on its bits.
 
 use super::footprint::Footprint;
-use super::orderings::{Taker, Word, acquires};
-use super::spin::{self, Target};
-use super::step::{self, Question};
+use super::orderings::acquires;
+use super::question::Question;
+use super::spin;
+use super::spin_log::Target;
+use super::step;
+use super::word::{Taker, Word};
 use super::{Execution, memory, with};
 use crate::record::{AccessKind, Action, AtomicAccess, Site, Touch, ValueFormat};
 use std::marker::PhantomData;
@@ -104,7 +107,7 @@ impl<'a> Operation<'a> {
         })
     }
 
-    /// Waits for the operation's step. `operand` is `None` for a store, which looks at nothing.
+    /// Waits for the operation's step. `operand` is `None` for a store, which reads nothing.
     fn wait_for_step(self, operand: Option<u64>) -> Self {
         with(|e| {
             if operand.is_none() {
@@ -123,7 +126,7 @@ impl<'a> Operation<'a> {
         self
     }
 
-    /// Has the engine choose its place, among those that the ordering and `allows` permit by age.
+    /// Has the search choose its place, among those that the ordering and `allows` permit by age.
     /// The latest is always one of them.
     fn choose_place(self, ordering: Ordering, allows: impl Fn(&Execution, usize) -> bool) -> Self {
         let (oldest, count) = with(|e| {

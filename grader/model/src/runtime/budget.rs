@@ -1,6 +1,6 @@
 //! Counts all that a schedule does, so that no limit depends on the machine or its load.
 //!
-//! The unit is a *step*: one branch of plain code, which takes about 2 ns.
+//! The unit is *fuel*. One unit is one branch of plain code, which takes about 2 ns.
 
 use super::{End, Execution, step, with, with_if_inside};
 use crate::record::{Action, Failure};
@@ -9,11 +9,11 @@ use std::cell::Cell;
 /// What an operation on a lock or an atomic costs, with its share of the scheduling.
 pub const OPERATION_FUEL: u64 = 200;
 /// Plain code that runs this long with no operation is taken to be an endless loop. It is more
-/// than 20 million steps of a loop that only counts.
+/// than 20 million iterations of a loop that only counts.
 pub const ENDLESS_FUEL: u64 = 1 << 28;
 /// Plain code is looked at only once it has run this long, which ordinary code never does.
 const STRIDE: u32 = 1 << 12;
-/// A delay loop takes about so many fuel for each step, where another would give a spin hint.
+/// One iteration of a delay loop burns about this much, where another loop would give a spin hint.
 const FUEL_IN_A_HINT: u32 = 8;
 
 const OVER_BUDGET: &str = "the answer needs more computing time than a check is given";
@@ -22,41 +22,23 @@ thread_local! {
     static FUEL_TO_STRIDE: Cell<u32> = const { Cell::new(STRIDE) };
 }
 
-/// It lasts over all the schedules of one OS thread.
-#[derive(Debug, Clone, Copy)]
-pub struct Budget {
-    pub spent: u64,
-    pub limit: u64,
-    allowance: u64,
-}
-
-impl Default for Budget {
-    fn default() -> Self {
-        Self {
-            spent: 0,
-            limit: u64::MAX,
-            allowance: u64::MAX,
-        }
-    }
-}
-
-/// From now on, schedules are cut short once they have taken so many more fuel in all.
+/// From now on, schedules are cut short once they have burnt this much more fuel.
 pub fn allow_fuel(fuel: u64) {
     with(|e| e.budget.allowance = fuel);
     refuel();
 }
 
-/// Allows as many fuel again, from now on.
+/// Allows the same amount again, from now on.
 pub fn refuel() {
     with(|e| e.budget.limit = e.budget.spent.saturating_add(e.budget.allowance));
 }
 
-/// The fuel that this thread's schedules have taken.
+/// The fuel that this thread's schedules have burnt.
 pub fn fuel_spent() -> u64 {
     with(|e| e.budget.spent)
 }
 
-/// Why no more schedules can be run, if the fuel are used up.
+/// Why no more schedules can be run, if the fuel is used up.
 pub fn out_of_fuel() -> Option<&'static str> {
     with(|e| (e.budget.spent > e.budget.limit).then_some(OVER_BUDGET))
 }
@@ -76,7 +58,7 @@ fn end_stride() {
     let goes_on = with_if_inside(|e| {
         e.spend(STRIDE.into());
         e.plain_streak = e.budget.spent - *e.plain_streak_start.get_or_insert(e.budget.spent);
-        e.me().spin.delay((STRIDE / FUEL_IN_A_HINT).into());
+        e.me().spin.delays.add((STRIDE / FUEL_IN_A_HINT).into());
         e.add_idle_work(u64::from(STRIDE) / OPERATION_FUEL);
         if e.plain_streak > e.settings.endless_fuel.unwrap_or(ENDLESS_FUEL) {
             e.fail_in_plain_code(End::Failed(Failure::EndlessLoop(e.current)));

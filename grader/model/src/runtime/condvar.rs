@@ -1,23 +1,17 @@
 //! Condition variables: a wait may return for no reason, and a notify may pick any waiter.
 
-use super::spin::{self, Target};
-use super::step::{self, Question};
+use super::objects::CondvarState;
+use super::question::Question;
+use super::spin;
+use super::spin_log::Target;
+use super::step;
 use super::thread::{Pending, members};
 use super::{Binding, Execution, with};
-use crate::record::{Action, ObjectId, Site, WakeCause};
+use crate::record::{Action, Site, WakeCause};
 use std::time::Duration;
 
 /// A timeout this long is a way of writing "never".
 const FOR_EVER: Duration = Duration::from_secs(365 * 24 * 60 * 60);
-
-#[derive(Default)]
-pub struct CondvarState {
-    pub id: ObjectId,
-    pub waiters: u64,
-    /// That of the latest wait, and whether an earlier one had another.
-    mutex: Option<usize>,
-    has_several_mutexes: bool,
-}
 
 /// Whether a condition variable can have waiters with different mutexes at once.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,18 +46,18 @@ pub fn wait(
         "attempted to use a condition variable with more than one mutex"
     );
     let timed = can_fire(timeout);
-    let false_wake = before_sleep(timed, site);
+    let early_wakeup = before_sleep(timed, site);
     with(|e| {
         e.record(Some(site), || Action::Wait { condvar: id });
         e.condvars[condvar].mutex = Some(mutex);
         e.condvars[condvar].waiters |= 1 << e.current;
         e.release(mutex);
-        e.me().false_wake = false_wake;
-        if false_wake.is_some() {
+        e.me().early_wakeup = early_wakeup;
+        if early_wakeup.is_some() {
             e.condvars[condvar].waiters &= !(1 << e.current);
         }
     });
-    let pending = match false_wake {
+    let pending = match early_wakeup {
         Some(_) => Pending::Lock(mutex),
         None => Pending::Wait {
             condvar,
@@ -142,7 +136,7 @@ pub fn can_fire(timeout: Option<Duration>) -> bool {
 
 /// Decides whether a `wait` or `park` returns by itself.
 ///
-/// That is settled at the start, so a false wakeup never rescues a program that is stuck.
+/// That is settled at the start, so a spurious wakeup never rescues a program that is stuck.
 pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
     with(Execution::blocks);
     match step::ask(Question::Fault(2 + u32::from(timed))) {
@@ -175,7 +169,7 @@ impl Execution {
 
     /// Returns whether the sleep timed out.
     pub fn after_sleep(&mut self, timeout: Option<Duration>, site: Site) -> bool {
-        let cause = self.me().false_wake.take().unwrap_or(WakeCause::Notified);
+        let cause = self.me().early_wakeup.take().unwrap_or(WakeCause::Notified);
         self.record(Some(site), || Action::Wake(cause));
         if cause == WakeCause::Timeout {
             self.slept = self.slept.saturating_add(timeout.unwrap_or_default());

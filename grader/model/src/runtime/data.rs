@@ -1,22 +1,10 @@
 //! The test's own state: data whose races are found, and signals between its threads.
 
-use super::clock::{Clock, Clocks};
+use super::clock::Clock;
+use super::objects::{DataState, SignalState};
 use super::thread::Pending;
 use super::{Binding, End, Execution, step, with};
-use crate::record::{Action, Failure, ObjectId, ThreadIndex};
-
-#[derive(Default)]
-pub struct DataState {
-    last_write: Option<(ThreadIndex, u32)>,
-    reads: Clock,
-}
-
-#[derive(Default)]
-pub struct SignalState {
-    pub id: ObjectId,
-    pub open: bool,
-    clocks: Clocks,
-}
+use crate::record::{Action, Failure, ThreadIndex};
 
 /// A plain access needs no step of its own: the clocks show a race in any order.
 pub fn access(binding: &Binding, name: &'static str, write: bool, shown: bool) {

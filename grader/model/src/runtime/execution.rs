@@ -1,30 +1,27 @@
 //! Everything that is known about the schedule in progress.
 
 use super::AddressMap;
-use super::budget::Budget;
 use super::clock::Clock;
-use super::condvar::CondvarState;
-use super::data::{DataState, SignalState};
 use super::footprint::Footprint;
 use super::memory::Memory;
-use super::mutex::MutexState;
-use super::orderings::Word;
+use super::objects::{CondvarState, DataState, MutexState, SignalState};
+use super::word::Word;
 
+use super::question::LoopId;
 use super::settings::Settings;
-use super::spin::SpinKey;
 use super::thread::Thread;
 use crate::record::{
     Action, Activity, CallStack, Event, Failure, ObjectId, Site, ThreadIndex, UnlockedAccess, Use,
 };
 
 use std::mem;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 /// Far more than anybody reads, and than any test counts.
 const MAX_EVENTS: usize = 200_000;
 
-/// A call stack takes long to capture, and a schedule is shown in fewer fuel than this.
+/// A call stack takes long to capture, and a schedule is shown in fewer steps than this.
 pub const MAX_STACKS: usize = 1_000;
 
 /// How a schedule ends.
@@ -36,6 +33,24 @@ pub enum End {
     Failed(Failure),
     /// It met a limit of the model, which is no fault of the answer.
     Limit(&'static str),
+}
+
+/// The fuel that is spent and allowed. It lasts over all the schedules of one OS thread.
+#[derive(Debug, Clone, Copy)]
+pub struct Budget {
+    pub spent: u64,
+    pub limit: u64,
+    pub allowance: u64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self {
+            spent: 0,
+            limit: u64::MAX,
+            allowance: u64::MAX,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -71,7 +86,7 @@ pub struct Execution {
     /// Whether the `Arc` that is being counted is the test's or the model's own.
     pub is_bookkeeping: bool,
     pub budget: Budget,
-    /// The fuel since the last operation, and the most that have led to one.
+    /// The fuel since the last operation, and the most that has led to one.
     pub plain_streak: u64,
     pub longest_plain_streak: u64,
     /// What had been spent when that streak became long enough to look at.
@@ -90,49 +105,26 @@ pub struct Execution {
     /// Operations so far, which is what a search's budget counts.
     pub work: u64,
     pub work_at_last_return: u64,
-    /// Counts the operations of threads that are not going round in circles.
+    /// Counts the operations of threads that are not repeating a loop.
     pub progress: u64,
-    /// Iterations that the test wants each spinner to run before the next rest.
+    /// Iterations that the test wants each spinner to run before the schedule is quiescent.
     pub extra_iterations: u32,
-    /// What each thread was doing at the latest rest.
+    /// What each thread was doing when the schedule was last quiescent.
     pub quiescent: Vec<Activity>,
 
     pub recording: bool,
     /// Whether calls and notes are put into words too.
-    pub narrating: bool,
+    pub is_tracing: bool,
     pub events: Vec<Event>,
 
     /// The loops that were probed, and whether each is endless.
-    pub loop_cache: Vec<(SpinKey, bool)>,
+    pub loop_cache: Vec<(LoopId, bool)>,
     /// Set once a mutex is tried or peeked at, which can see into a critical section.
     pub peeked: bool,
     pub unlocked_access: Option<UnlockedAccess>,
-    /// These two add up over schedules, until the engine takes them.
+    /// These two add up over schedules, until the search takes them.
     pub uses: Vec<Use>,
     pub broadcasts: Vec<Site>,
-}
-
-/// Ties an object to its state in the current schedule, on first use.
-///
-/// Nothing else about the object is reset, so `new` can be `const` and statics work.
-#[derive(Debug, Default)]
-pub struct Binding(AtomicU64);
-
-impl Binding {
-    pub const fn new() -> Self {
-        Self(AtomicU64::new(0))
-    }
-
-    /// The object's index in a table of length `len`, if it has one in this schedule.
-    pub fn index(&self, epoch: u32, len: usize) -> Option<usize> {
-        let bits = self.0.load(Relaxed);
-        let index = bits as u32 as usize;
-        ((bits >> 32) as u32 == epoch && index < len).then_some(index)
-    }
-
-    pub fn bind(&self, epoch: u32, index: usize) {
-        self.0.store(u64::from(epoch) << 32 | index as u64, Relaxed);
-    }
 }
 
 impl Execution {
@@ -179,7 +171,7 @@ impl Execution {
         self.objects - 1
     }
 
-    /// The first end stands.
+    /// Only the first end counts.
     pub fn finish(&mut self, end: End) {
         if self.end.is_none() {
             // The copy outlives the schedule's heap.

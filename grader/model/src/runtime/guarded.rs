@@ -1,27 +1,13 @@
 //! The rule of a monitor that its atomics, too, are used only under its lock.
 
 use super::Execution;
-use crate::record::{Site, ThreadIndex, UnlockedAccess};
-
-/// The latest access of each kind to one atomic, by each thread.
-#[derive(Default)]
-pub struct Visits(Vec<Visit>);
-
-#[derive(Clone, Copy)]
-struct Visit {
-    thread: ThreadIndex,
-    tick: u32,
-    site: Site,
-    write: bool,
-    locked: bool,
-    /// Whether its call had given up a mutex before.
-    after_unlock: bool,
-}
+use super::word::Visit;
+use crate::record::{Site, UnlockedAccess};
 
 impl Execution {
     /// Notes an access that no lock orders against another thread's.
     pub fn check_guarded(&mut self, word: usize, write: bool, site: Site) {
-        let (Visits(visits), me) = (&mut self.words[word].visits, &self.threads[self.current]);
+        let (visits, me) = (&mut self.words[word].visits, &self.threads[self.current]);
         let clock = &me.clocks.locks;
         let this = Visit {
             thread: self.current,

@@ -1,7 +1,7 @@
 //! Spin hints, yields, sleeps and the clock. None of them orders anything, so none ends a step.
 
 use super::budget::OPERATION_FUEL;
-use super::spin::Disabled;
+use super::spin_log::Disabled;
 use super::thread::Pending;
 use super::{step, with};
 use crate::record::{Action, Site};
@@ -9,8 +9,9 @@ use std::time::Duration;
 
 /// A thread that pauses this long with no operation waits for something that we cannot see.
 const ENDLESS_STREAK: u64 = 1 << 23;
-/// In spin hints.
+/// What a yield counts for, in spin hints. It takes about that long.
 const YIELD_WEIGHT: u64 = 64;
+/// A sleep counts for one hint a microsecond. The cap keeps it below the longest allowed delay.
 const MAX_SLEEP_WEIGHT: u64 = 1 << 16;
 /// So many spin hints take as long as one operation.
 const HINTS_IN_AN_OPERATION: u64 = 8;
@@ -22,13 +23,13 @@ pub fn pause(weight: u64, site: Option<Site>) {
     let ends_step = with(|e| {
         let progress = e.others_progress(e.current);
         let log = &mut e.me().spin;
-        log.delay(weight);
-        let endless = log.idle_streak > ENDLESS_STREAK;
+        log.delays.add(weight);
+        let endless = log.delays.current > ENDLESS_STREAK;
         if endless {
-            log.idle_streak = 0;
+            log.delays.current = 0;
             log.disabled = Some(Disabled::Writing(progress));
         }
-        if weight > 1 || log.idle.is_multiple_of(HINTS_IN_AN_OPERATION) {
+        if weight > 1 || log.delays.total.is_multiple_of(HINTS_IN_AN_OPERATION) {
             e.add_idle_work(1);
             e.spend(OPERATION_FUEL / 8);
         }

@@ -1,23 +1,17 @@
 //! Mutual exclusion, with no promise of order.
 
-use super::clock::Clocks;
-use super::spin::{self, Target};
-use super::step::{self, Question};
+use super::objects::MutexState;
+use super::question::Question;
+use super::spin;
+use super::spin_log::Target;
+use super::step;
 use super::thread::Pending;
 use super::{Binding, Execution, condvar, with};
-use crate::record::{Action, ObjectId, Site, ThreadIndex, WakeCause};
+use crate::record::{Action, Site, ThreadIndex, WakeCause};
 use std::time::Duration;
 
 /// A thread that has timed out this often in one call, and is stuck again, only tries again.
 const MAX_NEEDED_TIMEOUTS: u32 = 32;
-
-#[derive(Default)]
-pub struct MutexState {
-    pub id: ObjectId,
-    pub owner: Option<ThreadIndex>,
-    locked_at: Option<Site>,
-    clocks: Clocks,
-}
 
 pub fn lock(binding: &Binding, site: Site) {
     let mutex = with(|e| {
@@ -58,7 +52,7 @@ pub fn lock_within(binding: &Binding, timeout: Duration, site: Site) -> bool {
         step::stop(Pending::Lock(mutex), Some(site));
     }
     with(|e| {
-        (e.me().has_lock_timeout, e.me().false_wake) = (false, None);
+        (e.me().has_lock_timeout, e.me().early_wakeup) = (false, None);
         let is_taken = e.take_if_free(mutex, site);
         if !is_taken {
             e.footprint.read(e.mutexes[mutex].id);
@@ -144,7 +138,7 @@ impl Execution {
             return false;
         };
         self.threads[index].lock_timeouts += 1;
-        self.wake_falsely(index, WakeCause::Timeout);
+        self.wake_without_notify(index, WakeCause::Timeout);
         self.footprint = super::footprint::Footprint::EVERYTHING;
         true
     }

@@ -13,41 +13,8 @@
 
 use super::Execution;
 use super::clock::Clock;
-use crate::record::{ObjectId, Site, ThreadIndex};
-use smallvec::SmallVec;
+use super::word::Store;
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
-
-#[derive(Default)]
-struct Store {
-    value: u64,
-    /// Its place in the schedule, among all stores.
-    serial: u32,
-    is_modification: bool,
-    /// What an acquiring reader learns.
-    released: Clock,
-    /// When each thread first wrote or read it.
-    seen: Clock,
-    /// How many `SeqCst` fences came before the first `SeqCst` operation that wrote or read it.
-    seq_cst_since: Option<u32>,
-}
-
-/// One atomic.
-pub struct Word {
-    pub id: ObjectId,
-    /// In modification order, and never empty.
-    history: SmallVec<[Store; 2]>,
-    /// Its last change, if that was a read-modify-write.
-    pub taken_by: Option<Taker>,
-    pub visits: super::guarded::Visits,
-}
-
-#[derive(Clone, Copy)]
-pub struct Taker {
-    pub thread: ThreadIndex,
-    pub call: u32,
-    pub site: Site,
-    pub acquires: bool,
-}
 
 pub fn acquires(ordering: Ordering) -> bool {
     matches!(ordering, Acquire | AcqRel | SeqCst)
@@ -55,58 +22,6 @@ pub fn acquires(ordering: Ordering) -> bool {
 
 pub fn releases(ordering: Ordering) -> bool {
     matches!(ordering, Release | AcqRel | SeqCst)
-}
-
-impl Store {
-    fn is_known_to(&self, clock: &Clock) -> bool {
-        let mut seen = self.seen.entries();
-        seen.any(|(thread, tick)| tick <= clock.get(thread))
-    }
-}
-
-/// A store is named by its *age*: how many come after it in modification order.
-impl Word {
-    pub fn new(id: ObjectId, value: u64) -> Self {
-        let mut word = Self {
-            id,
-            history: SmallVec::new(),
-            taken_by: None,
-            visits: Default::default(),
-        };
-        word.overwrite(value);
-        word
-    }
-
-    pub fn value(&self) -> u64 {
-        self.value_at(0)
-    }
-
-    pub fn value_at(&self, age: usize) -> u64 {
-        self.history[self.index(age)].value
-    }
-
-    /// Whether the latest store was written or read by something that the clock knows of.
-    pub fn is_known_to(&self, clock: &Clock) -> bool {
-        self.history[self.index(0)].is_known_to(clock)
-    }
-
-    /// Whether a new store may come right after that one.
-    pub fn has_room_after(&self, age: usize) -> bool {
-        age == 0 || !self.history[self.index(age - 1)].is_modification
-    }
-
-    /// Takes in a value that was written through `&mut`, when nobody else could be looking.
-    pub fn overwrite(&mut self, value: u64) {
-        self.history.clear();
-        self.history.push(Store {
-            value,
-            ..Store::default()
-        });
-    }
-
-    fn index(&self, age: usize) -> usize {
-        self.history.len() - 1 - age
-    }
 }
 
 impl Execution {

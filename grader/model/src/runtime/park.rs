@@ -7,11 +7,11 @@ use std::time::Duration;
 
 pub fn park(timeout: Option<Duration>, site: Site) {
     let timed = condvar::can_fire(timeout);
-    let false_wake = condvar::before_sleep(timed, site);
+    let early_wakeup = condvar::before_sleep(timed, site);
     with(|e| {
         e.count_work();
         e.record(Some(site), || Action::Park);
-        e.me().false_wake = false_wake;
+        e.me().early_wakeup = early_wakeup;
     });
     step::stop(Pending::Park { timed }, Some(site));
     with(|e| {
@@ -20,7 +20,7 @@ pub fn park(timeout: Option<Duration>, site: Site) {
         e.footprint.write(me.token_id);
         if let Some(token) = me.token.take() {
             me.clocks.join(&token);
-            me.false_wake = None;
+            me.early_wakeup = None;
         }
         e.wrote();
         e.after_sleep(timeout, site);

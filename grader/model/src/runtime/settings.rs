@@ -9,17 +9,18 @@ pub struct Settings {
     pub guard_atomics: bool,
     /// The ready-made things whose use is to be reported.
     pub report_uses: Vec<Facility>,
-    /// Gives every operation a step of its own. The engine turns it on where it is needed.
+    /// Gives every operation a step of its own. The search turns it on where it is needed.
     pub every_operation: bool,
-    /// The fuel of plain code that make an endless loop. The engine lowers it once it has seen one.
+    /// Plain code that burns this much fuel is an endless loop. The search lowers it once it has
+    /// seen one.
     pub endless_fuel: Option<u64>,
-    /// How many iterations a loop is run alone, to learn whether it ends, if not as the spin_bound says.
+    /// Replaces the iterations of the spin bound, for a probe.
     pub probe_iterations: Option<u32>,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
     /// Every iteration of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
     pub lockstep: bool,
-    /// The engine raises it where it is needed.
+    /// The search raises it where it is needed.
     pub spin_bound: SpinBound,
     /// A change to the answer, to find the cause of a failure.
     pub experiment: Experiment,
@@ -60,28 +61,39 @@ pub enum SpinBound {
     Low,
     /// Probes go past the longest spin that an assignment tells apart from an endless one.
     Medium,
-    /// So does every spinner, at every rest. Slow, but it relies on nothing learnt.
+    /// Every spinner runs that long whenever no thread is enabled. It is slow, but it does not rely
+    /// on the loop cache.
     High,
 }
 
 impl SpinBound {
     pub(crate) const ALL: [Self; 3] = [Self::Low, Self::Medium, Self::High];
 
-    /// The most iterations, and spin hints, for a loop that runs alone.
-    pub(crate) fn limits(self) -> (u32, u64) {
+    /// The most iterations of a loop that runs alone. The handouts allow a spin of 1,000 reads at
+    /// no cost in time, and promise to follow one of 10,000.
+    pub(crate) fn iterations(self) -> u32 {
         match self {
-            Self::Low => (1_100, 1 << 17),
-            Self::Medium | Self::High => (10_000, 1 << 27),
+            Self::Low => 1_100,
+            Self::Medium | Self::High => 10_000,
         }
     }
 
-    /// The iterations that a held spinner gets when nothing else can move.
+    /// The most spin hints of such a loop. A delay that doubles cannot overflow 32 bits before then.
+    pub(crate) fn hints(self) -> u64 {
+        match self {
+            Self::Low => 1 << 17,
+            Self::Medium | Self::High => 1 << 27,
+        }
+    }
+
+    /// The iterations that a disabled spinner gets when no thread is enabled. A few are enough to
+    /// leave a loop that was disabled by mistake, and each one is paid for in every schedule.
     pub(crate) fn spin_budget(self, read_only: bool) -> u32 {
         match self {
             Self::Low if read_only => 0,
             Self::Low => 2,
             Self::Medium => 16,
-            Self::High => self.limits().0,
+            Self::High => self.iterations(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The start and end of a thread.
 
-use super::spin::{self, Target};
+use super::spin;
+use super::spin_log::Target;
 use super::thread::{MAX_THREADS, Pending, Thread};
 use super::{End, Execution, step, with};
 use crate::record::{Action, Site, ThreadIndex};
@@ -14,7 +15,7 @@ pub struct NewThread {
 
 pub fn spawn(new: NewThread, body: Box<dyn FnOnce()>, site: Option<Site>) -> ThreadIndex {
     if with(|e| e.threads.len() == MAX_THREADS) {
-        step::halt(End::Limit("a schedule can have at most 64 threads"));
+        step::halt(End::Limit("a schedule can have at most 128 threads"));
     }
     with(|e| {
         let child = e.add_thread(new, body);

@@ -1,4 +1,4 @@
-//! Where a thread's step ends, and how it asks the engine for a decision.
+//! Where a thread's step ends, and how it asks the search for a decision.
 //!
 //! A step is a transaction in Lipton's sense. Taking a mutex can always be moved later and
 //! releasing it earlier, so a lock, one other visible operation and any unlocks act as a single
@@ -7,7 +7,7 @@
 //! gets a step of its own.
 
 use super::budget::OPERATION_FUEL;
-use super::spin::SpinKey;
+use super::question::Question;
 use super::thread::Pending;
 use super::{End, Execution, with};
 use crate::record::{Failure, Site};
@@ -15,30 +15,13 @@ use crate::record::{Failure, Site};
 /// Operations with no call returning, after which the threads are taken to go on for ever.
 pub const ENDLESS_WORK: u64 = 2_000_000;
 
-pub type Yielder = corosensei::Yielder<u32, Option<Question>>;
-
-/// A decision that is the engine's to make. Answer 0 is always the uneventful one.
-#[derive(Debug, Clone, Copy)]
-pub enum Question {
-    /// Which of so many waiters a notify wakes.
-    Waiter(u32),
-    /// Whether to misbehave, in one of so many ways less one.
-    Fault(u32),
-    /// Which of so many stores an operation on an atomic reads or follows, from the latest back.
-    Staleness(u32),
-    /// Whether other threads may run before the drop of an `Arc`.
-    Delay,
-    /// What is known of a loop: a [`super::spin::Loop`].
-    Spin(SpinKey),
-}
-
 fn switch(question: Option<Question>) -> u32 {
     let yielder = with(|e| e.me().yielder).expect("a running thread has a yielder");
     // SAFETY: the yielder lives on this thread's own stack, below the current frame.
     unsafe { &*yielder }.suspend(question)
 }
 
-/// Ends the step. Returns once the engine lets the thread do what is pending.
+/// Ends the step. Returns once the search lets the thread do what is pending.
 pub fn stop(pending: Pending, site: Option<Site>) {
     with(|e| {
         e.end_plain_streak();
@@ -59,7 +42,7 @@ pub fn halt(end: End) -> ! {
     abandon()
 }
 
-/// Stops for good, in a schedule that has ended.
+/// Stops permanently, in a schedule that has ended.
 pub fn abandon() -> ! {
     with(|e| e.me().pending = Pending::Ready);
     loop {
@@ -73,7 +56,7 @@ pub fn ask(question: Question) -> u32 {
             Question::Waiter(options) => options <= 1,
             // One that has backed off for long is spared, or its doubling delay would overflow.
             Question::Fault(options) | Question::Staleness(options) => {
-                options <= 1 || e.me().spin.is_backing_off()
+                options <= 1 || e.me().spin.delays.is_backing_off()
             }
             Question::Delay | Question::Spin(_) => false,
         };
@@ -114,7 +97,7 @@ impl Execution {
         self.work += 1;
         self.spend(OPERATION_FUEL);
         self.end_plain_streak();
-        self.me().spin.idle_streak = 0;
+        self.me().spin.delays.current = 0;
         if self.work.is_multiple_of(1024) {
             super::heartbeat::heartbeat();
         }
@@ -132,6 +115,6 @@ impl Execution {
     /// Whether the current thread keeps its step for as long as it can move.
     pub fn runs_alone(&self) -> bool {
         let me = &self.threads[self.current];
-        me.fused.is_some() || me.spin.runs_to_exit() || self.end.is_some()
+        me.fused.is_some() || me.spin.run_to_exit.is_some() || self.end.is_some()
     }
 }

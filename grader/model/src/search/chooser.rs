@@ -3,16 +3,17 @@
 use super::Schedule;
 use crate::record::{ObjectId, ThreadIndex};
 use crate::runtime::footprint::Footprint;
-use crate::runtime::spin::Loop;
-use crate::runtime::step::Question;
+use crate::runtime::question::Loop;
+use crate::runtime::question::Question;
+use crate::runtime::thread::ThreadSet;
 
 /// The threads that could have the next step.
 #[derive(Debug, Clone, Copy)]
 pub struct SchedulingPoint {
     pub position: u32,
-    pub enabled: u64,
+    pub enabled: ThreadSet,
     /// `enabled`, less those interchangeable with an earlier one.
-    pub distinct: u64,
+    pub distinct: ThreadSet,
     /// The thread that had the last step, if it can go on. To pass it over is a preemption.
     pub running: Option<ThreadIndex>,
     /// What has been touched since the last point.
@@ -21,7 +22,7 @@ pub struct SchedulingPoint {
 }
 
 impl SchedulingPoint {
-    pub fn uneventful(&self) -> ThreadIndex {
+    pub fn by_default(&self) -> ThreadIndex {
         self.running
             .unwrap_or(self.enabled.trailing_zeros() as usize)
     }
@@ -49,20 +50,6 @@ pub trait Chooser {
     }
 }
 
-impl Question {
-    pub fn options(self) -> u32 {
-        match self {
-            Self::Waiter(options) | Self::Fault(options) | Self::Staleness(options) => options,
-            Self::Delay | Self::Spin(_) => 2,
-        }
-    }
-
-    /// Whether an answer other than 0 is a misbehaviour, of which a schedule has only so many.
-    pub fn is_fault(self) -> bool {
-        matches!(self, Self::Fault(_) | Self::Staleness(_) | Self::Delay)
-    }
-}
-
 /// Follows a recording, and takes the default wherever that does not fit.
 pub struct Replay<'a>(pub &'a Schedule);
 
@@ -86,7 +73,7 @@ impl Chooser for Replay<'_> {
         };
         self.recorded(point.position)
             .filter(is_enabled)
-            .map_or(point.uneventful(), |thread| thread as usize)
+            .map_or(point.by_default(), |thread| thread as usize)
     }
 
     fn answer(&mut self, position: u32, question: Question) -> u32 {

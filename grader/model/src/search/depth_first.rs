@@ -1,24 +1,32 @@
-//! Visits every schedule, one after another, by changing the last decision that can be changed.
+//! Stateless depth-first search, with sleep sets (Godefroid, 1996).
 //!
-//! With no bound on preemptions it keeps *sleep sets*: once a thread's step has been tried from
-//! some point, that thread is not run in the sibling branches until another step conflicts with
-//! it. Under a bound that would be unsound, so there every order is tried.
+//! `path` holds the decisions of the current schedule. The next schedule repeats them up to the
+//! last one that has an untried option, takes that option, and takes the default from there on.
+//!
+//! Once a thread's step has been tried at some point, that thread *sleeps* in the other branches of
+//! that point. It wakes when another step conflicts with its step.
+//!
+//! Invariant: a schedule that runs a sleeping thread differs from an earlier schedule only in the
+//! order of steps that commute, so it need not be run. A bound on preemptions could have cut that
+//! earlier schedule off, so a bounded search uses no sleep sets.
 
 use super::chooser::{Chooser, SchedulingPoint};
 use crate::record::{ObjectId, ThreadIndex};
 use crate::runtime::footprint::Footprint;
-use crate::runtime::step::Question;
+use crate::runtime::question::Question;
+use crate::runtime::thread::ThreadSet;
 
-/// Scenarios are small. One that takes longer has a loop that we failed to notice.
+/// After this many steps, a schedule goes on with fair choices. A search could not cover a longer
+/// one, and it may hold a spin that was not detected.
 const MAX_STEPS: u32 = 2_000;
 
 /// A decision with more than one option.
 struct Node {
     position: u32,
     /// A set of threads, or the number of answers to a question.
-    options: u64,
+    options: ThreadSet,
     /// Likewise.
-    untried: u64,
+    untried: ThreadSet,
     chosen: u32,
     is_thread: bool,
     objects: ObjectId,
@@ -95,7 +103,7 @@ impl DepthFirst {
     fn decide(
         &mut self,
         position: u32,
-        options: u64,
+        options: ThreadSet,
         first: u32,
         point: Option<&SchedulingPoint>,
     ) -> u32 {
@@ -157,7 +165,7 @@ impl Chooser for DepthFirst {
         }
         self.redundant |= options == 0;
         if self.redundant {
-            return point.uneventful();
+            return point.by_default();
         }
         let running = point.running.filter(|running| options & 1 << running != 0);
         let first = running.map_or(options.trailing_zeros(), |running| running as u32);

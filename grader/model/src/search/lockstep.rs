@@ -4,11 +4,12 @@ use super::Settings;
 use super::chooser::{Chooser, SchedulingPoint};
 use super::machine::{Machine, Run, Scenario, at_random};
 use crate::record::ThreadIndex;
-use crate::runtime::step::Question;
+use crate::runtime::question::Question;
+use crate::runtime::thread::ThreadSet;
 
-/// Runs one schedule, with its events, in rounds: each thread makes one operation a round.
+/// Runs one schedule in rounds, and keeps its events. Each thread makes one operation in a round.
 ///
-/// No spinner is held back and nothing misbehaves. The order within a round varies, but is the
+/// No spinner is disabled, and no fault is injected. The order within a round varies, but is the
 /// same on every run.
 pub fn in_lockstep(scenario: Scenario) -> Run {
     let settings = Settings {
@@ -17,13 +18,13 @@ pub fn in_lockstep(scenario: Scenario) -> Run {
         ..Settings::default()
     };
     let mut machine = Machine::new(scenario, settings);
-    machine.narrate = true;
+    machine.traces = true;
     machine.run(&mut Rounds { moved: 0 })
 }
 
 struct Rounds {
     /// The threads that have had their step in this round.
-    moved: u64,
+    moved: ThreadSet,
 }
 
 impl Chooser for Rounds {

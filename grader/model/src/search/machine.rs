@@ -1,13 +1,16 @@
-//! Runs one schedule: gives steps to coroutines, and takes their questions to a chooser.
+//! Runs one schedule. It resumes one coroutine for each step, and takes each decision to a chooser.
+//!
+//! Invariant: the decisions that differ from the default are enough to run the same schedule again.
 
 use super::chooser::{Chooser, Replay, SchedulingPoint};
 use super::spin_budget::SpinBudget;
 use super::{End, Schedule, Settings, SpinBound};
 use crate::record::{Event, Failure, ThreadIndex, ThreadState, UnlockedAccess};
 use crate::runtime::memory::Stack;
+use crate::runtime::question::{Loop, LoopId};
+use crate::runtime::question::{Question, Yielder};
 use crate::runtime::spawn::{self, NewThread};
-use crate::runtime::spin::{Loop, SpinKey};
-use crate::runtime::step::{Question, Yielder};
+use crate::runtime::thread::ThreadSet;
 use crate::runtime::thread::{Pending, members};
 use crate::runtime::{INSIDE, with};
 use corosensei::CoroutineResult;
@@ -16,7 +19,7 @@ use std::cell::RefCell;
 use std::mem;
 use std::sync::Arc;
 
-/// What it costs to start a schedule, in fuel.
+/// The fuel that it takes to start a schedule. It is about the time that this takes.
 const START_FUEL: u64 = 1_000;
 
 thread_local! {
@@ -42,7 +45,7 @@ pub struct Run {
     pub thread_states: Vec<ThreadState>,
     /// See [`Settings::guard_atomics`].
     pub unlocked_access: Option<UnlockedAccess>,
-    /// How often the model misbehaved.
+    /// How many faults were injected.
     pub faults: u32,
     /// The accesses to memory that fail it, by their serial numbers.
     pub(super) at_fault: Vec<u32>,
@@ -51,9 +54,10 @@ pub struct Run {
     pub(super) fuel: u64,
     pub(super) work: u64,
     pub(super) steps: u32,
-    /// Whether a thread was taken to spin for ever, and whether one got out after all.
-    pub(super) gave_up_on_spinner: bool,
-    pub(super) spinner_escaped: bool,
+    /// Whether a spinner was still disabled after its spin budget, and whether one left its loop in
+    /// it.
+    pub(super) left_a_spinner: bool,
+    pub(super) spinner_exited: bool,
     /// Whether the chooser made every decision.
     pub(super) whole: bool,
     pub(super) peeked: bool,
@@ -69,11 +73,11 @@ struct Current {
     last_thread: ThreadIndex,
     faults: u32,
     spin_budget: Option<SpinBudget>,
-    gave_up_on_spinner: bool,
-    spinner_escaped: bool,
+    left_a_spinner: bool,
+    spinner_exited: bool,
     /// A loop is being probed, so the chooser is left out and the schedule is run again.
     probing: bool,
-    past_quota: bool,
+    is_too_long: bool,
     can_delay: bool,
     has_delay: bool,
     spent_at_start: u64,
@@ -82,13 +86,13 @@ struct Current {
 pub struct Machine {
     pub settings: Settings,
     /// Whether to keep the events and put them into words.
-    pub narrate: bool,
+    pub traces: bool,
     /// If set, events get their call stacks, and these accesses become events.
     pub pinpoint: Option<Vec<u32>>,
-    /// Stands in for the settings' spin_bound in a spin_budget period.
+    /// Replaces the settings' spin bound for the spin budget.
     pub budget_bound: Option<SpinBound>,
     /// Each loop that was probed, and whether it is endless.
-    pub loop_cache: Vec<(SpinKey, bool)>,
+    pub loop_cache: Vec<(LoopId, bool)>,
     /// The step after which to pause.
     last_step: u32,
     scenario: Scenario,
@@ -102,7 +106,7 @@ impl Machine {
         crate::panic::install_hook();
         Self {
             settings,
-            narrate: false,
+            traces: false,
             budget_bound: None,
             loop_cache: Vec::new(),
             last_step: u32::MAX,
@@ -147,19 +151,19 @@ impl Machine {
             if self.last_step == u32::MAX && with(|e| e.was_watched_late) {
                 return;
             }
-            self.current.past_quota |= with(|e| e.steps) > chooser.max_steps();
+            self.current.is_too_long |= with(|e| e.steps) > chooser.max_steps();
             let thread = match self.current {
                 Current {
-                    past_quota: true, ..
+                    is_too_long: true, ..
                 } => at_random(&point),
-                Current { probing: true, .. } => point.uneventful(),
+                Current { probing: true, .. } => point.by_default(),
                 _ => chooser.thread(&point),
             };
             self.accept(&point, thread, chooser);
         }
     }
 
-    pub fn start(&mut self) {
+    fn start(&mut self) {
         self.abandon_threads();
         self.current = Current::default();
         let scenario = Arc::clone(&self.scenario);
@@ -167,7 +171,7 @@ impl Machine {
             e.reset(&self.settings);
             e.pinpoint = self.pinpoint.clone();
             self.current.spent_at_start = e.budget.spent;
-            (e.recording, e.narrating) = (self.narrate, self.narrate);
+            (e.recording, e.is_tracing) = (self.traces, self.traces);
             let main = NewThread {
                 role: "main",
                 symmetric_to: None,
@@ -184,7 +188,7 @@ impl Machine {
     }
 
     /// Takes the steps that need no decision. Returns `None` once the schedule is over.
-    pub fn settle(&mut self, chooser: &mut dyn Chooser) -> Option<SchedulingPoint> {
+    fn settle(&mut self, chooser: &mut dyn Chooser) -> Option<SchedulingPoint> {
         loop {
             if with(|e| e.end.is_some() || e.steps >= self.last_step) {
                 return None;
@@ -219,7 +223,7 @@ impl Machine {
         }
     }
 
-    fn point(&self, enabled: u64) -> SchedulingPoint {
+    fn point(&self, enabled: ThreadSet) -> SchedulingPoint {
         with(|e| SchedulingPoint {
             position: e.decisions,
             enabled,
@@ -234,14 +238,9 @@ impl Machine {
         })
     }
 
-    /// Gives the step on point to `thread`.
-    pub fn accept(
-        &mut self,
-        point: &SchedulingPoint,
-        thread: ThreadIndex,
-        chooser: &mut dyn Chooser,
-    ) {
-        if thread != point.uneventful() {
+    /// Runs the step of the thread that was chosen at this point.
+    fn accept(&mut self, point: &SchedulingPoint, thread: ThreadIndex, chooser: &mut dyn Chooser) {
+        if thread != point.by_default() {
             self.current
                 .deviations
                 .push((point.position, thread as u32));
@@ -265,7 +264,7 @@ impl Machine {
         let Some(thread) = next else {
             self.current.spin_budget = None;
             // A spinner may have used its iterations to go to sleep.
-            self.current.gave_up_on_spinner |= with(|e| SpinBudget::begin(e)).is_some();
+            self.current.left_a_spinner |= with(|e| SpinBudget::begin(e)).is_some();
             return self.become_quiescent(chooser);
         };
         let place = with(|e| (e.steps, e.decisions));
@@ -278,7 +277,7 @@ impl Machine {
                 .take_if(|spin_budget| spin_budget.is_broken(e))
                 .is_some()
             {
-                self.current.spinner_escaped = true;
+                self.current.spinner_exited = true;
             }
         });
     }
@@ -346,7 +345,7 @@ impl Machine {
                 current.probing |= matches!(treatment, Loop::Unknown);
                 treatment as u32
             }
-            _ if current.probing || current.past_quota => 0,
+            _ if current.probing || current.is_too_long => 0,
             _ => chooser.answer(position, question),
         };
         if let Question::Delay = question {
@@ -373,13 +372,13 @@ impl Machine {
                 deviations: current.deviations,
             },
             end: e.end.clone().unwrap_or(End::Passed),
-            events: if self.narrate {
+            events: if self.traces {
                 mem::take(&mut e.events)
             } else {
                 Vec::new()
             },
             thread_states: (0..e.threads.len())
-                .take_while(|_| self.narrate)
+                .take_while(|_| self.traces)
                 .map(|index| e.thread_state(index))
                 .collect(),
             unlocked_access: e.unlocked_access,
@@ -389,9 +388,9 @@ impl Machine {
             at_fault: mem::take(&mut e.at_fault),
             longest_plain_streak: e.longest_plain_streak,
             fuel: e.budget.spent - current.spent_at_start,
-            gave_up_on_spinner: current.gave_up_on_spinner,
-            spinner_escaped: current.spinner_escaped,
-            whole: !current.past_quota,
+            left_a_spinner: current.left_a_spinner,
+            spinner_exited: current.spinner_exited,
+            whole: !current.is_too_long,
             peeked: e.peeked,
             can_delay: current.can_delay,
             has_delay: current.has_delay,
@@ -420,7 +419,7 @@ impl Machine {
             }));
     }
 
-    /// Ends the schedule for good, and puts the statics back.
+    /// Ends the schedule, and puts the statics back.
     pub fn abandon_threads(&mut self) {
         with(|e| e.memory.as_mut().map(|memory| memory.end_schedule()));
         while let Some(mut coroutine) = self.coroutines.pop() {
@@ -452,5 +451,5 @@ pub fn at_random(point: &SchedulingPoint) -> ThreadIndex {
     let nth = scrambled % point.enabled.count_ones();
     members(point.enabled)
         .nth(nth as usize)
-        .unwrap_or(point.uneventful())
+        .unwrap_or(point.by_default())
 }

@@ -6,12 +6,19 @@
 
 use super::chooser::{Chooser, SchedulingPoint};
 use crate::record::ThreadIndex;
-use crate::runtime::step::Question;
-use crate::runtime::thread::{MAX_THREADS, members};
+use crate::runtime::question::Question;
+use crate::runtime::thread::members;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-/// How often the model misbehaves: the chance at each occasion, and the most in one schedule.
+/// Each schedule draws all of them, so they are few. Threads past this number share them.
+const PRIORITIES: usize = 64;
+/// A loop that retries after each fault must be able to end.
+const MAX_FAULTS: u32 = 40;
+/// A schedule that is so much longer than expected goes on with fair choices.
+const FAIR_AFTER: u32 = 2_000;
+
+/// How often a fault is injected: the chance at each occasion, and the most in one schedule.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct FaultRate {
     percent: u32,
@@ -25,16 +32,16 @@ impl FaultRate {
     };
     pub const LOW: Self = Self {
         percent: 12,
-        max_faults: 40,
+        max_faults: MAX_FAULTS,
     };
     pub const HIGH: Self = Self {
         percent: 70,
-        max_faults: 40,
+        max_faults: MAX_FAULTS,
     };
     /// With fixed priorities, this finds the wait that is repeated only so many times.
     pub const ALWAYS: Self = Self {
         percent: 100,
-        max_faults: 40,
+        max_faults: MAX_FAULTS,
     };
 }
 
@@ -42,21 +49,21 @@ pub struct Sample {
     seed: u64,
     fault_rate: FaultRate,
     /// The length of an earlier schedule.
-    expected_turns: u32,
+    expected_steps: u32,
     random: Xoshiro256PlusPlus,
-    priorities: [i64; MAX_THREADS],
+    priorities: [i64; PRIORITIES],
     faults: u32,
 }
 
 impl Sample {
-    pub fn new(seed: u64, fault_rate: FaultRate, expected_turns: u32) -> Self {
+    pub fn new(seed: u64, fault_rate: FaultRate, expected_steps: u32) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
         Self {
             seed,
             fault_rate,
-            expected_turns,
+            expected_steps,
             random,
-            priorities: [0; MAX_THREADS],
+            priorities: [0; PRIORITIES],
             faults: 0,
         }
     }
@@ -67,20 +74,20 @@ impl Sample {
             && self.fault_rate != FaultRate::ALWAYS
             && self
                 .random
-                .random_ratio(demotions, self.expected_turns.max(2 * demotions))
+                .random_ratio(demotions, self.expected_steps.max(2 * demotions))
         {
-            self.priorities[running] = -i64::from(point.position);
+            self.priorities[running % PRIORITIES] = -i64::from(point.position);
         }
         members(point.enabled)
-            .max_by_key(|&thread| self.priorities[thread])
-            .unwrap_or(point.uneventful())
+            .max_by_key(|&thread| self.priorities[thread % PRIORITIES])
+            .unwrap_or(point.by_default())
     }
 
     fn any(&mut self, point: &SchedulingPoint) -> ThreadIndex {
         let nth = self.random.random_range(0..point.enabled.count_ones());
         members(point.enabled)
             .nth(nth as usize)
-            .unwrap_or(point.uneventful())
+            .unwrap_or(point.by_default())
     }
 }
 
@@ -93,7 +100,7 @@ impl Chooser for Sample {
 
     fn thread(&mut self, point: &SchedulingPoint) -> ThreadIndex {
         // Priorities could starve the one thread that an unnoticed loop is waiting for.
-        let overdue = point.position > 2_000 + 20 * self.expected_turns;
+        let overdue = point.position > FAIR_AFTER + 20 * self.expected_steps;
         match (self.seed % 3, point.running) {
             (style, _) if (style == 0 || self.fault_rate == FaultRate::ALWAYS) && !overdue => {
                 self.by_priority(point)

@@ -1,4 +1,4 @@
-//! A schedule, written down as the decisions in which it leaves the uneventful course.
+//! A schedule, written down as the decisions that differ from the default.
 
 use super::SpinBound;
 use std::fmt;
@@ -9,7 +9,7 @@ const VERSION: &str = "v2.";
 
 /// All that is needed to run one schedule again.
 ///
-/// By default the running thread goes on, else the first that can, and nothing misbehaves.
+/// By default the running thread goes on, else the first that can, and no fault is injected.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Schedule {
     pub(super) every_operation: bool,
@@ -21,14 +21,14 @@ pub struct Schedule {
 
 impl Schedule {
     /// The same settings, and the default at every decision.
-    pub fn uneventful(&self) -> Self {
+    pub fn by_default(&self) -> Self {
         Self {
             deviations: Vec::new(),
             ..self.clone()
         }
     }
 
-    /// The same up to its last deviation, and uneventful from there.
+    /// The same up to its last deviation, and default from there.
     pub fn without_last_deviation(&self) -> Self {
         let mut schedule = self.clone();
         schedule.deviations.pop();

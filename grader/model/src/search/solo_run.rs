@@ -1,4 +1,5 @@
-//! Stops every thread but one at some point of a schedule, to see whether that one goes round.
+//! A solo run: from some point of a schedule, one thread runs alone. If it neither returns nor
+//! sleeps, it is in a livelock.
 
 use super::chooser::Replay;
 use super::machine::{Machine, Run};
@@ -10,7 +11,7 @@ use crate::runtime::with;
 /// The most operations in one iteration of a loop.
 const ITERATION_STEPS: u32 = 16;
 /// Enough to show the loop.
-const NARRATED_STEPS: u32 = 3;
+const TRACED_STEPS: u32 = 3;
 
 /// A thread that neither returns nor sleeps for as long as the others are slow.
 #[derive(Debug, Clone)]
@@ -28,23 +29,23 @@ pub fn solo_run(
     step: u32,
     thread: ThreadIndex,
 ) -> Option<Livelock> {
-    machine.narrate = true;
+    machine.traces = true;
     machine.play_until(schedule, step);
     let takes_a_mutex = run_alone(machine, thread);
     let run = machine.conclude();
-    machine.narrate = false;
+    machine.traces = false;
     // To try a lock again while its holder is slow is to spin on a guard.
     let takes_a_mutex = takes_a_mutex.filter(|_| !run.peeked)?;
     Some(Livelock { takes_a_mutex, run })
 }
 
-/// If it outlasts our spin_bound, whether it is still taking a mutex by then.
+/// If it passes the highest spin bound, whether it still takes a mutex by then.
 fn run_alone(machine: &mut Machine, thread: ThreadIndex) -> Option<bool> {
     let calls = with(|e| e.threads.get(thread).map(|thread| thread.calls))?;
     let mut steps_since_lock = u32::MAX;
-    for step in 0..ITERATION_STEPS * SpinBound::High.limits().0 {
+    for step in 0..ITERATION_STEPS * SpinBound::High.iterations() {
         let (is_locking, exceeds) = with(|e| {
-            e.recording &= step < NARRATED_STEPS;
+            e.recording &= step < TRACED_STEPS;
             let is_awake = matches!(
                 e.activity(thread),
                 Activity::Running | Activity::Spinning { .. }

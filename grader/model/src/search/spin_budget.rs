@@ -1,9 +1,12 @@
-//! Extra iterations for held spinners once nothing else can move, in case holding them was a mistake.
+//! The spin budget: more iterations for disabled spinners when no thread is enabled.
+//!
+//! Spin detection can disable a loop that would have ended. The budget lets such a loop end before
+//! the schedule is called stuck.
 
 use super::SpinBound;
 use crate::record::ThreadIndex;
 use crate::runtime::Execution;
-use crate::runtime::spin::Disabled;
+use crate::runtime::spin_log::Disabled;
 
 /// Lasts until somebody makes progress, or every spinner has had its iterations.
 pub struct SpinBudget {
@@ -14,7 +17,7 @@ pub struct SpinBudget {
 }
 
 impl SpinBudget {
-    /// `None` if no thread is held.
+    /// `None` if no thread is disabled.
     pub fn begin(e: &Execution) -> Option<Self> {
         (0..e.threads.len())
             .any(|index| e.is_unblocked(index))
@@ -30,7 +33,7 @@ impl SpinBudget {
         e.progress != self.progress || e.threads.len() != self.iterations.len()
     }
 
-    /// The thread to run next, in rotation. A iteration is finished before another is granted.
+    /// The thread to run next, in rotation. Each finishes its iteration before it gets another.
     pub fn next_thread(&mut self, e: &Execution, spin_bound: SpinBound) -> Option<ThreadIndex> {
         let count = self.iterations.len();
         let mut rotation = (0..count).map(|offset| (self.next + offset) % count);

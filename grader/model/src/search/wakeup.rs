@@ -1,4 +1,4 @@
-//! Wakes a sleeper for no reason at some point of a schedule, to see what it would do.
+//! Injects a spurious wakeup at some point of a schedule, to see what the sleeping thread would do.
 
 use super::chooser::Replay;
 use super::machine::Machine;
@@ -7,6 +7,7 @@ use crate::record::{Activity, Failure, PLAIN_MEMORY, Site, ThreadIndex, WakeCaus
 use crate::runtime::thread::Pending;
 use crate::runtime::with;
 
+/// A woken thread tests its condition within a few steps. One that takes this many is spinning.
 const MAX_STEPS: usize = 200;
 
 /// What a thread does when it is woken for no reason.
@@ -18,7 +19,7 @@ pub enum AfterWakeup {
     Sleeps(Option<Site>),
     /// It sleeps at the same site, which is a helper's, and has come to wait for something else.
     SleepsFurtherOn,
-    /// It was not asleep, or it is held up by another thread.
+    /// It was not asleep, or it is blocked by another thread.
     Unknown,
 }
 
@@ -80,9 +81,9 @@ fn wake_once(machine: &mut Machine, thread: ThreadIndex, may_time_out: bool) -> 
     };
     with(|e| match e.threads[thread].pending {
         Pending::Wait { timed: true, .. } | Pending::Park { timed: true } if may_time_out => {
-            e.wake_falsely(thread, WakeCause::Timeout)
+            e.wake_without_notify(thread, WakeCause::Timeout)
         }
-        _ => e.wake_falsely(thread, WakeCause::Spurious),
+        _ => e.wake_without_notify(thread, WakeCause::Spurious),
     });
     for _ in 0..MAX_STEPS {
         let next = with(|e| match e.activity(thread) {

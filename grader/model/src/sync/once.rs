@@ -1,4 +1,4 @@
-//! `Once` and what is built on it. The real ones would block the only OS thread for good.
+//! `Once` and what is built on it. The real ones would block the only OS thread permanently.
 
 use super::monitor::Monitor;
 use crate::record::{Facility, Site};

@@ -5,7 +5,7 @@ use grader_model::panic::{catch_unwind, resume_unwind};
 fn a_panic_poisons_the_mutex_that_it_holds_and_no_other() {
     let program = |shared: bool| {
         let (first, second) = (Mutex::new(()), Mutex::new(()));
-        /// Gives the other thread a turn in the middle of the unwinding.
+        /// Gives the other thread a step in the middle of the unwinding.
         struct Locks<'a>(&'a Mutex<()>);
         impl Drop for Locks<'_> {
             fn drop(&mut self) {

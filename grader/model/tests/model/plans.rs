@@ -1,4 +1,4 @@
-//! The engines agree, and a failure can be run again.
+//! The plans agree, and a failure can be run again.
 
 use crate::memory::{publish, store_buffering};
 use crate::support::*;
@@ -51,10 +51,10 @@ fn a_search_that_runs_out_of_work_says_so() {
 
 #[test]
 fn a_limit_of_the_model_is_no_failure() {
-    let found = explore(SEARCH, || (0..100).for_each(|_| drop(thread::spawn(|| {}))));
+    let found = explore(SEARCH, || (0..130).for_each(|_| drop(thread::spawn(|| {}))));
     assert!(found.failure.is_none() && !found.exhaustive);
     assert_eq!(
         found.cut_short,
-        Some("a schedule can have at most 64 threads")
+        Some("a schedule can have at most 128 threads")
     );
 }

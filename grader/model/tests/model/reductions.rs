@@ -50,7 +50,7 @@ fn step() -> impl Strategy<Value = Instruction> {
     ]
 }
 
-/// Each thread's steps, and whether the last thread has a symmetric_to.
+/// Each thread's steps, and whether the last thread is symmetric to the one before.
 type Program = (Vec<Vec<Instruction>>, bool);
 
 fn program() -> impl Strategy<Value = Program> {

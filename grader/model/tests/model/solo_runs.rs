@@ -11,7 +11,7 @@ struct Flag {
     atomic: AtomicBool,
 }
 
-/// Whether the waiter ever goes round for good while the other is slow, and if so, through a mutex.
+/// Whether the waiter ever spins without end while the other is slow, and if so, through a mutex.
 fn circles(wait: fn(&Flag)) -> Option<bool> {
     let program = move || {
         let flag = Flag::default();
@@ -50,7 +50,7 @@ fn a_poll_goes_round() {
 }
 
 #[test]
-fn a_sleeper_does_not_even_after_many_looks() {
+fn a_sleeper_does_not_even_after_many_reads() {
     assert_eq!(circles(sleep_until_raised), None);
     let looks_first = |flag: &Flag| {
         if !(0..1_000).any(|_| *flag.guarded.lock().unwrap()) {

@@ -158,7 +158,7 @@ fn a_bounded_spin_may_run_out_while_others_could_move() {
 }
 
 #[test]
-fn patience_with_a_spinner_does_not_hide_a_later_failure() {
+fn a_higher_spin_bound_does_not_hide_a_later_failure() {
     fails("overtaken", || {
         let (go, stage) = (AtomicBool::new(false), AtomicUsize::new(0));
         thread::scope(|s| {
@@ -191,7 +191,7 @@ fn many_finished_calls_are_no_spin() {
 }
 
 #[test]
-fn a_loop_that_never_looks_is_endless() {
+fn a_loop_that_never_reads_is_endless() {
     fails("endless", || {
         let flag = AtomicBool::new(false);
         let changed = Condvar::new();

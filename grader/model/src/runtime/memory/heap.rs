@@ -4,15 +4,10 @@
 
 use super::spans::{LONG_BYTES, Spans};
 use super::{Moment, pages};
-use crate::record::Failure;
-use crate::runtime::{End, step, with_if_inside};
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::Layout;
 use std::ops::Range;
-use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// What an answer may have allocated at one time, as the handouts say.
-const MAX_LIVE_BYTES: usize = 1 << 30;
 /// It holds the freed blocks too. Windows sets memory aside for all of it, used or not.
 const HEAP_BYTES: usize = if cfg!(windows) { 256 << 20 } else { 1280 << 20 };
 /// No two blocks share a word of shadow memory.
@@ -21,7 +16,7 @@ const MIN_ALIGN: usize = 16;
 /// Where the arena starts. Until there is one, no address lies within it.
 static START: AtomicUsize = AtomicUsize::new(usize::MAX - HEAP_BYTES);
 
-fn is_in_arena(address: usize) -> bool {
+pub fn is_in_arena(address: usize) -> bool {
     address.wrapping_sub(START.load(Relaxed)) < HEAP_BYTES
 }
 
@@ -66,7 +61,7 @@ impl Heap {
     }
 
     /// A new block, and whether it is sure to hold zeroes.
-    fn allocate(&mut self, layout: Layout) -> Option<(*mut u8, bool)> {
+    pub fn allocate(&mut self, layout: Layout) -> Option<(*mut u8, bool)> {
         let (size, align) = (layout.size(), layout.align().max(MIN_ALIGN));
         let free = self.free_range();
         // The Thue-Morse sequence: however many blocks a call takes, its first comes from each end in time.
@@ -115,70 +110,5 @@ impl Heap {
             self.high.get_mut(index)
         };
         block.filter(|it| it.bytes.contains(&address))
-    }
-}
-
-/// The global allocator of a test binary. Model threads get their blocks from the schedule's
-/// arena, and all other code from the system.
-pub struct Allocator;
-
-/// `None` for code that is no model thread's.
-fn from_arena(layout: Layout, zeroed: bool) -> Option<*mut u8> {
-    let allocated = with_if_inside(|e| {
-        let heap = &mut e.memory.as_mut()?.heap;
-        heap.live_bytes = heap.live_bytes.saturating_add(layout.size());
-        if heap.live_bytes > MAX_LIVE_BYTES {
-            e.fail_in_plain_code(End::Failed(Failure::OutOfMemory(e.current)));
-            return Some(None);
-        }
-        let Some((block, is_zeroed)) = heap.allocate(layout) else {
-            e.finish(End::Limit(
-                "one schedule allocates more memory than the model has",
-            ));
-            return Some(None);
-        };
-        if zeroed && !is_zeroed {
-            e.budget.spent += layout.size() as u64 / 32;
-            // SAFETY: the block is new, and that long.
-            unsafe { block.write_bytes(0, layout.size()) };
-        }
-        Some(Some(block))
-    });
-    Some(allocated??.unwrap_or_else(|| step::abandon()))
-}
-
-// SAFETY: blocks of the arena do not overlap, and stay until the threads that can reach them have
-// been abandoned. Every other call is passed on to the system's allocator.
-unsafe impl GlobalAlloc for Allocator {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        from_arena(layout, false).unwrap_or_else(|| unsafe { System.alloc(layout) })
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        from_arena(layout, true).unwrap_or_else(|| unsafe { System.alloc_zeroed(layout) })
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if !is_in_arena(block.addr()) {
-            return unsafe { System.realloc(block, layout, size) };
-        }
-        unsafe {
-            let new = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-            if !new.is_null() {
-                let kept = size.min(layout.size());
-                ptr::copy_nonoverlapping(block, new, kept);
-                with_if_inside(|e| e.budget.spent += kept as u64 / 16);
-                self.dealloc(block, layout);
-            }
-            new
-        }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if is_in_arena(block.addr()) {
-            with_if_inside(|e| e.free(block.addr(), layout.size()));
-        } else {
-            unsafe { System.dealloc(block, layout) }
-        }
     }
 }

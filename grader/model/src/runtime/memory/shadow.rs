@@ -9,7 +9,9 @@ use crate::runtime::AddressMap;
 
 use std::ops::Range;
 
+/// The bytes that share one list of accesses. Most accesses are no larger.
 const WORD: usize = 8;
+/// Shadow memory is allocated in pages of the system's usual size.
 const WORDS_IN_PAGE: usize = 512;
 /// About 130 MB of them, which stand for 32 MB of the answer's memory. Past that, all are forgotten.
 const MAX_ACCESSES: usize = 1 << 22;

@@ -25,7 +25,7 @@ impl Snapshot {
         self.bytes.clear();
         for place in &self.places {
             let start = ptr::with_exposed_provenance(place.start);
-            // SAFETY: it is mapped for good, and no other thread writes it meanwhile.
+            // SAFETY: it is mapped permanently, and no other thread writes it meanwhile.
             let bytes = unsafe { std::slice::from_raw_parts(start, place.len()) };
             self.bytes.extend_from_slice(bytes);
         }

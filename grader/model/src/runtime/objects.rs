@@ -1,0 +1,59 @@
+//! The state of each kind of object in a schedule. The operations on them have their own files.
+
+use super::clock::{Clock, Clocks};
+use crate::record::{ObjectId, Site, ThreadIndex};
+use crate::runtime::thread::ThreadSet;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Ties an object to its state in the current schedule, on first use.
+///
+/// Nothing else about the object is reset, so `new` can be `const` and statics work.
+#[derive(Debug, Default)]
+pub struct Binding(AtomicU64);
+
+impl Binding {
+    pub const fn new() -> Self {
+        Self(AtomicU64::new(0))
+    }
+
+    /// The object's index in a table of length `len`, if it has one in this schedule.
+    pub fn index(&self, epoch: u32, len: usize) -> Option<usize> {
+        let bits = self.0.load(Relaxed);
+        let index = bits as u32 as usize;
+        ((bits >> 32) as u32 == epoch && index < len).then_some(index)
+    }
+
+    pub fn bind(&self, epoch: u32, index: usize) {
+        self.0.store(u64::from(epoch) << 32 | index as u64, Relaxed);
+    }
+}
+
+#[derive(Default)]
+pub struct MutexState {
+    pub id: ObjectId,
+    pub owner: Option<ThreadIndex>,
+    pub locked_at: Option<Site>,
+    pub clocks: Clocks,
+}
+
+#[derive(Default)]
+pub struct CondvarState {
+    pub id: ObjectId,
+    pub waiters: ThreadSet,
+    /// That of the latest wait, and whether an earlier one had another.
+    pub mutex: Option<usize>,
+    pub has_several_mutexes: bool,
+}
+
+#[derive(Default)]
+pub struct DataState {
+    pub last_write: Option<(ThreadIndex, u32)>,
+    pub reads: Clock,
+}
+
+#[derive(Default)]
+pub struct SignalState {
+    pub id: ObjectId,
+    pub open: bool,
+    pub clocks: Clocks,
+}
