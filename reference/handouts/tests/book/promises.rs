@@ -35,16 +35,16 @@ pub fn points(course: &Course, assignment: &Assignment) -> String {
     paragraphs.push(format!("**Allowed.** {}", allowed(assignment.kind)));
     let mut forbidden: Vec<_> = assignment.forbid.iter().map(|&it| words(it)).collect();
     forbidden
-        .push("the rest of `parking_lot` and `crossbeam`, but for their guard and result types");
+        .push("the rest of `parking_lot` and `crossbeam`, except for their guard and result types");
     paragraphs.push(format!(
-        "**Forbidden**, under any name: {}. A part that reaches one of these breaks \
+        "**Forbidden**, under any name: {}. A part that uses one of these breaks \
          [`forbidden-api`](rules.md#forbidden-api), which costs {}.",
         forbidden.join("; "),
         rules::cost(rubric, name, Rule::ForbiddenApi),
     ));
     paragraphs.push(
-        "The [ground rules](grading.md#ground-rules) hold here as in every assignment: what is \
-         refused, what \"blocks\" and \"arrives first\" mean, and what you may not assume."
+        "The [ground rules](grading.md#ground-rules) apply to every assignment. They say what is \
+         refused, what \"blocks\" and \"arrived before\" mean, and what you may not assume."
             .to_owned(),
     );
     let wrapped = paragraphs.iter().map(|it| text::wrap(it, WIDTH).join("\n"));
@@ -67,8 +67,8 @@ fn allowed(kind: Kind) -> &'static str {
         }
         Kind::Monitor | Kind::Client => {
             "`Mutex` and `Condvar`, from `std` or from `parking_lot`. Atomics and `UnsafeCell` are \
-             not forbidden, but as a monitor's state they fall under \
-             [`unlocked-access`](rules.md#unlocked-access), by which even a getter takes the lock."
+             not forbidden, but a monitor's state must still be used only under its lock, even \
+             in a method that only reads ([`unlocked-access`](rules.md#unlocked-access))."
         }
     }
 }
@@ -85,7 +85,7 @@ fn words(facility: Facility) -> &'static str {
         Facility::ParkTimeout => "`park_timeout`",
         Facility::Sleep => "`sleep`",
         Facility::ReadModifyWrite => {
-            "every read-modify-write (`fetch_*`, `swap`, `update`) but `compare_exchange` and \
+            "every read-modify-write (`fetch_*`, `swap`, `update`) except `compare_exchange` and \
              `compare_exchange_weak`"
         }
     }
@@ -158,7 +158,7 @@ pub fn questions(assignment: &Assignment) -> String {
         return "There is nothing to hand in but the code.".to_owned();
     }
     format!(
-        "Answer these in `{file}`.\nYour instructor marks them, apart from the points above.\n\n{}",
+        "Answer these in `{file}`.\nYour instructor marks them separately from the points above.\n\n{}",
         questions.join("\n")
     )
 }
