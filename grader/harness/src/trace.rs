@@ -1,5 +1,6 @@
 //! Tells a schedule in the student's own calls and lines.
 
+mod observed;
 mod words;
 
 pub use words::{Words, summary};
@@ -25,9 +26,10 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
     let mut steps = Vec::new();
     let mut last_at_culprit = None;
     for (event, iterations) in without_repeats(&calls_when_they_matter(&run.events)) {
-        let Some(step) = words.step(event) else {
+        let Some(mut step) = words.step(event) else {
             continue;
         };
+        step.observed = observed::of(run, event, &step.text);
         if culprit.is_some() && event.site == culprit && !matches!(event.action, Action::Unlock(_))
         {
             last_at_culprit = Some(steps.len());
@@ -40,6 +42,7 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
                 kind: StepKind::Note,
                 text: format!("(and {iterations} more times)"),
                 at: None,
+                observed: None,
             });
         }
     }
@@ -54,6 +57,7 @@ pub fn tell(run: &Run, culprit: Option<Site>, with_orderings: bool) -> Trace {
             kind: StepKind::Note,
             text: format!("({cut} steps left out)"),
             at: None,
+            observed: observed::of_all(&steps[MAX_STEPS / 4..][..cut]),
         };
         steps.splice(MAX_STEPS / 4..MAX_STEPS / 4 + cut, [note]);
     }

@@ -100,6 +100,7 @@ impl WaitTimeoutResult {
 
 impl Condvar {
     #[inline]
+    #[track_caller]
     pub const fn new() -> Self {
         Self(sync::Condvar::new())
     }

@@ -30,6 +30,17 @@ pub struct Event {
     pub action: Action,
     /// The calls that led to it, in a [pinpointed](crate::search::Explorer::pinpoint) schedule.
     pub stack: Option<CallStack>,
+    /// What the thread's locks guarded just before it, in such a schedule.
+    pub snapshots: Vec<Snapshot>,
+}
+
+/// The bytes of the value that a lock guards.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs)]
+pub struct Snapshot {
+    pub lock: ObjectId,
+    pub type_name: &'static str,
+    pub bytes: Vec<u8>,
 }
 
 /// The kinds of [`Event`].

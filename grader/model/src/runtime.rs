@@ -30,13 +30,14 @@ pub mod word;
 pub mod heartbeat;
 mod ready_made;
 pub mod settings;
+mod snapshots;
 pub mod spawn;
 pub mod spin;
 pub mod step;
 pub mod thread;
 
 pub use execution::{End, Execution};
-pub use objects::Binding;
+pub use objects::{Binding, Contents};
 pub use ready_made::{makes, uses};
 
 use std::cell::{Cell, RefCell};

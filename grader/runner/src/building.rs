@@ -16,6 +16,7 @@ use super::Cancel;
 use super::libraries::TestLibraries;
 use super::toolchain::Toolchain;
 use crate::Files;
+use crate::state::Layouts;
 use anyhow::{Context, Result, ensure};
 use scoring::{Assignment, Sources};
 use std::fs;
@@ -45,6 +46,16 @@ impl Build<'_> {
 
     fn out(&self) -> PathBuf {
         self.folder.join("out")
+    }
+
+    fn layouts_file(&self) -> PathBuf {
+        self.out().join("layouts.ll")
+    }
+
+    fn read_layouts(&self) -> Option<Layouts> {
+        Some(Layouts::parse(
+            &fs::read_to_string(self.layouts_file()).ok()?,
+        ))
     }
 
     /// Writes a crate into a folder of the build, and returns that folder.

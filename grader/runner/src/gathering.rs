@@ -1,7 +1,8 @@
 //! The steps from an answer's files to its evidence: read, build, test.
 
-use super::building::{Build, Hooks};
+use super::building::{AnswerCrates, Build, Hooks};
 use super::halt::Halt;
+use super::state;
 use super::{Cancel, Job, Progress, Runner, testing};
 use crate::Files;
 use anyhow::Result;
@@ -125,6 +126,13 @@ impl Runner {
                 ..first.clone()
             }));
         }
+        describe_state(
+            &build,
+            &answer,
+            sources,
+            job.without_state || job.until_caught,
+            &mut verdicts,
+        );
         timing.test_seconds = started.elapsed().as_secs_f64();
         Ok((built.unbuilt, verdicts))
     }
@@ -169,5 +177,26 @@ impl Runner {
     fn has_idle_core(&self) -> bool {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         self.busy.load(Ordering::Relaxed) < cores
+    }
+}
+
+/// Only an answer with a schedule to show pays for the layouts.
+pub(super) fn describe_state(
+    build: &Build,
+    answer: &AnswerCrates,
+    sources: &Sources,
+    only_names: bool,
+    verdicts: &mut [Verdict],
+) {
+    let with_state = verdicts
+        .iter()
+        .filter(|it| !only_names && it.trace.as_ref().is_some_and(state::has_snapshots));
+    let parts = Vec::from_iter(with_state.map(|it| it.part.as_str()));
+    let layouts = (!parts.is_empty())
+        .then(|| build.layouts(answer, &parts))
+        .flatten()
+        .unwrap_or_default();
+    for trace in verdicts.iter_mut().filter_map(|it| it.trace.as_mut()) {
+        state::describe(trace, sources, &layouts);
     }
 }

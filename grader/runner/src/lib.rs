@@ -17,6 +17,7 @@ pub mod parallel;
 mod process;
 mod replaying;
 mod sandbox;
+mod state;
 pub mod syntax;
 mod testing;
 #[cfg(test)]
@@ -67,6 +68,8 @@ pub struct Job<'a> {
     pub skip_parts: Vec<String>,
     /// Stop at the first thing that costs points.
     pub until_caught: bool,
+    /// Leave the guarded state out of the schedules, which saves one call of the compiler.
+    pub without_state: bool,
     /// A cancelled job gives [`Evidence::Error`].
     pub cancel: Cancel,
     /// Hears of each piece of evidence as it comes, unless it all comes from the cache.
@@ -155,7 +158,8 @@ impl Runner {
                 (
                     self.libraries().ok().map(TestLibraries::hooks),
                     &job.skip_parts,
-                    job.until_caught
+                    job.until_caught,
+                    job.without_state
                 )
             ),
         ]);

@@ -30,5 +30,7 @@ pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
 pub use score::{Appeals, Waiver, rule_check, score, score_with, unconfirmed, unscored};
 pub use sources::{Location, Sources};
-pub use trace::{Field, FinalState, Folded, Row, Step, StepKind, Trace};
+pub use trace::{
+    Field, FinalState, Folded, Object, Observed, Row, Snapshot, Step, StepKind, Subject, Trace,
+};
 pub use verdict::{Coverage, Engine, Outcome, Request, Verdict};

@@ -1,8 +1,10 @@
 //! A failing schedule, in the student's own calls and lines.
 
 mod fold;
+mod observed;
 
 pub use fold::{Folded, Row};
+pub use observed::{Object, Observed, Snapshot, Subject};
 
 use crate::Location;
 use serde::{Deserialize, Serialize};
@@ -28,6 +30,9 @@ pub struct Step {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub at: Option<Location>,
+    /// The runner turns it into names and [`StepKind::State`] steps, and removes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub observed: Option<Box<Observed>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -62,7 +62,10 @@ impl<'a> Case<'a> {
     /// By the points of `assignment.toml`, whatever `course.toml` changes.
     pub fn grade(&self, runner: &Runner, all_parts: bool) -> Option<AssignmentResult> {
         let (assignment, sources) = (self.assignment(), self.sources()?);
-        let mut job = Job::default();
+        let mut job = Job {
+            without_state: !all_parts,
+            ..Job::default()
+        };
         if let Kind::Mistake(_, made) = &self.kind
             && !all_parts
         {

@@ -26,6 +26,7 @@ fn at(text: &str) -> Option<Location> {
 
 fn schedule() -> Trace {
     let step = |thread, kind, text: &str, at| Step {
+        observed: None,
         thread,
         kind,
         text: text.into(),

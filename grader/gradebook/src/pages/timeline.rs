@@ -46,6 +46,7 @@ pub fn timeline(trace: &Trace, place: impl Fn(&Location) -> Value) -> Value {
         columns => (threads.len() <= MAX_COLUMNS).then(|| Value::from_iter(threads.iter().copied().map(name))),
         rows => Value::from_iter(rows),
         standing => Value::from_iter(standing),
+        state => Value::from(Serde(&trace.state)),
         dropped_routine => folded.dropped_routine,
     }
 }

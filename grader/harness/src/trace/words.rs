@@ -49,6 +49,7 @@ impl<'a> Words<'a> {
                     kind: Routine,
                     text: "unlocks".to_owned(),
                     at: None,
+                    observed: None,
                 });
             }
             Action::Wait { .. } => (Acts, "waits".to_owned()),
@@ -78,6 +79,7 @@ impl<'a> Words<'a> {
             kind,
             text,
             at,
+            observed: None,
         })
     }
 
@@ -122,9 +124,10 @@ impl<'a> Words<'a> {
                 (StepKind::Action, format!("{method}: {before} -> {after}"))
             }
             AccessKind::ExchangeFailed => (StepKind::Action, format!("{method} fails: {before}")),
-            AccessKind::ExchangeFailedSpuriously => {
-                (StepKind::Culprit, format!("weak {method} fails anyway"))
-            }
+            AccessKind::ExchangeFailedSpuriously => (
+                StepKind::Culprit,
+                format!("{method} fails spuriously, as a weak one may"),
+            ),
         }
     }
 

@@ -153,11 +153,12 @@ pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
 
 impl Execution {
     fn condvar(&mut self, binding: &Binding) -> usize {
-        self.touch_object(binding);
+        self.touch_object(&binding.slot);
         binding
             .index(self.epoch, self.condvars.len())
             .unwrap_or_else(|| {
                 let id = self.new_object();
+                self.note_origin(id, binding);
                 binding.bind(self.epoch, self.condvars.len());
                 self.condvars.push(CondvarState {
                     id,

@@ -116,6 +116,8 @@ pub struct Execution {
     /// Whether calls and notes are put into words too.
     pub is_tracing: bool,
     pub events: Vec<Event>,
+    /// Where each lock and condition variable was made, in a pinpointed schedule.
+    pub origins: Vec<(ObjectId, Site)>,
 
     /// The loops that were probed, and whether each is endless.
     pub loop_cache: Vec<(LoopId, bool)>,
@@ -195,6 +197,7 @@ impl Execution {
             step: self.steps,
             site,
             action: action.clone(),
+            snapshots: self.snapshots(action),
             stack: (self.pinpoint.is_some() && is_wanted).then(CallStack::capture),
         };
         if let Some(echo) = self.settings.echo {

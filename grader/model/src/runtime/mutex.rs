@@ -100,18 +100,30 @@ pub fn unlock(binding: &Binding) {
 
 impl Execution {
     pub fn mutex(&mut self, binding: &Binding) -> usize {
-        self.touch_object(binding);
-        binding
+        self.touch_object(&binding.slot);
+        let index = binding
             .index(self.epoch, self.mutexes.len())
             .unwrap_or_else(|| {
                 let id = self.new_object();
+                self.note_origin(id, binding);
                 binding.bind(self.epoch, self.mutexes.len());
                 self.mutexes.push(MutexState {
                     id,
                     ..MutexState::default()
                 });
                 self.mutexes.len() - 1
-            })
+            });
+        if self.pinpoint.is_some() {
+            self.mutexes[index].guarded = binding.contents.map(|it| {
+                (
+                    std::ptr::from_ref(binding)
+                        .expose_provenance()
+                        .wrapping_add_signed(it.offset),
+                    it,
+                )
+            });
+        }
+        index
     }
 
     fn take_if_free(&mut self, mutex: usize, site: Site) -> bool {

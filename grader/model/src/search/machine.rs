@@ -5,7 +5,7 @@
 use super::chooser::{Chooser, Replay, SchedulingPoint};
 use super::spin_budget::SpinBudget;
 use super::{End, Schedule, Settings, SpinBound};
-use crate::record::{Event, Failure, ThreadIndex, ThreadState, UnlockedAccess};
+use crate::record::{Event, Failure, ObjectId, Site, ThreadIndex, ThreadState, UnlockedAccess};
 use crate::runtime::memory::Stack;
 use crate::runtime::question::{Loop, LoopId};
 use crate::runtime::question::{Question, Yielder};
@@ -41,6 +41,8 @@ pub struct Run {
     pub end: End,
     /// What happened, if it was a replay.
     pub events: Vec<Event>,
+    /// Where each lock and condition variable was made, if it was pinpointed.
+    pub origins: Vec<(ObjectId, Site)>,
     /// Where each thread stood at the end, if it was a replay.
     pub thread_states: Vec<ThreadState>,
     /// See [`Settings::guard_atomics`].
@@ -381,6 +383,7 @@ impl Machine {
                 .take_while(|_| self.traces)
                 .map(|index| e.thread_state(index))
                 .collect(),
+            origins: mem::take(&mut e.origins),
             unlocked_access: e.unlocked_access,
             work: e.work + 4 * e.threads.len() as u64,
             steps: e.steps,

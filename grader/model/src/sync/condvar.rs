@@ -12,6 +12,7 @@ pub struct Condvar(Binding);
 
 impl Default for Condvar {
     #[inline]
+    #[track_caller]
     fn default() -> Self {
         Self::new()
     }
@@ -28,9 +29,10 @@ impl WaitTimeoutResult {
 
 impl Condvar {
     #[inline]
+    #[track_caller]
     pub const fn new() -> Self {
         runtime::makes(Facility::Condvar);
-        Self(Binding::new())
+        Self(Binding::named(None))
     }
 
     #[track_caller]

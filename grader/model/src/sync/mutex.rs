@@ -1,10 +1,11 @@
 use super::poison::Poison;
 use crate::record::Facility;
-use crate::runtime::{self, Binding, mutex};
+use crate::runtime::{self, Binding, Contents, mutex};
 use crate::thread::panicking;
 use std::cell::UnsafeCell;
 use std::fmt;
 use std::marker::PhantomData;
+use std::mem::offset_of;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{LockResult, TryLockError, TryLockResult};
 
@@ -20,10 +21,13 @@ impl<T: ?Sized> UnwindSafe for Mutex<T> {}
 impl<T: ?Sized> RefUnwindSafe for Mutex<T> {}
 
 impl<T> Mutex<T> {
+    #[track_caller]
     pub const fn new(value: T) -> Self {
         runtime::makes(Facility::Mutex);
         Self {
-            binding: Binding::new(),
+            binding: Binding::named(Some(
+                const { &Contents::of::<T>(offset_of!(Self, binding), offset_of!(Self, value)) },
+            )),
             poison: Poison::new(),
             value: UnsafeCell::new(value),
         }
@@ -73,12 +77,14 @@ impl<T: ?Sized> Mutex<T> {
 }
 
 impl<T: Default> Default for Mutex<T> {
+    #[track_caller]
     fn default() -> Self {
         Self::new(T::default())
     }
 }
 
 impl<T> From<T> for Mutex<T> {
+    #[track_caller]
     fn from(value: T) -> Self {
         Self::new(value)
     }

@@ -36,6 +36,13 @@ const HOOKS: [&str; 10] = [
     "-Cllvm-args=-optimize-regalloc=false",
 ];
 
+/// No machine code is made, so this takes much less time than a build.
+pub const EMIT_LAYOUTS: [&str; 3] = [
+    "--emit=llvm-ir",
+    "-Cdebuginfo=full",
+    "-Cno-prepopulate-passes",
+];
+
 /// For a test binary. Its statics and functions then have the same addresses in every process.
 pub const LINKING: &[&str] = cfg_select! {
     target_os = "linux" => &["-Crelocation-model=static"],

@@ -1,9 +1,12 @@
 //! Compiles an assignment's tests against the two builds of an answer.
 
+use super::Hooks;
+use super::flags::EMIT_LAYOUTS;
 use super::rustc::{Compiled, Rustc};
 use super::{AnswerCrates, Build, LINKING};
 use crate::halt::Halt;
 use crate::limits;
+use crate::state::Layouts;
 use anyhow::Context;
 
 use std::env;
@@ -28,12 +31,23 @@ const LINKER_VARIABLES: [&str; 11] = [
 pub enum Emit {
     /// Checks the types, and no more.
     Nothing,
+    /// The text of LLVM, with the layout of each type.
+    Layouts,
     Binary,
 }
 
 impl Build<'_> {
     pub fn test_binary(&self) -> PathBuf {
         self.out().join(format!("tests{}", env::consts::EXE_SUFFIX))
+    }
+
+    /// The types that the tests of these parts use. A schedule can be shown without them.
+    pub fn layouts(&self, answer: &AnswerCrates, parts: &[&str]) -> Option<Layouts> {
+        let parts = super::needed_by(self.assignment, parts);
+        self.compile_tests(answer, &parts, Emit::Layouts)
+            .ok()?
+            .ok()?;
+        self.read_layouts()
     }
 
     /// Compiles the tests of `parts` alone.
@@ -50,12 +64,12 @@ impl Build<'_> {
         let package = course.join("assignments").join(name);
         let reference = course.join("reference").join(name);
 
-        let mut rustc = Rustc::new(
-            self,
-            &package,
-            self.libraries.hooks(),
-            limits::COMPILING_THE_TESTS,
-        );
+        let hooks = if emit == Emit::Layouts {
+            Hooks::Absent
+        } else {
+            self.libraries.hooks()
+        };
+        let mut rustc = Rustc::new(self, &package, hooks, limits::COMPILING_THE_TESTS);
         rustc.depends_on("real", &answer.real);
         rustc.depends_on("twin", &answer.twin);
         rustc.depends_on("harness", &self.libraries.library("harness")?);
@@ -89,6 +103,10 @@ impl Build<'_> {
             Emit::Nothing => command
                 .args(["--emit=metadata", "--out-dir"])
                 .arg(self.out()),
+            Emit::Layouts => command
+                .args(EMIT_LAYOUTS)
+                .arg("-o")
+                .arg(self.layouts_file()),
             Emit::Binary => command.arg("-o").arg(self.test_binary()),
         };
         command.args(LINKING);

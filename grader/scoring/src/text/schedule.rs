@@ -42,6 +42,10 @@ fn render(trace: &Trace, folded: Folded) -> String {
         lines.push(paint(BOLD, "at the end") + ":");
         lines.extend(standings(trace, &places));
     }
+    if !trace.state.is_empty() {
+        lines.push(paint(BOLD, "the state at the end") + ":");
+        lines.extend(fields(trace));
+    }
     lines.iter().map(|line| format!("  {line}\n")).collect()
 }
 
@@ -128,4 +132,20 @@ fn thread_name(trace: &Trace, thread: usize) -> String {
         Some(name) => clip(&plain(name), MAX_NAME),
         None => format!("thread {thread}"),
     }
+}
+
+/// As many fields on a line as fit.
+fn fields(trace: &Trace) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for field in &trace.state {
+        let text = clip(
+            &plain(&format!("{} = {}", field.name, field.value)),
+            WIDTH - 4,
+        );
+        match lines.last_mut() {
+            Some(line) if width(line) + width(&text) + 4 <= WIDTH => *line += &format!(", {text}"),
+            _ => lines.push(format!("  {text}")),
+        }
+    }
+    lines
 }

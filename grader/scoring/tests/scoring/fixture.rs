@@ -112,6 +112,7 @@ pub fn in_schedule(rule: Rule, line: u32) -> Finding {
 
 pub fn step(thread: usize, kind: StepKind, text: &str, line: u32) -> Step {
     Step {
+        observed: None,
         thread,
         kind,
         text: text.into(),
