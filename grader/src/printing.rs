@@ -20,6 +20,7 @@ pub fn say_line(line: authoring::Line) -> Result<()> {
     match line {
         authoring::Line::Ok(text) => say(format!("{GOOD}ok{GOOD:#}    {text}")),
         authoring::Line::Bad(label, text) => say(format!("{BAD}{label}{BAD:#}  {text}")),
+        authoring::Line::ToDo(text) => say(format!("{BOLD}todo{BOLD:#}  {text}")),
         authoring::Line::Plain(text) => say(text),
     }
 }

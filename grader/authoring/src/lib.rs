@@ -2,6 +2,7 @@
 //!
 //! A release leaves this crate out, since the example of [`new`] is a solved assignment.
 
+pub mod handout;
 mod line;
 pub mod mutate;
 pub mod new;

@@ -7,6 +7,8 @@ pub enum Line {
     Ok(String),
     /// A label such as `FAIL`, and the problem.
     Bad(&'static str, String),
+    /// Something that a draft still needs.
+    ToDo(String),
     Plain(String),
 }
 

@@ -1,6 +1,7 @@
 //! Tests the mutants of the right answers, to find what the tests miss.
 
 mod equivalent;
+pub mod proposals;
 
 use crate::line::{Line, Say};
 use crate::reference::Reference;
@@ -11,15 +12,20 @@ use mutation::{Fate, Mutant, Program, fate, reach};
 use runner::{Job, Runner};
 use scoring::text::plural;
 
-/// Whether the survivors are exactly those that are recorded as equivalent.
-pub fn test(
+pub struct Tested<'a> {
+    /// Whether the survivors are exactly those that are recorded as equivalent.
+    pub is_sound: bool,
+    pub caught: Vec<&'a Mutant<'a>>,
+}
+
+pub fn test<'a>(
     runner: &Runner,
     reference: &Reference,
     programs: &[&Program],
-    mutants: &[Mutant],
+    mutants: &'a [Mutant<'a>],
     jobs: usize,
     say: Say,
-) -> Result<bool> {
+) -> Result<Tested<'a>> {
     let (assignment, name) = (reference.assignment, &reference.assignment.name);
     let equivalents = Equivalents::read(reference)?;
     runner.prepare()?;
@@ -94,5 +100,10 @@ pub fn test(
     } else {
         Line::Bad("FAIL", text)
     })?;
-    Ok(sound)
+    let fated = mutants.iter().zip(&fates);
+    let caught = fated.filter(|(_, (_, fate))| *fate == Fate::Caught);
+    Ok(Tested {
+        is_sound: sound,
+        caught: caught.map(|(mutant, _)| mutant).collect(),
+    })
 }

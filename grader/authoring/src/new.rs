@@ -1,8 +1,10 @@
 //! Starts an assignment from a small one that already passes `verify`.
 
+use crate::handout::{self, Chapter, blocks};
 use crate::reference::markers;
 use anyhow::{Context, Result, ensure};
 use runner::{Course, Files, LIB};
+use scoring::Assignment;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -54,13 +56,33 @@ pub fn create(course: &Course, name: &str) -> Result<bool> {
     }
     check_name(course, name)?;
 
-    if let Err(error) = files(course, name)?.write_to(root) {
+    let mut files = files(course, name)?;
+    let manifest = files.text(&format!("assignments/{name}/assignment.toml"))?;
+    let assignment = Assignment::parse(manifest.unwrap_or_default())?;
+    // The author may have written the chapter first.
+    if !root.join(handout::path(name)).exists() {
+        files.insert(&handout::path(name), &chapter(course, &assignment, &files)?);
+    }
+    if let Err(error) = files.write_to(root) {
         folders
             .iter()
             .for_each(|folder| _ = fs::remove_dir_all(folder));
         return Err(error).with_context(|| format!("cannot write to {}", root.display()));
     }
+    handout::list(course, &assignment)?;
     Ok(joins_workspace(root, name))
+}
+
+fn chapter(course: &Course, assignment: &Assignment, files: &Files) -> Result<String> {
+    let name = &assignment.name;
+    let questions = files.text(&format!("assignments/{name}/ANSWERS.md"))?;
+    let chapter = Chapter {
+        assignment,
+        rubric: course.rubric()?,
+        questions: questions.unwrap_or_default().to_owned(),
+    };
+    let page = include_str!("new/handout.md.in").replace("{{name}}", name);
+    blocks::fill(&page, |request| chapter.block(request))
 }
 
 fn check_name(course: &Course, name: &str) -> Result<()> {

@@ -1,12 +1,13 @@
 //! `reference/<name>`: an assignment's solution, its right alternatives and its known mistakes.
 
+pub(crate) mod edit;
 pub mod markers;
 pub mod mistakes;
 
 use anyhow::{Context, Result};
 use mistakes::Mistakes;
 use mutation::Program;
-use runner::{Course, LIB, read_crate};
+use runner::{Course, LIB, atomic_write, read_crate};
 use scoring::{Assignment, Sources, config};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
@@ -50,14 +51,24 @@ impl<'a> Reference<'a> {
 
     /// One of the folder's TOML files. One that is absent is empty.
     pub fn read_toml<T: DeserializeOwned>(&self, file: &str) -> Result<T> {
-        let path = self.folder.join(file);
-        let text = match fs::read_to_string(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(String::new()),
-            read => read,
-        };
-        let text = text.with_context(|| format!("cannot read {}", path.display()))?;
-        scoring::config::from_toml(&text.replace("\r\n", "\n"))
+        scoring::config::from_toml(&self.read_text(file)?.replace("\r\n", "\n"))
             .with_context(|| format!("reference/{}/{file}", self.assignment.name))
+    }
+
+    /// Adds lines to the end of one of the folder's files, with the line ends that it has.
+    pub fn append(&self, file: &str, lines: &str) -> Result<()> {
+        let mut text = self.read_text(file)?;
+        let end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        text += &lines.replace('\n', end);
+        atomic_write::write(&self.folder.join(file), text.as_bytes())
+    }
+
+    fn read_text(&self, file: &str) -> Result<String> {
+        let path = self.folder.join(file);
+        match fs::read_to_string(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(String::new()),
+            read => read.with_context(|| format!("cannot read {}", path.display())),
+        }
     }
 }
 

@@ -21,6 +21,9 @@ pub struct Args {
     /// Print the mutants' names, and test none
     #[arg(long)]
     list: bool,
+    /// Add caught mutants to mistakes.toml, for you to approve
+    #[arg(long, conflicts_with = "list")]
+    write_mistakes: bool,
     #[command(flatten)]
     work: JobArgs,
     #[command(flatten)]
@@ -57,17 +60,15 @@ pub fn run(args: Args) -> Result<Status> {
         }
         if args.list {
             mutants.iter().try_for_each(|mutant| say(&mutant.name))?;
-        } else if !programs.is_empty()
-            && !mutate::test(
-                &runner,
-                reference,
-                &programs,
-                &mutants,
-                args.work.jobs(),
-                say_line,
-            )?
-        {
-            status = Status::Failed;
+        } else if !programs.is_empty() {
+            let jobs = args.work.jobs();
+            let tested = mutate::test(&runner, reference, &programs, &mutants, jobs, say_line)?;
+            if args.write_mistakes {
+                mutate::proposals::write(&runner, reference, &tested.caught, jobs, say_line)?;
+            }
+            if !tested.is_sound {
+                status = Status::Failed;
+            }
         }
     }
     Ok(status)

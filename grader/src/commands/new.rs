@@ -26,8 +26,9 @@ pub fn run(args: Args) -> Result<Status> {
          assignments/{name}/tests/            the scenarios behind each check\n  \
          reference/{name}/src/lib.rs          the solution, from which the stub is made\n  \
          reference/{name}/alternatives/       other right answers\n  \
-         reference/{name}/mistakes.toml       wrong answers, and what to say of each\n\n\
-         After each change, run `grader verify -a {name} --write-stubs`. See docs/authoring.md."
+         reference/{name}/mistakes.toml       wrong answers, and what to say of each\n  \
+         handouts/src/{name}.md               the chapter that students read\n\n\
+         After each change, run `grader verify -a {name} --draft --write-stubs`. See docs/authoring.md."
     ))?;
     Ok(Status::Done)
 }

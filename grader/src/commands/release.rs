@@ -3,6 +3,7 @@
 use crate::commands::{CourseArg, Status};
 use crate::printing::say;
 use anyhow::{Context, Result, ensure};
+use authoring::handout;
 use authoring::release::place::{check_place, check_private, earlier_release};
 use authoring::release::{self, autograders, leaks};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -104,6 +105,11 @@ fn repository(
     };
     let chosen: Vec<_> = course.assignments().iter().filter(is_chosen).collect();
     let release = release::repository(course, &chosen, workflow.unwrap_or(old.workflow))?;
+    for assignment in chosen {
+        for problem in handout::unfinished(course, assignment)? {
+            crate::warn(format!("{}: {problem}", assignment.name));
+        }
+    }
     write(course, &release, dir, &old)
 }
 

@@ -6,8 +6,8 @@ use crate::printing::{say, say_line};
 use anyhow::{Result, bail};
 use authoring::reference::Reference;
 use authoring::reference::mistakes::Mistakes;
-use authoring::verify::{Case, Tally, export, stubs};
-use authoring::workers;
+use authoring::verify::{Case, Scope, Tally, export, stubs};
+use authoring::{handout, workers};
 use runner::Options;
 use scoring::config;
 
@@ -20,7 +20,10 @@ pub struct Args {
     /// of an alternative or a mistake (repeatable)
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
-    /// First write each assignment's stub.txt and src/lib.rs from its solution
+    /// Check the programs that exist so far, and list what the assignment still needs
+    #[arg(long, conflicts_with_all = ["only", "export"])]
+    draft: bool,
+    /// First write each assignment's stub from its solution, and update the tables in its handout
     #[arg(long)]
     write_stubs: bool,
     /// Test every part of a mistake, also those that its edits cannot reach
@@ -47,7 +50,9 @@ pub fn run(args: Args) -> Result<Status> {
     let mut course = args.course.find(&[])?;
     if args.write_stubs {
         for assignment in course.select(&args.assignments)? {
-            for name in stubs::write(&course, &Reference::read(&course, assignment)?)? {
+            let mut written = stubs::write(&course, &Reference::read(&course, assignment)?)?;
+            written.extend(handout::refresh(&course, assignment)?);
+            for name in written {
                 anstream::eprintln!("wrote {name}");
             }
         }
@@ -90,7 +95,12 @@ pub fn run(args: Args) -> Result<Status> {
     };
     let runner = course.runner(options)?;
     runner.prepare()?;
-    let mut tally = Tally::new(&course, &cases, whole, say_line);
+    let scope = match (whole, args.draft) {
+        (false, _) => Scope::Chosen,
+        (true, true) => Scope::Draft,
+        (true, false) => Scope::Whole,
+    };
+    let mut tally = Tally::new(&course, &cases, scope, say_line);
     let all_parts = args.all_parts || !whole;
     let grade = |case: &Case| case.grade(&runner, all_parts);
     if args.export == Some(Export::Grades) {

@@ -119,6 +119,55 @@ fn mutate_wants_a_reason_for_each_survivor_and_a_survivor_for_each_reason() {
 }
 
 #[test]
+fn a_draft_lists_what_is_left_and_mutate_proposes_mistakes() {
+    let course = NewCourse::create();
+    assert_holds(
+        &course.read("handouts/src/take-turns.md"),
+        &["| `goes-round` | 20 |"],
+    );
+    fs::remove_dir_all(course.path("reference/take-turns/alternatives")).unwrap();
+    write(course.path("reference/take-turns/equivalent.toml"), "");
+    write(course.path(MISTAKES), "");
+    let ran = course.grader("verify --draft").exits_with(0);
+    assert_holds(
+        &ran.stdout,
+        &[
+            "todo  take-turns: needs at least 12 mistakes",
+            "3 TODO notes",
+        ],
+    );
+
+    course.grader("mutate --write-mistakes").exits_with(0);
+    let proposed = course.read(MISTAKES);
+    assert_holds(
+        &proposed,
+        &["proposed = true", "rule = \"wait-not-in-loop\""],
+    );
+    let ran = course.grader("verify --draft").exits_with(0);
+    assert_holds(
+        &ran.stdout,
+        &["and has 0", "approve or delete them: turns-wait-for-if"],
+    );
+    course.grader("mutate --write-mistakes").exits_with(0);
+    assert_eq!(course.read(MISTAKES), proposed);
+    course.edit(MISTAKES, "proposed = true", "");
+    assert_holds(
+        &course.grader("verify").exits_with(1).stdout,
+        &["12 mistakes that lose points, and has 1"],
+    );
+
+    course.edit(SOLUTION, "players: usize,", "players: usiz,");
+    let ran = course.grader("verify --draft").exits_with(1);
+    assert_eq!(
+        ran.stdout.matches("cannot find type").count(),
+        1,
+        "{}",
+        ran.stdout
+    );
+    assert_holds(&ran.stdout, &["the error of `solution` also stops"]);
+}
+
+#[test]
 fn a_diagnostics_token_replays_its_schedule() {
     let course = NewCourse::create();
     let ran = course.grader("verify --only notify-one").exits_with(0);

@@ -76,7 +76,9 @@ fn a_copied_solution_is_named_and_a_linked_one_is_refused() {
     let solution = course_file("reference/monitors/src/lib.rs");
     desk.write(ANSWER, &solution);
     desk.write("handouts/notes.md", &solution);
+    fs::remove_file(desk.path("handouts/src/monitors.md")).unwrap();
     let ran = desk.run("release ../out -a monitors");
+    assert_says(&ran.stderr, "monitors: there is no handout");
     assert_says(&ran.stderr, "handouts/notes.md:");
     assert_says(&ran.stderr, "repeats reference/monitors/");
     assert_eq!(

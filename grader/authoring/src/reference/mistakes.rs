@@ -1,6 +1,7 @@
 //! `mistakes.toml`: small edits of a right answer, each with what must be reported of it.
 
 use super::SOLUTION;
+use super::edit::{Edit, places};
 use anyhow::{Context, Result, bail, ensure};
 use mutation::Program;
 use runner::syntax;
@@ -8,7 +9,7 @@ use scoring::{Rule, Sources, config};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-const HERE: &str = "// <- here";
+pub(crate) const HERE: &str = "// <- here";
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -22,6 +23,9 @@ pub struct Mistakes {
 pub struct Mistake {
     pub name: String,
     pub why: String,
+    /// Whether `grader mutate` wrote it, and the author has not yet approved it.
+    #[serde(default)]
+    pub proposed: bool,
     /// The alternative that is edited, if not the solution.
     base: Option<String>,
     edits: Vec<Edit>,
@@ -37,14 +41,6 @@ pub struct Mistake {
     /// Rules that may be reported beside it, on any line.
     #[serde(default)]
     pub also: Vec<Rule>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Edit {
-    find: String,
-    replace: String,
-    after: Option<String>,
 }
 
 /// A file and a line of it.
@@ -92,47 +88,6 @@ impl Mistake {
             lines,
         })
     }
-}
-
-impl Edit {
-    fn apply(&self, sources: &mut Sources) -> Result<()> {
-        ensure!(!self.find.is_empty(), "`find` is empty");
-        let (file, start) = match &self.after {
-            None => only(sources, &self.find).context("`find`")?,
-            Some(after) => {
-                let (file, start) = only(sources, after).context("`after`")?;
-                let rest = start + after.len();
-                let found = sources[&file][rest..].find(&self.find);
-                let found =
-                    found.with_context(|| format!("no {:?} follows {after:?}", self.find))?;
-                (file, rest + found)
-            }
-        };
-        let text = sources.entry(file).or_default();
-        text.replace_range(start..start + self.find.len(), &self.replace);
-        Ok(())
-    }
-}
-
-/// Each file and byte at which `needle` starts.
-fn places(sources: &Sources, needle: &str) -> Vec<(String, usize)> {
-    let in_file = |(file, text): (&String, &String)| -> Vec<_> {
-        let starts = text.match_indices(needle);
-        starts.map(|(start, _)| (file.clone(), start)).collect()
-    };
-    sources.iter().flat_map(in_file).collect()
-}
-
-fn only(sources: &Sources, needle: &str) -> Result<(String, usize)> {
-    let mut places = places(sources, needle);
-    ensure!(
-        places.len() < 2,
-        "{needle:?} occurs {} times, and must be unique",
-        places.len()
-    );
-    places
-        .pop()
-        .with_context(|| format!("{needle:?} does not occur"))
 }
 
 fn lines_with(sources: &Sources, needle: &str) -> Vec<Line> {

@@ -59,32 +59,43 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// By the points of `assignment.toml`, whatever `course.toml` changes.
     pub fn grade(&self, runner: &Runner, all_parts: bool) -> Option<AssignmentResult> {
-        let (assignment, sources) = (self.assignment(), self.sources()?);
-        let mut job = Job {
-            without_state: !all_parts,
-            ..Job::default()
+        let base = match &self.kind {
+            Kind::Mistake(_, made) if !all_parts => Some(&made.base.sources),
+            _ => None,
         };
-        if let Kind::Mistake(_, made) = &self.kind
-            && !all_parts
-        {
-            job.skip_parts = reach::untouched_parts(assignment, &made.base.sources, sources);
-        }
-        let mut evidence = runner.examine_as(&job, assignment, sources).evidence;
-        if let Evidence::Tested {
-            source, verdicts, ..
-        } = &mut evidence
-        {
-            // The schedules alone must find each mistake, and name it.
-            source.lints.clear();
-            // They run the code of the base, which this same run must show to be right.
-            let skipped = job
-                .skip_parts
-                .iter()
-                .filter_map(|name| assignment.part(name));
-            verdicts.extend(skipped.flat_map(Verdict::passes));
-        }
-        Some(scoring::score(assignment, &Rubric::default(), &evidence))
+        Some(grade(runner, self.assignment(), self.sources()?, base))
     }
+}
+
+/// By the points of `assignment.toml`, whatever `course.toml` changes. The parts that run the same
+/// code as in `base` are not tested.
+pub fn grade(
+    runner: &Runner,
+    assignment: &Assignment,
+    sources: &Sources,
+    base: Option<&Sources>,
+) -> AssignmentResult {
+    let mut job = Job {
+        without_state: base.is_some(),
+        ..Job::default()
+    };
+    if let Some(base) = base {
+        job.skip_parts = reach::untouched_parts(assignment, base, sources);
+    }
+    let mut evidence = runner.examine_as(&job, assignment, sources).evidence;
+    if let Evidence::Tested {
+        source, verdicts, ..
+    } = &mut evidence
+    {
+        // The schedules alone must find each mistake, and name it.
+        source.lints.clear();
+        // They run the code of the base, which this same run must show to be right.
+        let skipped = job
+            .skip_parts
+            .iter()
+            .filter_map(|name| assignment.part(name));
+        verdicts.extend(skipped.flat_map(Verdict::passes));
+    }
+    scoring::score(assignment, &Rubric::default(), &evidence)
 }

@@ -3,7 +3,8 @@
 use super::cases::{Case, Kind};
 use crate::reference::mistakes::{Made, Mistake};
 use scoring::{
-    AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, ScoredFinding, Severity, Sources,
+    AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, ScoredFinding,
+    Severity, Sources,
 };
 
 /// What was expected of the case and does not hold, each to follow "expected".
@@ -113,7 +114,13 @@ pub fn found(result: &AssignmentResult, sources: &Sources) -> Vec<String> {
             .replace(['[', ']'], "");
         found.push(format!("{rule} at {place} ({how})"));
     }
-    for (name, check) in checks(result) {
+    // Every check of a part that does not build has the same message.
+    let (unbuilt, tested): (Vec<_>, Vec<_>) = result.parts.iter().partition(|it| it.is_unbuilt());
+    for part in unbuilt {
+        let message = part.checks[0].headline_and_detail().0;
+        found.push(format!("{} does not build: {message}", part.name));
+    }
+    for (name, check) in tested.into_iter().flat_map(checks_of) {
         let message = check.message.lines().next().unwrap_or_default();
         match check.status {
             CheckStatus::Failed => found.push(format!("{name} failed: {message}")),
@@ -133,13 +140,15 @@ pub fn failed_checks(result: &AssignmentResult) -> Vec<String> {
 }
 
 fn checks(result: &AssignmentResult) -> impl Iterator<Item = (String, &CheckResult)> {
-    result.parts.iter().flat_map(|part| {
-        let checks = part.checks.iter();
-        checks.map(move |check| (format!("{}/{}", part.name, check.name), check))
-    })
+    result.parts.iter().flat_map(checks_of)
 }
 
-fn costly(result: &AssignmentResult) -> impl Iterator<Item = &ScoredFinding> {
+fn checks_of(part: &PartResult) -> impl Iterator<Item = (String, &CheckResult)> {
+    let checks = part.checks.iter();
+    checks.map(move |check| (format!("{}/{}", part.name, check.name), check))
+}
+
+pub fn costly(result: &AssignmentResult) -> impl Iterator<Item = &ScoredFinding> {
     result
         .findings
         .iter()

@@ -1,14 +1,13 @@
 //! What a chapter says of its assignment: from `assignment.toml`, as `course.toml` weighs it.
 
-use crate::course::{self, Course};
-use crate::rules;
+use super::rules;
 use scoring::{Assignment, Facility, Kind, Rubric, Rule, text};
 
 const WIDTH: usize = 100;
 
 /// The parts and their points, and what may be used.
-pub fn points(course: &Course, assignment: &Assignment) -> String {
-    let (name, rubric) = (&assignment.name, &course.rubric);
+pub fn points(rubric: &Rubric, assignment: &Assignment) -> String {
+    let name = &assignment.name;
     let weighed = rubric.weigh(assignment);
     let percent = rubric.deduction(name, Rule::WaitNotInLoop);
     let mut table = "| part | points | each broken rule takes |\n|---|--:|--:|\n".to_owned();
@@ -92,13 +91,8 @@ fn words(facility: Facility) -> &'static str {
 }
 
 /// One part's signatures and promises.
-pub fn part(course: &Course, assignment: &Assignment, name: &str) -> String {
-    assert!(
-        assignment.part(name).is_some(),
-        "`{}` has no part `{name}`",
-        assignment.name
-    );
-    let weighed = course.rubric.weigh(assignment);
+pub fn part(rubric: &Rubric, assignment: &Assignment, name: &str) -> String {
+    let weighed = rubric.weigh(assignment);
     let Some(part) = weighed.part(name) else {
         return "**This part is not graded in this course.**".to_owned();
     };
@@ -145,9 +139,9 @@ fn lay_out(signature: &str) -> String {
 }
 
 /// The questions of `ANSWERS.md`.
-pub fn questions(assignment: &Assignment) -> String {
+pub fn questions(assignment: &Assignment, answers: &str) -> String {
     let file = format!("assignments/{}/ANSWERS.md", assignment.name);
-    let answers = course::read(&course::root().join(&file)).unwrap_or_default();
+
     let item = |question| text::wrap(question, WIDTH - 3).join("\n   ");
     let questions: Vec<_> = answers
         .lines()
@@ -179,15 +173,10 @@ fn the_tables_follow_the_courses_rubric() {
     let assignments = vec![Assignment::parse(manifest).unwrap()];
     let changes = "format = 1\n[assignments.oven]\npoints = 200\nrules.busy-wait.deduction = 50";
     let rubric = Rubric::parse(changes, &assignments).unwrap();
-    let course = Course {
-        assignments,
-        rubric,
-    };
-    let summary = points(&course, &course.assignments[0]);
+
+    let summary = points(&rubric, &assignments[0]);
     assert!(summary.contains("| `heat` | 200 | 40 |"), "{summary}");
     assert!(summary.contains("#busy-wait) costs 50%"), "{summary}");
     assert_eq!(summary.matches("Here [").count(), 1, "{summary}");
-    assert!(
-        part(&course, &course.assignments[0], "heat").contains("| `warms` | 180 | It warms. |")
-    );
+    assert!(part(&rubric, &assignments[0], "heat").contains("| `warms` | 180 | It warms. |"));
 }
