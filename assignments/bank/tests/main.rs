@@ -10,6 +10,10 @@ mod total;
 #[cfg(not(without = "transfer"))]
 mod transfer;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

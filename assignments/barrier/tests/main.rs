@@ -13,6 +13,10 @@ mod parallel_min;
 #[cfg(not(without = "reuse"))]
 mod reuse;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

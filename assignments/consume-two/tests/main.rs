@@ -15,6 +15,10 @@ mod script;
 #[cfg(not(without = "two-condvars"))]
 mod two_condvars;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

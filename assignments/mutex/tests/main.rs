@@ -13,6 +13,10 @@ mod queue;
 #[cfg(not(without = "two-phase"))]
 mod two_phase;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

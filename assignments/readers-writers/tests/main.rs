@@ -16,6 +16,10 @@ mod shared_lock;
 #[cfg(not(without = "writer-priority"))]
 mod writer_priority;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

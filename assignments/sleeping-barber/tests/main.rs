@@ -12,6 +12,10 @@ mod shop;
 #[cfg(not(without = "waiting-room"))]
 mod waiting_room;
 
+// `suite.main()` has it built on loom. It is named here for `cargo fmt`.
+#[cfg(false)]
+mod loom;
+
 #[cfg(feature = "hidden")]
 mod hidden {
     include!(concat!(env!("CARGO_MANIFEST_DIR"), "/hidden.rs"));

@@ -10,6 +10,8 @@ mod cargo;
 mod channel;
 mod child;
 mod graded;
+#[cfg(feature = "cargo-test")]
+mod loom;
 mod parent;
 mod replay;
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::{fs, io};
 
 /// The crates that tests are built on, as folders of `grader/`. Each shim is one too.
-const ENGINE_CRATES: [&str; 5] = ["harness", "model", "scoring", "runner", "lint"];
+const ENGINE_CRATES: [&str; 6] = ["harness", "model", "scoring", "runner", "lint", "loom"];
 
 /// The rubric, and all of each assignment but `src/`, which may hold somebody's answer.
 pub fn course_entries(root: &Path) -> io::Result<Vec<String>> {

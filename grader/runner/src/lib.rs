@@ -13,6 +13,7 @@ mod keys;
 mod layout;
 mod libraries;
 mod limits;
+pub mod loom;
 pub mod parallel;
 mod process;
 mod replaying;
@@ -95,6 +96,7 @@ pub struct Runner {
     /// A hash of the engine, and of the grader's own code that gathers evidence.
     method: String,
     libraries: OnceLock<Result<TestLibraries, String>>,
+    loom: loom::Libraries,
     /// The assignments whose tests have built against their stubs in this run.
     sound_tests: Mutex<Vec<String>>,
     /// How many answers are being built or tested.
@@ -132,6 +134,7 @@ impl Runner {
             options,
             workspace,
             libraries: OnceLock::new(),
+            loom: loom::Libraries::of(course, built_in),
             sound_tests: Mutex::default(),
             busy: AtomicUsize::new(0),
         })
@@ -208,7 +211,9 @@ impl Runner {
         let folders = ["assignments", "reference"].map(|top| format!("{top}/{}/", assignment.name));
         self.course.filter(|path| {
             let is_handout = path.ends_with("/stub.txt") || path.ends_with("/ANSWERS.md");
-            folders.iter().any(|folder| path.starts_with(folder)) && !is_handout
+            folders.iter().any(|folder| path.starts_with(folder))
+                && !is_handout
+                && !path.ends_with(loom::TESTS)
         })
     }
 

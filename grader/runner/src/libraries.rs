@@ -36,14 +36,14 @@ struct Contents {
 
 /// A line of `cargo build --message-format json`.
 #[derive(Deserialize)]
-struct Artifact {
-    target: Target,
-    filenames: Vec<PathBuf>,
+pub struct Artifact {
+    pub target: Target,
+    pub filenames: Vec<PathBuf>,
 }
 
 #[derive(Deserialize)]
-struct Target {
-    name: String,
+pub struct Target {
+    pub name: String,
     kind: Vec<String>,
     src_path: PathBuf,
 }
@@ -71,7 +71,8 @@ impl TestLibraries {
         }
         let written = workspace.write_to(&place);
         written.with_context(|| format!("cannot write the engine to {}", place.display()))?;
-        let artifacts = build(&place, toolchain)?;
+        let artifacts = cargo_build(&place, workspace::PROFILE, toolchain);
+        let artifacts = artifacts.context("cannot build the engine")?;
 
         let staged = cache.scratch()?;
         let contents =
@@ -136,10 +137,10 @@ impl TestLibraries {
     }
 }
 
-fn build(place: &Path, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
+pub fn cargo_build(place: &Path, profile: &str, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
     let cargo = |network: &[&str]| -> Result<Output> {
         Command::new(toolchain.cargo())
-            .args(["build", "--quiet", "--profile", workspace::PROFILE])
+            .args(["build", "--quiet", "--profile", profile])
             .arg("--message-format=json-render-diagnostics")
             .args(network)
             .arg("--manifest-path")
@@ -155,7 +156,7 @@ fn build(place: &Path, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
             .env_remove("CARGO_BUILD_TARGET")
             .stdin(Stdio::null())
             .output()
-            .context("cannot run cargo to build the engine")
+            .context("cannot run cargo")
     };
     let mut output = cargo(&["--offline"])?;
     if !output.status.success() {
@@ -163,7 +164,7 @@ fn build(place: &Path, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
     }
     ensure!(
         output.status.success(),
-        "cannot build the engine, which needs the network the first time ({}):\n{}",
+        "Cargo needs the network the first time, and failed ({}):\n{}",
         output.status,
         String::from_utf8_lossy(&output.stderr).trim_end()
     );

@@ -36,6 +36,12 @@ pub const TESTING: Limits = Limits {
     ..COMPILING_AN_ANSWER
 };
 
+/// One of loom's, which never decide a grade.
+pub const A_LOOM_TEST: Limits = Limits {
+    cpu_seconds: 30,
+    ..TESTING
+};
+
 /// Bytes in one line of a process's report, and in all that is kept of its standard error.
 pub const OUTPUT: u64 = 4 * MIB;
 

@@ -6,7 +6,7 @@ use crate::printing::{say, say_line};
 use anyhow::{Result, bail};
 use authoring::reference::Reference;
 use authoring::reference::mistakes::Mistakes;
-use authoring::verify::{Case, Scope, Tally, export, stubs};
+use authoring::verify::{Case, Scope, SecondOpinion, Tally, export, stubs};
 use authoring::{handout, workers};
 use runner::Options;
 use scoring::config;
@@ -109,9 +109,17 @@ pub fn run(args: Args) -> Result<Status> {
         })?;
         return Ok(Status::Done);
     }
-    workers::in_order(&cases, args.work.jobs(), grade, |case, result| {
-        tally.add(case, result)
-    })?;
+    let examine = |case: &Case| {
+        let result = grade(case);
+        let second = SecondOpinion::of(case, result.as_ref(), &runner);
+        (result, second)
+    };
+    workers::in_order(
+        &cases,
+        args.work.jobs(),
+        examine,
+        |case, (result, second)| tally.add(case, result, second?),
+    )?;
     Ok(if tally.finish()? {
         Status::Done
     } else {

@@ -76,6 +76,8 @@ fn a_new_assignment_verifies_and_each_kind_of_flaw_is_then_reported() {
     );
     course.edit(MISTAKES, "players.min(4)", "players.min(400)");
     course.edit(MISTAKES, "find = \"rotate_left\"", "find = \"rotate_up\"");
+    let marked = "name = \"four-seats\"\nfails-on-loom = \"each_player_gets_a_turn\"";
+    course.edit(MISTAKES, "name = \"four-seats\"", marked);
     course.edit(ANSWER, "todo!()", "unimplemented!()");
     course.edit(
         "reference/take-turns/alternatives/counting.rs",
@@ -94,6 +96,8 @@ fn a_new_assignment_verifies_and_each_kind_of_flaw_is_then_reported() {
             "src/lib.rs is not what the solution generates",
             "needs at least 12 mistakes",
             "no mistake fails the check turns/stress",
+            "counting: loom::each_player_gets_a_turn fails on a program that should keep its points",
+            "four-seats: expected loom::each_player_gets_a_turn to fail, but it passes",
         ],
     );
 

@@ -38,6 +38,9 @@ pub struct Mistake {
     /// Checks that must fail, as `part/check`.
     #[serde(default)]
     pub fails: Vec<String>,
+    /// A test of `tests/loom.rs` that must fail.
+    #[serde(rename = "fails-on-loom")]
+    pub fails_on_loom: Option<String>,
     /// Rules that may be reported beside it, on any line.
     #[serde(default)]
     pub also: Vec<Rule>,

@@ -2,6 +2,7 @@
 
 use super::cases::{Case, Kind};
 use super::repeats::Repeats;
+use super::second_opinion::{self, SecondOpinion};
 use super::{expectations, stubs};
 use crate::handout;
 use crate::line::{Line, Say};
@@ -59,8 +60,19 @@ impl<'a> Tally<'a> {
     }
 
     /// Takes the cases in their order.
-    pub fn add(&mut self, case: &Case, result: Option<AssignmentResult>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        case: &Case,
+        result: Option<AssignmentResult>,
+        second: SecondOpinion,
+    ) -> Result<()> {
         let title = format!("{}/{}", case.assignment().name, case.name);
+        for problem in &second.problems {
+            self.problem(&format!("{title}: {problem}"))?;
+        }
+        for note in &second.notes {
+            (self.say)(Line::Plain(format!("note  {title}: {note}")))?;
+        }
         if let Kind::Unmade(why) = &case.kind
             && self.scope != Scope::Draft
         {
@@ -81,7 +93,7 @@ impl<'a> Tally<'a> {
                 let expected = labelled("expected", &unmet);
                 let found = labelled("found", &expectations::found(result, sources));
                 self.problem(&format!("{title}{why}{expected}{found}"))?;
-            } else if self.scope == Scope::Chosen {
+            } else if self.scope == Scope::Chosen && second.problems.is_empty() {
                 (self.say)(Line::Ok(format!("{title} is graded as expected")))?;
             }
             if matches!(case.kind, Kind::Mistake(..)) {
@@ -114,6 +126,7 @@ impl<'a> Tally<'a> {
         let mut problems = stubs::problems(self.course, reference);
         problems.extend(doubles(cases));
         let mut missing = too_few(cases);
+        missing.extend(second_opinion::lacks_a_mistake(self.course, cases));
         // A mistake that does not build cannot fail its checks, and has been reported already.
         if all_built {
             for part in &assignment.parts {

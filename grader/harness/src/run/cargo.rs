@@ -3,6 +3,7 @@
 //! Cargo cannot give one package the compiler flags that show its memory. So this binary only
 //! lists the scenarios, and has them built and run just as the grader does.
 
+use super::loom::LoomTests;
 use crate::Suite;
 use crate::suite::Test;
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
@@ -34,9 +35,13 @@ pub fn run(suite: &'static Suite) -> ExitCode {
     let tests = || suite.tests.iter().filter(|it| it.engine != Engine::Threads);
     let listed = |name: String| Trial::test(name, || Ok(()));
     let is_wanted = |name| !arguments.is_filtered_out(&listed(name));
+    let loom = LoomTests::find(suite, folder, is_wanted);
     if arguments.list || !(is_wanted(RULES.to_owned()) || tests().map(name_of).any(is_wanted)) {
         let names = tests().map(name_of).chain([RULES.to_owned()]);
-        return libtest_mimic::run(&arguments, names.map(listed).collect()).exit_code();
+        let trials = names.map(listed).chain(loom.trials()).collect();
+        let conclusion = libtest_mimic::run(&arguments, trials);
+        loom.explain();
+        return conclusion.exit_code();
     }
 
     let mut skip_parts = Vec::from_iter(suite.assignment.parts.iter().map(|it| it.name.clone()));
@@ -51,13 +56,35 @@ pub fn run(suite: &'static Suite) -> ExitCode {
     let trial = |test| Trial::ignorable_test(name_of(test), move || session.trial(test));
     let mut trials = Vec::from_iter(tests().map(trial));
     trials.push(Trial::test(RULES, || session.rule_check()));
+    trials.extend(loom.trials());
     let conclusion = libtest_mimic::run(&arguments, trials);
 
+    loom.explain();
     warn_of_dependencies(folder);
     for note in session.notes() {
         eprintln!("note: {note}");
     }
     conclusion.exit_code()
+}
+
+pub fn course_root(folder: &Path) -> Result<&Path, String> {
+    let mut above = folder.ancestors();
+    let root = above.find(|it| it.join("course.toml").is_file());
+    root.ok_or_else(|| format!("no folder above {} has a course.toml", folder.display()))
+}
+
+/// The answer in `folder`, and a runner for its course.
+pub fn prepare(suite: &Suite, folder: &Path) -> Result<(Runner, Sources), String> {
+    let sources = crate::sources::read(folder);
+    let sources = sources
+        .map_err(|error| format!("cannot read {}: {error}", folder.join("src").display()))?;
+    let root = course_root(folder)?;
+    let runner = Files::of_course(root).and_then(|files| {
+        let files =
+            files.filter(|path| suite.has_hidden_tests() || !path.starts_with("reference/"));
+        Runner::new(&files, &files, Some(root), Options::default())
+    });
+    Ok((runner.map_err(|error| format!("{error:#}"))?, sources))
 }
 
 fn name_of(test: &Test) -> String {
@@ -75,20 +102,7 @@ impl Session {
         folder: &Path,
         skip_parts: Vec<String>,
     ) -> Result<Self, String> {
-        let sources = crate::sources::read(folder);
-        let sources = sources
-            .map_err(|error| format!("cannot read {}: {error}", folder.join("src").display()))?;
-        let root = folder
-            .ancestors()
-            .find(|it| it.join("course.toml").is_file());
-        let root =
-            root.ok_or_else(|| format!("no folder above {} has a course.toml", folder.display()))?;
-        let runner = Files::of_course(root).and_then(|files| {
-            let files =
-                files.filter(|path| suite.has_hidden_tests() || !path.starts_with("reference/"));
-            Runner::new(&files, &files, Some(root), Options::default())
-        });
-        let runner = runner.map_err(|error| format!("{error:#}"))?;
+        let (runner, sources) = prepare(suite, folder)?;
         let job = Job {
             skip_parts,
             ..Job::default()

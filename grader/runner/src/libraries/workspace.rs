@@ -54,7 +54,7 @@ impl Workspace {
         let mut files = all.filter(|path| path.starts_with("grader/"));
 
         // These run outside the tests. Cargo reads their manifests, and builds none of them.
-        let outside = ["grader/runner/", "grader/lint/"];
+        let outside = ["grader/runner/", "grader/lint/", "grader/loom/"];
         let mut built = files.filter(|path| !outside.iter().any(|it| path.starts_with(it)));
 
         let mut dependencies = Table::new();
