@@ -135,7 +135,11 @@ impl Graded {
 
 fn print(format: Format, graded: &Graded, places: &Places) -> Result<()> {
     match format {
-        Format::Text => write!(anstream::stdout().lock(), "{}", text::render(graded))?,
+        Format::Text => write!(
+            anstream::stdout().lock(),
+            "{}",
+            text::render(graded, &places.commands())
+        )?,
         _ => io::stdout().write_all(render(format, graded, places)?.as_bytes())?,
     }
     Ok(())
@@ -150,7 +154,7 @@ fn render(format: Format, graded: &Graded, places: &Places) -> Result<String> {
             .context("this shard has no submission")
     };
     Ok(match format {
-        Format::Text => text::render(graded),
+        Format::Text => text::render(graded, &scoring::text::Commands::default()),
         Format::Json => serde_json::to_string_pretty(&graded.results)? + "\n",
         Format::Github => github::render(graded, places),
         Format::Markdown => markdown::render(graded),

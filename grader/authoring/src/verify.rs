@@ -1,6 +1,7 @@
 //! Proves that a course grades its own solutions, stubs and mistakes rightly.
 
 mod cases;
+mod costs;
 pub(crate) mod expectations;
 pub mod export;
 mod repeats;

@@ -113,7 +113,6 @@ impl Student<'_> {
 
 impl<'a> Work<'a> {
     /// A bare result, with no title, sources or record.
-    #[cfg(test)]
     pub fn new(result: &'a AssignmentResult) -> Self {
         Self {
             result,

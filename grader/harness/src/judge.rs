@@ -57,6 +57,8 @@ pub struct Judgement {
     pub is_endless: bool,
     /// What explains the failure, provided that the parts which this one is built on pass.
     pub if_bases_pass: Option<Finding>,
+    /// The schedule of the verdict's trace, in full. A token may abbreviate it.
+    pub schedule: Option<String>,
 }
 
 impl From<Verdict> for Judgement {
@@ -67,6 +69,7 @@ impl From<Verdict> for Judgement {
             fuel: 0,
             is_endless: false,
             if_bases_pass: None,
+            schedule: None,
         }
     }
 }
@@ -85,6 +88,8 @@ impl Test {
             trace: None,
             replay: None,
             coverage: None,
+            hint: None,
+            remarks: Vec::new(),
         }
     }
 }
@@ -148,12 +153,24 @@ impl Suite {
             && (test.hidden || test.cases.iter().any(is_search));
         note_coverage(verdict, &found, is_extra);
         add_uses(verdict, &found.uses);
+        self.explain(test, index, &mut explorer, found, judgement);
+    }
 
+    /// Adds the failure that was found in one of the test's scenarios, if any, with its cause.
+    pub(crate) fn explain(
+        &self,
+        test: &Test,
+        index: usize,
+        explorer: &mut Explorer,
+        found: Exploration,
+        judgement: &mut Judgement,
+    ) {
+        let (case, verdict) = (&test.cases[index], &mut judgement.verdict);
         let (cause, run) = match (found.failure, found.unlocked) {
             (Some(failure), unlocked) => {
                 // The diagnosis gets a budget of its own.
                 search::refuel();
-                diagnosis::diagnose(&mut explorer, case.plan, self.kind(test), failure, unlocked)
+                diagnosis::diagnose(explorer, case.plan, self.kind(test), failure, unlocked)
             }
             (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
             (None, _) => return,
@@ -167,6 +184,7 @@ impl Suite {
         }
         show(verdict, cause, &run);
         verdict.replay = Some(self.token(test, index, &run.schedule));
+        judgement.schedule = Some(run.schedule.to_string());
         if !weak.is_empty() {
             self.name_other_weak_orderings(test, &test.cases[index + 1..], weak, verdict);
         }
@@ -255,6 +273,13 @@ pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
         about_orderings,
     ));
     add_findings(verdict, cause.and_then(|cause| cause.into_finding(run)));
+}
+
+/// The schedule stops at the poll, so it does not matter how it would end.
+pub(crate) fn show_poll(verdict: &mut Verdict, cause: Cause, mut run: Run) {
+    run.end = End::Passed;
+    show(verdict, Some(cause), &run);
+    verdict.trace.iter_mut().for_each(|it| it.standing.clear());
 }
 
 pub(crate) fn add_findings(verdict: &mut Verdict, findings: impl IntoIterator<Item = Finding>) {

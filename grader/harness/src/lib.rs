@@ -14,12 +14,14 @@ mod judge;
 
 mod place;
 mod real_threads;
+mod replay;
 mod run;
 mod scenario;
 mod slow_threads;
 #[cfg(feature = "cargo-test")]
 mod sources;
 mod suite;
+mod token;
 mod trace;
 
 pub use demonstration::demonstrate;

@@ -40,6 +40,8 @@ struct Job {
 enum Task {
     /// An index into the suite's tests.
     Test(usize),
+    /// Judge the schedule of this replay token.
+    Replay(String),
     /// Try `notify_one` at each of these places, in the tests of those parts.
     Advice(Vec<(Location, Vec<String>)>),
 }

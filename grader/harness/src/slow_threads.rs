@@ -3,7 +3,7 @@
 use crate::diagnosis;
 use crate::judge;
 use crate::suite::{Case, Suite, Test};
-use model::search::{End, Plan};
+use model::search::Plan;
 use scoring::{Engine, Verdict};
 
 /// A poll shows in most schedules that reach it, so a few of each scenario are enough.
@@ -45,16 +45,10 @@ impl Suite {
                 })?;
                 Some((cause, self.token(test, index, &run.schedule), run))
             });
-        let Some((cause, token, mut run)) = found else {
+        let Some((cause, token, run)) = found else {
             return;
         };
-        // The schedule stops at the poll, so how it ends is beside the point.
-        run.end = End::Passed;
-        judge::show(verdict, Some(cause), &run);
-        verdict
-            .trace
-            .iter_mut()
-            .for_each(|trace| trace.standing.clear());
+        judge::show_poll(verdict, cause, run);
         verdict.replay = Some(token);
     }
 }

@@ -95,6 +95,7 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
         findings,
         lints,
         functions,
+        notes: Vec::new(),
     }
 }
 

@@ -123,6 +123,8 @@ impl Runner {
                 trace: None,
                 replay: None,
                 coverage: None,
+                hint: None,
+                remarks: Vec::new(),
                 ..first.clone()
             }));
         }

@@ -30,6 +30,7 @@ pub use course::Course;
 pub use files::{Files, LIB, read_crate};
 pub use gathering::{source_costs_points, verdict_costs_points};
 pub use process::Cancel;
+pub use replaying::Line as ReplayLine;
 pub use toolchain::Toolchain;
 
 use anyhow::{Result, anyhow, ensure};

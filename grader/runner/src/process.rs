@@ -36,6 +36,9 @@ pub enum Channel {
     Stdout,
     /// In place of standard input, where nothing that prints can write. Output is discarded.
     Verdicts,
+    /// Standard output and standard error together, in the order of writing. What is written in
+    /// place of standard input is kept apart, as [`Ended::verdict`].
+    Console,
 }
 
 #[derive(Debug)]
@@ -43,6 +46,8 @@ pub struct Ended {
     /// `None` if it was stopped because the listener had heard enough.
     pub status: Option<ExitStatus>,
     pub stderr: String,
+    /// Empty, except for [`Channel::Console`].
+    pub verdict: String,
 }
 
 /// Gives each line of the report to `listen` as it comes.
@@ -56,26 +61,44 @@ pub fn run(
     let program = command.get_program().to_string_lossy().into_owned();
     let group = Group::around(&mut command).context("cannot start a process group")?;
     sandbox::apply(&mut command, policy, &group).context("cannot confine a process")?;
-    let (report, writer) = report_channel()?;
+    let (report, writer) = socket()?;
+    let (aside, aside_writer) = socket()?;
     match channel {
-        Channel::Stdout => command.stdin(Stdio::null()).stdout(writer),
-        Channel::Verdicts => command.stdin(writer).stdout(Stdio::null()),
+        Channel::Stdout => command
+            .stdin(Stdio::null())
+            .stdout(writer)
+            .stderr(aside_writer),
+        Channel::Verdicts => command
+            .stdin(writer)
+            .stdout(Stdio::null())
+            .stderr(aside_writer),
+        Channel::Console => command
+            .stdin(aside_writer)
+            .stdout(writer.try_clone()?)
+            .stderr(writer),
     };
-    let child = command.stderr(Stdio::piped()).spawn();
-    let mut child = child.with_context(|| format!("cannot start {program}"))?;
-    // It holds our copy of the writing end.
+    let child = command
+        .spawn()
+        .with_context(|| format!("cannot start {program}"))?;
+    // It holds our copies of the writing ends.
     drop(command);
-
-    let stderr = child.stderr.take().context("standard error is piped")?;
     let mut running = Running { child, group };
-    let stderr = read_capped(stderr)?;
+
+    let aside = read_capped(aside)?;
     let lines = read_lines(report)?;
     let status = running.follow(&lines, policy.limits.silence, cancel, listen)?;
     drop(running);
-    let stderr = stderr.recv_timeout(Duration::from_secs(60));
+    let aside = aside
+        .recv_timeout(Duration::from_secs(60))
+        .unwrap_or_default();
+    let (stderr, verdict) = match channel {
+        Channel::Console => (String::new(), aside),
+        Channel::Stdout | Channel::Verdicts => (aside, String::new()),
+    };
     Ok(Ended {
         status,
-        stderr: stderr.unwrap_or_default(),
+        stderr,
+        verdict,
     })
 }
 
@@ -128,15 +151,14 @@ impl Drop for Running {
 
 /// A socket, since another process could open a pipe again through `/proc` and write to it.
 #[cfg(unix)]
-fn report_channel() -> io::Result<(impl Read + Send + 'static, Stdio)> {
+fn socket() -> io::Result<(impl Read + Send + 'static, std::os::fd::OwnedFd)> {
     let (reader, writer) = std::os::unix::net::UnixStream::pair()?;
-    Ok((reader, std::os::fd::OwnedFd::from(writer).into()))
+    Ok((reader, writer.into()))
 }
 
 #[cfg(not(unix))]
-fn report_channel() -> io::Result<(impl Read + Send + 'static, Stdio)> {
-    let (reader, writer) = io::pipe()?;
-    Ok((reader, writer.into()))
+fn socket() -> io::Result<(impl Read + Send + 'static, io::PipeWriter)> {
+    io::pipe()
 }
 
 /// A line that is too long comes in pieces.

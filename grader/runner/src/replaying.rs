@@ -4,10 +4,9 @@ use super::building::Build;
 use super::halt::Halt;
 use super::{Cancel, Runner, testing};
 use anyhow::{Context, Result, anyhow, bail};
-use scoring::{Assignment, Sources};
+use scoring::{Assignment, REPLAY_MARK, Sources, Verdict};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::ExitStatus;
 
 /// A test binary that is kept until the next replay of its assignment.
 #[derive(Debug)]
@@ -57,14 +56,39 @@ impl Runner {
     }
 }
 
+/// One line of a replay, as it happens.
+#[derive(Debug, Clone, Copy)]
+pub enum Line<'a> {
+    /// A step of the schedule, or a note about the replay.
+    Step(&'a str),
+    /// What the answer prints, on standard output or standard error.
+    Printed(&'a str),
+}
+
 impl Replayer {
-    /// Gives `show` each line as it is printed. Returns how the run ended, and its standard error.
-    pub fn run(
-        &self,
-        token: &str,
-        show: &mut dyn FnMut(&str) -> Result<()>,
-    ) -> Result<(ExitStatus, String)> {
-        let ended = testing::replay(&self.binary, token, show)?;
-        Ok((ended.status.unwrap_or_default(), ended.stderr))
+    /// Gives `show` each line as it is printed, and returns the verdict on the schedule.
+    pub fn run(&self, token: &str, show: &mut dyn FnMut(Line) -> Result<()>) -> Result<Verdict> {
+        let mut has_begun = false;
+        let ended = testing::replay(&self.binary, token, &mut |line| {
+            let line = line.trim_end_matches(['\r', '\n']);
+            // The answer may have printed part of a line just before a step.
+            let (printed, step) = match line.split_once(REPLAY_MARK) {
+                Some((printed, step)) => (Some(printed).filter(|it| !it.is_empty()), Some(step)),
+                None => (Some(line), None),
+            };
+            let printed = printed.filter(|_| has_begun).map(Line::Printed);
+            has_begun |= step.is_some();
+            printed
+                .into_iter()
+                .chain(step.map(Line::Step))
+                .try_for_each(&mut *show)
+        })?;
+        let Ok(verdict) = serde_json::from_str::<Result<Verdict, String>>(&ended.verdict) else {
+            bail!(
+                "the test's process ended with {}",
+                ended.status.unwrap_or_default()
+            );
+        };
+        verdict.map_err(|why| anyhow!(why))
     }
 }

@@ -60,7 +60,7 @@ pub fn replay(
     ask(
         binary,
         &Request::Replay { token },
-        Channel::Stdout,
+        Channel::Console,
         &Cancel::default(),
         listen,
     )

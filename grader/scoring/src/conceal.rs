@@ -31,6 +31,7 @@ pub(crate) fn hidden_tests(result: &mut AssignmentResult, verdicts: &[Verdict]) 
                 None => FAILS.to_owned(),
             };
             (check.trace, check.coverage) = (None, None);
+            check.related.clear();
         } else {
             cut_secret(&mut check.message);
         }

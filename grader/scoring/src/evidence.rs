@@ -42,6 +42,9 @@ pub struct SourceReport {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub lints: Vec<Finding>,
     pub functions: Vec<Function>,
+    /// What the student should know about the build, such as the use of an older edition.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// Where a function or method is written.
@@ -80,6 +83,9 @@ pub struct UnbuiltPart {
     pub part: String,
     /// What does not fit, in a line or two that quote no test.
     pub message: String,
+    /// The place in the answer that does not fit, with its label.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<(Location, String)>,
 }
 
 /// A reason not to build an answer at all.

@@ -1,6 +1,6 @@
 //! The one result, as `--format json` prints it. Field names are a contract.
 
-use crate::{Analysis, Coverage, Location, Rule, Severity, Trace};
+use crate::{Analysis, Coverage, Location, Mark, Rule, Severity, Trace};
 use serde::{Deserialize, Serialize, Serializer};
 
 /// The version of the JSON format.
@@ -66,6 +66,9 @@ pub struct AssignmentResult {
     /// Reasons for a person to look at this answer.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub review: Vec<String>,
+    /// What the student should know about the build. It costs nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub graded: Option<Provenance>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -192,6 +195,9 @@ pub struct CheckResult {
     /// Set for a failure that no rule explains.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
+    /// Lines that help to understand the failure, each with its label.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<(Location, String)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -214,12 +220,24 @@ impl CheckResult {
         self.trace.as_ref()?.place_of_failure()
     }
 
+    /// Each place that it points at. Only the line where the schedule fails counts as a fault.
+    pub fn marks(&self) -> Vec<Mark<'_>> {
+        let place = self.place_of_failure().map(|(at, label)| Mark {
+            at,
+            label,
+            is_fault: self.trace.as_ref().and_then(Trace::failing_step).is_some(),
+        });
+        let related = self.related.iter().map(Mark::context);
+        place.into_iter().chain(related).collect()
+    }
+
     /// Orders failures by how easy they are to follow. One with no schedule comes last.
     pub fn difficulty(&self) -> impl Ord + use<> {
-        (
-            self.trace.is_none(),
-            self.trace.as_ref().map(Trace::difficulty),
-        )
+        /// One more thread is about as hard to follow as so many more steps.
+        const STEPS_IN_A_THREAD: usize = 4;
+        let trace = self.trace.as_ref().map(Trace::difficulty);
+        let size = |(surprises, threads, steps)| (surprises, threads * STEPS_IN_A_THREAD + steps);
+        (trace.is_none(), trace.map(size))
     }
 }
 
@@ -266,12 +284,14 @@ pub struct ScoredFinding {
 }
 
 impl ScoredFinding {
-    /// Each place that it points at, with its label. Its own comes first.
-    pub fn marks(&self) -> Vec<(&Location, &str)> {
-        let related = self.related.iter().map(|(at, label)| (at, label.as_str()));
-        [(&self.at, self.label.as_str())]
-            .into_iter()
-            .chain(related)
-            .collect()
+    /// Each place that it points at. The fault comes first.
+    pub fn marks(&self) -> Vec<Mark<'_>> {
+        let fault = Mark {
+            at: &self.at,
+            label: &self.label,
+            is_fault: true,
+        };
+        let related = self.related.iter().map(Mark::context);
+        [fault].into_iter().chain(related).collect()
     }
 }

@@ -7,13 +7,13 @@ mod mistakes;
 mod ranking;
 
 use crate::{
-    Assignment, AssignmentResult, AssignmentStatus, CheckStatus, Engine, Evidence, PartResult,
-    Rejection, Rubric, Rule, ScoredFinding, SourceReport, UnbuiltPart, Verdict,
+    Assignment, AssignmentResult, AssignmentStatus, CheckStatus, Engine, Evidence, Part,
+    PartResult, Rejection, Rubric, Rule, ScoredFinding, SourceReport, UnbuiltPart, Verdict,
 };
 use checks::{PartRun, State};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use findings::of_verdict;
+pub(crate) use findings::{of_verdict, with_advice_of};
 pub use findings::{rule_check, unscored};
 pub use lints::unconfirmed;
 
@@ -69,7 +69,7 @@ pub fn score_with(
                 result
             })
             .unwrap_or_else(|message| scorer.error(message)),
-        // The source witness trusts that a moved guard is not used again.
+        // The lints assume that a moved guard is not used again.
         Evidence::CompileError { message, .. } if message.contains("error[E0382]") => {
             scorer.untested(AssignmentStatus::CompileError, message.clone())
         }
@@ -130,9 +130,11 @@ impl<'a> Scorer<'a> {
         let mut parts = Vec::new();
         for run in runs {
             let mut checks = Vec::new();
+            let base_hint = self.hint_at_a_failing_base(run.part, &parts);
             for (mut check, failure) in run.checks {
                 check.cause = failure.and_then(|verdict| findings.cause_of(verdict));
-                check.hint = check.hint.filter(|_| check.cause.is_none());
+                let hint = check.hint.filter(|_| check.cause.is_none());
+                check.hint = hint.map(|own| base_hint.clone().unwrap_or(own));
                 checks.push(check);
             }
             let earned: u32 = checks.iter().map(|check| check.score).sum();
@@ -152,8 +154,22 @@ impl<'a> Scorer<'a> {
             parts,
             findings: findings.shown,
             review,
+            notes: source.notes.clone(),
             ..self.untested(AssignmentStatus::Graded, String::new())
         })
+    }
+
+    /// A part's own hints assume that the parts under it work.
+    fn hint_at_a_failing_base(&self, part: &Part, earlier: &[PartResult]) -> Option<String> {
+        let bases = self.written.bases_of(part);
+        let base = earlier.iter().find(|it| {
+            let mut checks = it.checks.iter();
+            bases.contains(&it.name.as_str()) && checks.any(|it| it.status == CheckStatus::Failed)
+        })?;
+        Some(format!(
+            "This part is built on `{}`, which fails too. Fix that part first.",
+            base.name
+        ))
     }
 
     fn all_parts(&self, state: State) -> Vec<PartRun<'_>> {
@@ -183,6 +199,7 @@ impl<'a> Scorer<'a> {
             findings: Vec::new(),
             adjustments: Vec::new(),
             review: Vec::new(),
+            notes: Vec::new(),
             graded: None,
             timing: None,
         }

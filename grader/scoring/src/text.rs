@@ -3,6 +3,8 @@
 //! Every function returns whole lines with ANSI styles. Print them through `anstream`, which
 //! strips the styles where they are not wanted: nothing is said by colour alone.
 
+mod commands;
+mod cost;
 mod diagnostic;
 mod schedule;
 mod scores;
@@ -11,10 +13,12 @@ mod style;
 mod summary;
 mod words;
 
-pub use diagnostic::{failed_check, finding, replay_command, verdict};
+pub use commands::Commands;
+pub use cost::cost;
+pub use diagnostic::{failed_check, finding, verdict};
 pub use schedule::trace;
 pub use scores::scores;
-pub use summary::{assignment, diagnostics, finding_cost};
+pub use summary::{assignment, diagnostics};
 pub use words::{coverage, plain, plain_lines, plural, wrap};
 
 /// The width that text is laid out for.

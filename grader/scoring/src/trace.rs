@@ -3,7 +3,7 @@
 mod fold;
 mod observed;
 
-pub use fold::{Folded, Row};
+pub use fold::{Focus, Folded, Row};
 pub use observed::{Object, Observed, Snapshot, Subject};
 
 use crate::Location;
@@ -79,21 +79,35 @@ impl Trace {
         (
             culprits.count().max(1),
             self.threads.len(),
-            self.steps.len(),
+            self.steps
+                .iter()
+                .filter(|step| step.kind != StepKind::State)
+                .count(),
         )
     }
 
-    /// The last step to look at, or else the first thread that stands in the student's code.
+    /// The step at which the schedule fails, such as a panic, if it is on a line of the answer.
+    pub fn failing_step(&self) -> Option<&Step> {
+        let last = self
+            .steps
+            .iter()
+            .rfind(|step| step.kind != StepKind::State)?;
+        (last.kind == StepKind::Culprit && last.at.is_some()).then_some(last)
+    }
+
+    /// The failing step, or else the first thread that stands in the answer, or else the last step
+    /// to look at.
     pub fn place_of_failure(&self) -> Option<(&Location, &str)> {
+        fn of_step(step: &Step) -> Option<(&Location, &str)> {
+            Some((step.at.as_ref()?, &step.text))
+        }
+        let mut threads = self.standing.iter();
         let mut culprits = self
             .steps
             .iter()
-            .rev()
             .filter(|step| step.kind == StepKind::Culprit);
-        let culprit = culprits.find_map(|step| Some((step.at.as_ref()?, step.text.as_str())));
-        let mut standing = self.standing.iter();
-        culprit.or_else(|| {
-            standing.find_map(|standing| Some((standing.at.as_ref()?, standing.text.as_str())))
-        })
+        (self.failing_step().and_then(of_step))
+            .or_else(|| threads.find_map(|it| Some((it.at.as_ref()?, it.text.as_str()))))
+            .or_else(|| of_step(culprits.rfind(|step| step.at.is_some())?))
     }
 }

@@ -1,6 +1,6 @@
 //! What a test binary is asked, and what it answers.
 
-use crate::{Finding, Part, Trace};
+use crate::{Finding, Location, Part, Trace};
 use serde::{Deserialize, Serialize};
 
 /// The grader's request to a test binary, passed as JSON in its only argument.
@@ -10,9 +10,14 @@ pub enum Request {
     /// Run every test, and write one [`Verdict`] a line, as JSON, to the verdict channel: the
     /// write end of a pipe, given in place of standard input.
     Verdicts { skip_parts: Vec<String> },
-    /// Run one failing schedule in this very process, printing each step as it happens.
+    /// Run one failing schedule in this process, and print each step as it happens. Then write a
+    /// `Result<Verdict, String>` to the verdict channel.
     Replay { token: String },
 }
+
+/// In the output of a replay, this starts each line that is the test binary's and not the answer's.
+/// What comes before the first one is from a trial run, and is not shown.
+pub const REPLAY_MARK: char = '\u{1e}';
 
 /// The result of one test: one check on one engine.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +37,12 @@ pub struct Verdict {
     /// The token for `grader replay`. It starts with the assignment's name and a `/`.
     pub replay: Option<String>,
     pub coverage: Option<Coverage>,
+    /// A hint that fits what happened, where the usual hint of the rule or the check may not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    /// Lines that help to understand the failure, each with its label. They change no points.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub remarks: Vec<(Location, String)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -84,6 +95,8 @@ impl Verdict {
             trace: None,
             replay: None,
             coverage: None,
+            hint: None,
+            remarks: Vec::new(),
         })
     }
 

@@ -96,7 +96,7 @@ fn count(report: &Report, severity: Severity) -> u64 {
 
 fn print(report: &Report, sources: &Sources, checked_files: usize) -> Result<()> {
     for finding in &report.findings {
-        say(text::finding(finding, sources))?;
+        say(text::Commands::of_this_process().finding(finding, sources))?;
     }
     if checked_files == 0 {
         return Ok(());

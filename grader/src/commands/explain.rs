@@ -66,7 +66,8 @@ fn list(rubric: &Rubric) -> String {
             page += &format!("{BOLD}{heading}{BOLD:#}\n{lines}\n");
         }
     }
-    page + "`grader explain RULE` says why, with a wrong and a right example.\n"
+    let program = scoring::text::Commands::of_this_process().program();
+    format!("{page}`{program} explain RULE` says why, with a wrong and a right example.\n")
 }
 
 fn page(rule: Rule, course: &Course, rubric: &Rubric) -> String {

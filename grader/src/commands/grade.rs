@@ -121,7 +121,10 @@ pub fn run(args: Args) -> Result<Status> {
         "course.toml drops every assignment that was handed in"
     );
 
-    let places = Places::of(&class, &paths);
+    let mut places = Places::of(&class, &paths);
+    if let ([path], true) = (&args.paths[..], class.is_single) {
+        places.named = Some(path.display().to_string());
+    }
     let grading = Grading::new(&course, &args.work, !class.is_single)?;
     let graded = if is_recorded {
         recorded::grade(&args, &paths, &syllabus, class, &grading, &places)?

@@ -1,13 +1,17 @@
 //! `grader replay`: runs one failing schedule again, step by step.
 
 use crate::commands::{CourseArg, Status};
-use crate::printing::say;
+use crate::printing::{BOLD, say};
 use crate::syllabus;
-use anyhow::{Result, bail, ensure};
-use runner::{Course, Options};
-use scoring::{Assignment, Request, Rubric, Sources, text};
+use anyhow::{Context, Result, bail};
+use runner::{Course, Options, ReplayLine};
+use scoring::text::{self, Commands};
+use scoring::{Assignment, Request, Rubric, Sources};
 use std::fs;
 use std::path::{Path, PathBuf};
+
+/// A loop that never ends can print without end.
+const MAX_LINES: usize = 5_000;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -43,17 +47,30 @@ pub fn run(args: Args) -> Result<Status> {
     let runner = course.runner(Options::default())?;
     let home = home_of(&sources, &path, name);
     let replayer = runner.replayer(assignment, &sources, home.as_deref())?;
-    let show = &mut |line: &str| say(text::plain_lines(line.trim_end_matches(['\r', '\n'])));
-    let (status, stderr) = replayer.run(token, show)?;
-    let stderr = text::plain_lines(stderr.trim());
-    let why = stderr.trim_start_matches("error: ");
-    ensure!(status.code() != Some(2), "cannot replay {token}: {why}");
-    if !stderr.is_empty() {
-        say(stderr)?;
-    }
-    if status.code().is_none() {
-        say(format!("the test's process ended with {status}"))?;
-    }
+    let mut lines = 0;
+    let show = &mut |line: ReplayLine| {
+        lines += 1;
+        match line {
+            _ if lines > MAX_LINES + 1 => Ok(()),
+            _ if lines > MAX_LINES => say("(the remaining lines are left out)"),
+            ReplayLine::Step(step) => say(text::plain(step)),
+            ReplayLine::Printed(line) => say(format!(
+                "{BOLD}  prints |{BOLD:#} {}",
+                text::plain_lines(line)
+            )),
+        }
+    };
+    let verdict = replayer
+        .run(token, show)
+        .with_context(|| format!("cannot replay {token}"))?;
+    let ending = Commands::of_this_process().replayed(assignment, &verdict, &sources);
+    say(format!(
+        "\n{}",
+        ending
+            .unwrap_or_else(|| text::plain(&verdict.message))
+            .trim_end()
+    ))?;
+    let token = verdict.replay.as_deref().unwrap_or(token);
     say(debugger_advice(&replayer.binary, token)?)?;
     Ok(Status::Done)
 }
@@ -90,6 +107,6 @@ fn debugger_advice(binary: &Path, token: &str) -> Result<String> {
     };
     Ok(format!(
         "\nThe schedule runs on one thread, and is the same each time. To step through it, set a\n\
-         breakpoint on a line of src/lib.rs in a debugger, where it runs unconfined:\n  {debugger}"
+         breakpoint on a line of src/lib.rs in a debugger, where it runs outside the sandbox:\n  {debugger}"
     ))
 }

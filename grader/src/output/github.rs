@@ -12,7 +12,10 @@ const MESSAGE_BYTES: usize = 4000;
 const LOG_BYTES: usize = 1 << 20;
 
 pub fn render(graded: &Graded, places: &Places) -> String {
-    let text = for_log(&cut(unstyled(&text::render(graded)), LOG_BYTES));
+    let text = for_log(&cut(
+        unstyled(&text::render(graded, &scoring::text::Commands::default())),
+        LOG_BYTES,
+    ));
     // A text cannot hold its own hash.
     let token = format!("{:x}", Sha256::digest(&text));
     let mut log = format!("::stop-commands::{token}\n{text}::{token}::\n");

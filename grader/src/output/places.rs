@@ -1,6 +1,7 @@
 //! Where an answer's files lie in the student's repository, so that a platform can mark its lines.
 
 use gradebook::import::Class;
+use scoring::text::Commands;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,8 @@ use std::path::{Path, PathBuf};
 pub struct Places {
     /// The file that stands for `src/lib.rs`, by id and assignment.
     roots: BTreeMap<(String, String), String>,
+    /// The one answer that the user has named, which a replay must name too.
+    pub named: Option<String>,
 }
 
 impl Places {
@@ -25,7 +28,15 @@ impl Places {
                 roots.insert(key, root.unwrap_or_else(|| answer.path.clone()));
             }
         }
-        Self { roots }
+        Self { roots, named: None }
+    }
+
+    /// The commands for the user who has started this run.
+    pub fn commands(&self) -> Commands {
+        Commands {
+            answer: Vec::from_iter(self.named.clone()),
+            ..Commands::of_this_process()
+        }
     }
 
     /// `file` is named as in a finding, from the crate's root.

@@ -77,6 +77,7 @@ pub fn of_part(result: &AssignmentResult, part: &PartResult, sources: &Sources) 
         findings,
         adjustments: Vec::new(),
         review: Vec::new(),
+        notes: result.notes.clone(),
         graded: None,
         timing: None,
     };

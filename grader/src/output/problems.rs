@@ -1,9 +1,9 @@
 //! Each thing to fix, on a line of the student's: what annotations and SARIF are made of.
 
-use scoring::text::{finding_cost, plural, replay_command};
+use scoring::text::{Commands, cost};
 use scoring::{
-    AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, Location, PartResult,
-    ScoredFinding, Severity, Trace,
+    AssignmentResult, AssignmentStatus, CheckResult, Location, PartResult, ScoredFinding, Severity,
+    Subject, Trace,
 };
 
 /// What a problem is called when no rule names it, with its description.
@@ -38,29 +38,38 @@ pub struct Problem<'a> {
 
 /// The most useful first: what stops the build, then causes, then symptoms, then advice.
 pub fn of(result: &AssignmentResult) -> Vec<Problem<'_>> {
-    let mut problems = match result.status {
-        AssignmentStatus::Graded => Vec::new(),
-        AssignmentStatus::CompileError => compiler_errors(result),
-        _ => vec![Problem::whole(
-            "not-graded",
-            format!("{}: not graded", result.name),
-            &result.message,
-        )],
-    };
-    for (index, finding) in result.findings.iter().enumerate() {
-        let is_same =
-            |other: &ScoredFinding| (other.rule, &other.at) == (finding.rule, &finding.at);
-        if !result.findings[..index].iter().any(is_same) {
-            problems.push(broken_rule(result, index));
+    let mut problems = Vec::new();
+    for diagnostic in result.diagnostics() {
+        let name = |part: &PartResult| format!("{}/{}", result.name, part.name);
+        let cost = cost(&diagnostic);
+        match diagnostic.subject {
+            Subject::Untested(_) if result.status == AssignmentStatus::CompileError => {
+                problems.extend(compiler_errors(result))
+            }
+            Subject::Untested(_) => problems.push(Problem::whole(
+                "not-graded",
+                format!("{}: not graded", result.name),
+                &result.message,
+            )),
+            Subject::Finding(finding) => problems.push(broken_rule(result, finding, cost)),
+            Subject::Failures(part, checks) => problems.push(failure(&name(part), checks[0], cost)),
+            Subject::Unbuilt(part) => problems.push(Problem {
+                at: part.checks[0].related.first().map(|(at, _)| at.clone()),
+                ..Problem::whole(
+                    "compile-error",
+                    format!("{}: its tests do not build", name(part)),
+                    &part.checks[0].message,
+                )
+            }),
+            Subject::Unwritten(part) => {
+                let note = [("note", Some(part.checks[0].message.clone()))];
+                let message = with_notes(&format!("`{}` is not written yet", part.name), note);
+                problems.push(Problem {
+                    level: Level::Note,
+                    ..Problem::whole("not-written", name(part), &message)
+                });
+            }
         }
-    }
-    if result.status == AssignmentStatus::Graded {
-        problems.extend(
-            result
-                .parts
-                .iter()
-                .filter_map(|part| unexplained(result, part)),
-        );
     }
     problems.sort_by_key(|problem| problem.level);
     problems
@@ -81,7 +90,7 @@ impl Problem<'_> {
 
 fn compiler_errors(result: &AssignmentResult) -> Vec<Problem<'_>> {
     let error = |text: &str| Problem {
-        at: text.lines().find_map(place),
+        at: text.lines().find_map(Location::from_compiler_line),
         ..Problem::whole(
             "compile-error",
             format!("{}: does not compile", result.name),
@@ -97,25 +106,17 @@ fn compiler_errors(result: &AssignmentResult) -> Vec<Problem<'_>> {
         .collect()
 }
 
-/// Reads the compiler's ` --> src/lib.rs:12:5`.
-fn place(line: &str) -> Option<Location> {
-    let (rest, column) = line.trim().strip_prefix("--> src/")?.rsplit_once(':')?;
-    let (file, line) = rest.rsplit_once(':')?;
-    Some(Location {
-        file: format!("src/{file}"),
-        line: line.parse().ok()?,
-        column: column.parse().ok()?,
-    })
-}
-
-fn broken_rule(result: &AssignmentResult, index: usize) -> Problem<'_> {
-    let finding = &result.findings[index];
+fn broken_rule<'a>(
+    result: &AssignmentResult,
+    finding: &'a ScoredFinding,
+    cost: String,
+) -> Problem<'a> {
     let rule = finding.rule.name();
     let notes = [
         ("result", finding.effect.clone()),
-        ("cost", Some(finding_cost(result, index))),
+        ("cost", Some(cost)),
         ("hint", Some(finding.hint.clone())),
-        ("explain", Some(format!("grader explain {rule}"))),
+        ("explain", Some(Commands::default().explain(finding.rule))),
         ("replay", finding.replay.as_deref().map(replay_command)),
     ];
     Problem {
@@ -132,54 +133,26 @@ fn broken_rule(result: &AssignmentResult, index: usize) -> Problem<'_> {
     }
 }
 
-/// One problem a part, since one fault is most often behind all of its failures.
-fn unexplained<'a>(result: &AssignmentResult, part: &'a PartResult) -> Option<Problem<'a>> {
-    let name = format!("{}/{}", result.name, part.name);
-    if let Some(check) = part
-        .checks
-        .iter()
-        .find(|check| check.status == CheckStatus::NotImplemented)
-    {
-        let message = with_notes(
-            &format!("`{}` is not written yet", part.name),
-            [("note", Some(check.message.clone()))],
-        );
-        return Some(Problem {
-            level: Level::Note,
-            ..Problem::whole("not-written", name, &message)
-        });
-    }
-    let is_unexplained =
-        |check: &&CheckResult| check.status == CheckStatus::Failed && check.cause.is_none();
-    let failed = part.checks.iter().filter(is_unexplained);
-    let simplest = failed.clone().min_by_key(|check| check.difficulty())?;
-    if part.is_unbuilt() {
-        return Some(Problem::whole(
-            "compile-error",
-            format!("{name}: its tests do not build"),
-            &simplest.message,
-        ));
-    }
-    let points: u32 = failed.clone().map(|check| check.max_score).sum();
-    let checks = plural(failed.count() as u64, "failed check");
+fn failure<'a>(part: &str, check: &'a CheckResult, cost: String) -> Problem<'a> {
     let notes = [
-        ("promise", Some(simplest.promise.clone())),
-        (
-            "cost",
-            Some(format!("{} for {checks}", plural(points, "point"))),
-        ),
-        ("hint", simplest.hint.clone()),
-        ("replay", simplest.replay.as_deref().map(replay_command)),
+        ("promise", Some(check.promise.clone())),
+        ("cost", Some(cost)),
+        ("hint", check.hint.clone()),
+        ("replay", check.replay.as_deref().map(replay_command)),
     ];
-    Some(Problem {
-        at: simplest.place_of_failure().map(|(at, _)| at.clone()),
-        trace: simplest.trace.as_ref(),
+    Problem {
+        at: check.place_of_failure().map(|(at, _)| at.clone()),
+        trace: check.trace.as_ref(),
         ..Problem::whole(
             "failed-check",
-            format!("{name}: {}", simplest.name),
-            &with_notes(&simplest.message, notes),
+            format!("{part}: {}", check.name),
+            &with_notes(&check.message, notes),
         )
-    })
+    }
+}
+
+fn replay_command(token: &str) -> String {
+    Commands::default().replay(token)
 }
 
 fn with_notes(

@@ -8,9 +8,9 @@ use columns::{BOLD, PLAIN, columns, total};
 use gradebook::Change;
 use gradebook::views::remarks::adjusted;
 use scoring::AssignmentResult;
-use scoring::text::plain;
+use scoring::text::{Commands, plain};
 
-pub fn render(graded: &Graded) -> String {
+pub fn render(graded: &Graded, commands: &Commands) -> String {
     let [submission] = &graded.results.submissions[..] else {
         return class::table(&graded.results) + &class::summary(&graded.results);
     };
@@ -19,7 +19,7 @@ pub fn render(graded: &Graded) -> String {
             .adjustments
             .iter()
             .map(|adjustment| format!("  {}\n", adjusted(adjustment)));
-        scoring::text::assignment(result, graded.sources(&submission.id, &result.name))
+        commands.assignment(result, graded.sources(&submission.id, &result.name))
             + &adjustments.collect::<String>()
     };
     let mut blocks: Vec<_> = submission.assignments.iter().map(describe).collect();

@@ -188,7 +188,12 @@ fn a_diagnostics_token_replays_its_schedule() {
     let ran = course.grader(&format!("replay {token}")).exits_with(0);
     assert_holds(
         &ran.stdout,
-        &["wait_for(", "src/lib.rs:", "failed: ", "debugger"],
+        &[
+            "wait_for(",
+            "src/lib.rs:",
+            "error[signal-not-broadcast]",
+            "debugger",
+        ],
     );
 
     let ran = course

@@ -16,7 +16,8 @@ pub fn course_root() -> PathBuf {
 /// The grader, standing in the course's root. It uses the user's cache, so as to share one engine.
 pub fn grader() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_grader"));
-    command.current_dir(course_root());
+    // Without this variable it prints the commands of an installed grader.
+    command.current_dir(course_root()).env_remove("CARGO");
     command
 }
 

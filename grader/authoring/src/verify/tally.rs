@@ -82,9 +82,14 @@ impl<'a> Tally<'a> {
             && !self.repeats.add(case.name, result)
         {
             if self.scope == Scope::Chosen && result.status == AssignmentStatus::Graded {
-                (self.say)(Line::Plain(text::assignment(result, sources).to_string()))?;
+                let commands = text::Commands {
+                    answer: vec!["--reference".to_owned(), case.name.to_owned()],
+                    ..text::Commands::of_this_process()
+                };
+                (self.say)(Line::Plain(commands.assignment(result, sources)))?;
             }
-            let unmet = expectations::unmet(case, result);
+            let mut unmet = expectations::unmet(case, result);
+            unmet.extend(super::costs::unmet(result, sources));
             if !unmet.is_empty() {
                 let why = match case.kind {
                     Kind::Mistake(mistake, _) => format!(": {}", mistake.why.trim()),

@@ -7,7 +7,7 @@ use super::render::Page;
 use super::{Student, Work, highlight};
 use anyhow::Result;
 use minijinja::{Value, context, value::Serde};
-use scoring::{CheckStatus, PartResult, ScoredFinding, Severity, text};
+use scoring::{CheckStatus, Diagnostic, PartResult, ScoredFinding, Severity, Subject, text};
 use std::collections::BTreeMap;
 
 const PAGE: Page = Page {
@@ -55,34 +55,31 @@ impl<'a> Section<'a> {
 
     fn view(&self) -> Value {
         let result = self.work.result;
-        let mut cards = Vec::new();
-        for part in &result.parts {
-            let of_part = |finding: &ScoredFinding| {
-                finding.severity == Severity::Error && finding.part.as_ref() == Some(&part.name)
-            };
-            cards.extend(self.finding_cards(of_part));
-            cards.extend(self.check_cards(part));
-        }
-        cards.extend(self.finding_cards(|finding| finding.severity == Severity::Advice));
+        let diagnostics = result.diagnostics();
+        let untested = diagnostics
+            .iter()
+            .find(|it| matches!(it.subject, Subject::Untested(_)));
         context! {
             id => &self.id,
             title => if self.work.title.is_empty() { &result.name } else { self.work.title },
             name => &result.name,
             status => Value::from(Serde(result.status)),
-            message => &result.message,
+            message => self.linked(&result.message),
+            cost => untested.map(text::cost),
+            notes => result.notes.clone(),
             code_score => self.work.code_score(),
             code_max => self.work.code_max(),
             review => self.work.record.open_review.clone(),
             graded => Value::from(Serde(&result.graded)),
             grade => Value::from(Serde(self.work.grade())),
             record => Value::from(Serde(&self.work.record)),
-            parts => Value::from_iter(result.parts.iter().map(|part| self.part(part))),
-            cards,
+            parts => Value::from_iter(result.parts.iter().map(|part| self.part(part, &diagnostics))),
+            cards => Value::from_iter(diagnostics.iter().flat_map(|it| self.cards(it))),
             files => Value::from_iter(self.files.keys().map(|path| self.listing(path))),
         }
     }
 
-    fn part(&self, part: &PartResult) -> Value {
+    fn part(&self, part: &PartResult, diagnostics: &[Diagnostic]) -> Value {
         let checks = part.checks.iter().map(|check| {
             context! {
                 name => &check.name,
@@ -95,12 +92,11 @@ impl<'a> Section<'a> {
                 coverage => check.coverage.filter(|_| check.status == CheckStatus::Passed).as_ref().map(text::coverage),
             }
         });
-        let findings = self.work.result.findings.iter();
-        let charged = findings.filter(|finding| {
-            finding.part.as_ref() == Some(&part.name) && finding.deduction > Some(0)
-        });
-        let deductions = charged.map(|finding| {
-            context! { rule => finding.rule.name(), points => finding.deduction, card => self.card_id(finding) }
+        let deductions = diagnostics.iter().filter_map(|diagnostic| {
+            let Subject::Finding(finding) = diagnostic.subject else { return None };
+            let mut losses = diagnostic.losses.iter();
+            let loss = losses.find(|it| it.check.is_none() && it.part.name == part.name)?;
+            Some(context! { rule => finding.rule.name(), points => loss.points, card => self.card_id(finding) })
         });
         context! {
             name => &part.name,

@@ -94,6 +94,8 @@ fn result(failures: usize) -> AssignmentResult {
             },
             findings: Vec::from_iter((fails && index == 0).then(|| finding.clone())),
             trace: fails.then(schedule),
+            hint: None,
+            remarks: Vec::new(),
             replay: fails.then(|| format!("monitors/{index}")),
             coverage: Some(Coverage {
                 schedules: 1500,

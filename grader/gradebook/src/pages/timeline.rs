@@ -1,15 +1,15 @@
 //! A schedule as the rows of a table that the page's script steps through.
 
 use minijinja::{Value, context, value::Serde};
-use scoring::{Location, Row, Trace};
+use scoring::{Focus, Location, Row, Trace};
 
-const MAX_ROWS: usize = 150;
+const MAX_ROWS: usize = 100;
 /// With more threads than this, each row names its thread instead.
 const MAX_COLUMNS: usize = 6;
 
 /// `place` gives a location's name, and the id of its line on the page.
-pub fn timeline(trace: &Trace, place: impl Fn(&Location) -> Value) -> Value {
-    let folded = trace.fold(MAX_ROWS, None);
+pub fn timeline(trace: &Trace, focus: &Focus, place: impl Fn(&Location) -> Value) -> Value {
+    let folded = trace.fold(MAX_ROWS, focus);
     let name = |thread: usize| {
         trace
             .threads

@@ -14,8 +14,10 @@ const ROUNDS_ON_THREADS: usize = 2;
 const STACK_BYTES: usize = 8 << 20;
 
 pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
-    let test = match job.task {
-        Task::Test(test) => Some(suite.tests.get(test).ok_or("no such test")?),
+    let read = |token| suite.read_token(token).ok_or("no such test");
+    let test = match &job.task {
+        Task::Test(test) => Some(suite.tests.get(*test).ok_or("no such test")?),
+        Task::Replay(token) => Some(read(token)?.0),
         Task::Advice(_) => None,
     };
     let on_threads = test.filter(|test| test.engine == Engine::Threads);
@@ -34,6 +36,11 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
         }
         match job.task {
             Task::Test(test) => vec![suite.judge(&suite.tests[test])],
+            Task::Replay(token) => Vec::from_iter(
+                suite
+                    .read_token(&token)
+                    .map(|(test, case, schedule)| suite.judge_token(test, case, schedule)),
+            ),
             Task::Advice(broadcasts) => advice::try_narrowing(suite, &broadcasts),
         }
     };

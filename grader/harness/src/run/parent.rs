@@ -162,6 +162,16 @@ fn stage(test: &Test) -> u8 {
     }
 }
 
+/// The verdict on a replay token, which names `test`.
+pub fn judge_token(test: &Test, token: &str) -> Judgement {
+    let job = Job {
+        task: Task::Replay(token.to_owned()),
+        fuel: TEST_FUEL,
+        expects_endless_loop: false,
+    };
+    judge_in_child(test, &job)
+}
+
 fn judge_in_child(test: &Test, job: &Job) -> Judgement {
     let error = |message: String| test.verdict(Outcome::Error, message).into();
     match run_child(job) {

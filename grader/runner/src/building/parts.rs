@@ -102,7 +102,11 @@ impl Build<'_> {
                     false => format!("it is built on `{lost}`, which cannot be tested"),
                 };
                 let part = part.to_owned();
-                unbuilt.push(UnbuiltPart { part, message });
+                unbuilt.push(UnbuiltPart {
+                    part,
+                    message,
+                    at: None,
+                });
             }
             !goes
         });

@@ -58,12 +58,12 @@ impl Scorer<'_> {
         verdicts: &'v [Verdict],
     ) -> Result<PartRun<'v>, String> {
         if let Some(message) = self.why_unbuilt(part, unbuilt) {
-            return Ok(PartRun::uniform(
-                part,
-                State::Unbuilt,
-                CheckStatus::Failed,
-                &message,
-            ));
+            let mut run = PartRun::uniform(part, State::Unbuilt, CheckStatus::Failed, &message);
+            let own = unbuilt.iter().find(|it| it.part == part.name);
+            for (check, _) in &mut run.checks {
+                check.related.extend(own.and_then(|it| it.at.clone()));
+            }
+            return Ok(run);
         }
         let mut own: Vec<_> = verdicts
             .iter()
@@ -125,6 +125,7 @@ impl Scorer<'_> {
             }
         }
         own.retain(|verdict| !(others_fail && verdict.check == STRESS_CHECK));
+        fit_hints(&mut run);
         if !confirmed {
             run.review = own
                 .iter()
@@ -151,6 +152,20 @@ impl Scorer<'_> {
             true => message.to_owned(),
             false => format!("{message}\nexpected: {signature}"),
         })
+    }
+}
+
+/// A check's hint is about its own promise. If several checks fail by a hang or a panic, the cause
+/// is more basic than any of those promises, and the hint from what happened fits better.
+fn fit_hints(run: &mut PartRun) {
+    let mut general = Vec::from_iter(run.checks.iter_mut().filter_map(|(check, verdict)| {
+        let verdict = verdict.filter(|it| it.findings.is_empty())?;
+        Some((check, verdict.hint.as_ref()?))
+    }));
+    if general.len() > 1 {
+        for (check, hint) in &mut general {
+            check.hint = Some(hint.clone());
+        }
     }
 }
 
@@ -226,6 +241,7 @@ impl CheckResult {
     pub(crate) fn failed(check: &Check, verdict: &Verdict) -> Self {
         Self {
             hint: Some(check.hint.clone()),
+            related: verdict.remarks.clone(),
             trace: verdict.trace.clone(),
             replay: verdict.public_replay(),
             coverage: verdict.coverage,
@@ -245,6 +261,7 @@ fn result(check: &Check, status: CheckStatus, message: &str) -> CheckResult {
         promise: check.promise.clone(),
         cause: None,
         hint: None,
+        related: Vec::new(),
         trace: None,
         replay: None,
         coverage: None,

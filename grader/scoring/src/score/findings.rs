@@ -30,7 +30,7 @@ impl Findings<'_> {
     }
 }
 
-/// The source witness's findings on an answer, charged as if every part had passed its tests.
+/// The findings from an answer's source, charged as if every part had passed its tests.
 pub fn rule_check(
     assignment: &Assignment,
     rubric: &Rubric,
@@ -62,6 +62,20 @@ pub fn unscored(finding: &Finding, severity: Severity) -> ScoredFinding {
         replay: None,
         hidden: false,
     }
+}
+
+/// Adds the verdict's remarks, and its hint if that is about the same rule.
+pub(crate) fn with_advice_of(verdict: &Verdict, mut finding: ScoredFinding) -> ScoredFinding {
+    let is_same = verdict.findings.first().map(|it| it.rule) == Some(finding.rule);
+    if let Some(hint) = verdict.hint.as_ref().filter(|_| is_same) {
+        finding.hint.clone_from(hint);
+    }
+    for remark in &verdict.remarks {
+        if finding.marks().iter().all(|mark| *mark.at != remark.0) {
+            finding.related.push(remark.clone());
+        }
+    }
+    finding
 }
 
 /// The findings that explain one verdict, as far as it and the source can tell.
@@ -173,6 +187,10 @@ impl Scorer<'_> {
                 order_of_showing(verdict),
             )
         });
+        let shown = match schedule {
+            Some(verdict) => with_advice_of(verdict, unscored(&mistake.finding, severity)),
+            None => unscored(&mistake.finding, severity),
+        };
         ScoredFinding {
             deduction: Some((u64::from(at_stake) * u64::from(percent) / 100) as u32),
             waived,
@@ -184,7 +202,7 @@ impl Scorer<'_> {
             replay: schedule.and_then(|verdict| verdict.public_replay()),
             hidden: schedule.is_some_and(|verdict| verdict.hidden),
             part: part.clone(),
-            ..unscored(&mistake.finding, severity)
+            ..shown
         }
     }
 }

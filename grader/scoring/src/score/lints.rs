@@ -13,7 +13,7 @@ pub fn unconfirmed(lint: &Finding) -> ScoredFinding {
 }
 
 impl Scorer<'_> {
-    /// A lint that agrees with a finding is its second witness. Another is shown as advice, unless
+    /// A lint that agrees with a finding is listed as its second analysis. Another is shown as advice, unless
     /// its part has a broken rule to mend first.
     pub(super) fn add_lints(
         &self,
@@ -28,7 +28,7 @@ impl Scorer<'_> {
                 lint.at.is_on_line_of(at) || function.is_some_and(|it| it.contains(at))
             };
             let agrees = |it: &ScoredFinding| {
-                it.rule == lint.rule && it.marks().iter().any(|(at, _)| is_near(at))
+                it.rule == lint.rule && it.marks().iter().any(|mark| is_near(mark.at))
             };
             if let Some(index) = shown[..counted].iter().position(agrees) {
                 shown[index].witnesses = vec![Analysis::Source, Analysis::Schedule];

@@ -2,10 +2,11 @@
 
 use super::style::{BOLD, FRAME, paint};
 use super::words::{self, clip, plain, plain_lines, plural, wrap};
-use super::{WIDTH, schedule, snippet};
+use super::{Commands, WIDTH, cost, schedule, snippet};
+use crate::score::{unscored, with_advice_of};
 use crate::{
-    Assignment, CheckResult, Engine, Outcome, Rule, ScoredFinding, Severity, SourceReport, Sources,
-    Trace, Verdict,
+    Assignment, CheckResult, Engine, Focus, Outcome, ScoredFinding, Severity, SourceReport,
+    Sources, Trace, Verdict,
 };
 use annotate_snippets::Level;
 
@@ -14,13 +15,13 @@ const MAX_NOTE_WIDTH: usize = 1000;
 
 /// A broken rule.
 pub fn finding(finding: &ScoredFinding, sources: &Sources) -> String {
-    finding_with(finding, &[("cost", cost(finding))], sources)
+    Commands::default().finding(finding, sources)
 }
 
 /// A failure that no rule explains.
 pub fn failed_check(part: &str, check: &CheckResult, sources: &Sources) -> String {
     let cost = format!("{} of `{part}`", plural(check.max_score, "point"));
-    failed_check_with(part, check, &[("cost", cost)], sources)
+    Commands::default().failed_check_with(part, check, &[("cost", cost)], sources)
 }
 
 /// What `cargo test` prints for one test. It counts points as `assignment.toml` does.
@@ -48,7 +49,7 @@ pub fn verdict(
                 _ => format!("{} of `{}`", plural(check.points, "point"), verdict.part),
             };
             let result = CheckResult::failed(check, verdict);
-            blocks.push(failed_check_with(
+            blocks.push(Commands::default().failed_check_with(
                 &verdict.part,
                 &result,
                 &[("cost", cost)],
@@ -93,7 +94,7 @@ pub fn verdict(
     }
     for (index, mut finding) in findings.into_iter().enumerate() {
         let mut details = Vec::new();
-        let mut cost = cost(&finding);
+        let mut cost = cost::of_rule(&finding);
         if let Some(check) = failed.filter(|_| index == 0 && explained) {
             finding.effect = Some(verdict.failure());
             details.extend(promise.clone());
@@ -103,69 +104,119 @@ pub fn verdict(
             (finding.trace, finding.replay) = (None, None);
         }
         details.push(("cost", cost));
-        blocks.push(finding_with(&finding, &details, sources));
+        blocks.push(Commands::default().finding_with(&finding, &details, sources));
     }
     blocks.join("\n")
 }
 
 pub(super) type Note = (&'static str, String);
 
-pub(super) fn finding_with(finding: &ScoredFinding, details: &[Note], sources: &Sources) -> String {
-    let level = match finding.severity {
-        Severity::Error if finding.waived => Level::NOTE.with_name("waived"),
-        Severity::Error => Level::ERROR,
-        Severity::Advice => Level::WARNING.with_name("advice"),
-    };
-    let marks = finding.marks();
-    let rule = finding.rule.name();
-    let closing = [
-        ("hint", finding.hint.clone()),
-        ("explain", format!("grader explain {rule}")),
-        replay(finding.replay.as_deref()),
-    ];
-    let effect = finding
-        .effect
-        .clone()
-        .filter(|effect| *effect != finding.message);
-    let opening = effect.map(|effect| ("result", effect)).into_iter();
-    snippet::head(level, rule, &finding.message, &marks, sources)
-        + &schedule_of(finding.trace.as_ref(), Some(finding.rule))
-        + &notes(opening.chain(details.iter().cloned()).chain(closing))
-}
+impl Commands {
+    /// A broken rule.
+    pub fn finding(&self, finding: &ScoredFinding, sources: &Sources) -> String {
+        self.finding_with(finding, &[("cost", cost::of_rule(finding))], sources)
+    }
 
-pub(super) fn failed_check_with(
-    part: &str,
-    check: &CheckResult,
-    details: &[Note],
-    sources: &Sources,
-) -> String {
-    let (headline, rest) = check.headline_and_detail();
-    let marks = Vec::from_iter(check.place_of_failure());
-    let opening = [
-        ("note", rest.to_owned()),
-        ("promise", check.promise.clone()),
-    ];
-    let closing = [
-        ("hint", check.hint.clone().unwrap_or_default()),
-        replay(check.replay.as_deref()),
-    ];
-    let level = Level::ERROR.with_name("failed");
-    snippet::head(
-        level,
-        &format!("{part}/{}", check.name),
-        headline,
-        &marks,
-        sources,
-    ) + &check
-        .trace
-        .as_ref()
-        .map_or(String::new(), |trace| schedule_of(Some(trace), check.cause))
-        + &notes(
-            opening
-                .into_iter()
-                .chain(details.iter().cloned())
-                .chain(closing),
+    /// The end of a replay: what is wrong, with no points. `None` if nothing is.
+    pub fn replayed(
+        &self,
+        assignment: &Assignment,
+        verdict: &Verdict,
+        sources: &Sources,
+    ) -> Option<String> {
+        let has_failed = verdict.outcome != Outcome::Passed;
+        if let Some(finding) = verdict.findings.first() {
+            let finding = ScoredFinding {
+                trace: verdict.trace.clone(),
+                effect: has_failed.then(|| verdict.message.clone()),
+                ..with_advice_of(verdict, unscored(finding, Severity::Error))
+            };
+            return Some(self.finding(&finding, sources));
+        }
+        let checks = &assignment.part(&verdict.part)?.checks;
+        let check = checks
+            .iter()
+            .find(|it| has_failed && it.name == verdict.check)?;
+        let mut check = CheckResult::failed(check, verdict);
+        (check.hint, check.replay) = (verdict.hint.clone().or(check.hint), None);
+        Some(self.failed_check_with(&verdict.part, &check, &[], sources))
+    }
+
+    pub(super) fn finding_with(
+        &self,
+        finding: &ScoredFinding,
+        details: &[Note],
+        sources: &Sources,
+    ) -> String {
+        let level = match finding.severity {
+            Severity::Error if finding.waived => Level::NOTE.with_name("waived"),
+            Severity::Error => Level::ERROR,
+            Severity::Advice => Level::WARNING.with_name("advice"),
+        };
+        let closing = [
+            ("hint", finding.hint.clone()),
+            ("explain", self.explain(finding.rule)),
+            self.replay_note(finding.replay.as_deref()),
+        ];
+        let effect = finding
+            .effect
+            .clone()
+            .filter(|effect| *effect != finding.message);
+        let opening = effect.map(|effect| ("result", effect)).into_iter();
+        snippet::head(
+            level,
+            finding.rule.name(),
+            &finding.message,
+            &finding.marks(),
+            sources,
+        ) + &schedule_of(finding.trace.as_ref(), &Focus::of_finding(finding))
+            + &notes(opening.chain(details.iter().cloned()).chain(closing))
+    }
+
+    pub(super) fn failed_check_with(
+        &self,
+        part: &str,
+        check: &CheckResult,
+        details: &[Note],
+        sources: &Sources,
+    ) -> String {
+        let (headline, rest) = check.headline_and_detail();
+        let cause = check
+            .cause
+            .map(|rule| format!("`{rule}`, in an earlier part"));
+        let opening = [
+            ("note", rest.to_owned()),
+            ("promise", check.promise.clone()),
+            ("cause", cause.unwrap_or_default()),
+        ];
+        let closing = [
+            ("hint", check.hint.clone().unwrap_or_default()),
+            self.replay_note(check.replay.as_deref()),
+        ];
+        let (level, name) = (
+            Level::ERROR.with_name("failed"),
+            format!("{part}/{}", check.name),
+        );
+        let schedule = check
+            .trace
+            .as_ref()
+            .map(|trace| schedule_of(Some(trace), &Focus::of_check(check)));
+        snippet::head(level, &name, headline, &check.marks(), sources)
+            + &schedule.unwrap_or_default()
+            + &notes(
+                opening
+                    .into_iter()
+                    .chain(details.iter().cloned())
+                    .chain(closing),
+            )
+    }
+
+    fn replay_note(&self, token: Option<&str>) -> Note {
+        (
+            "replay",
+            token.map(|it| self.replay(it)).unwrap_or_default(),
         )
+    }
 }
 
 /// A headline with no code; any further lines of the message follow as a note.
@@ -174,41 +225,9 @@ pub(super) fn message(level: Level<'static>, id: &str, message: &str) -> String 
     snippet::head(level, id, headline, &[], &Sources::new()) + &notes([("note", rest.to_owned())])
 }
 
-/// What the rule alone takes. Empty outside an assignment.
-pub(super) fn cost(finding: &ScoredFinding) -> String {
-    let Some(deduction) = finding.deduction else {
-        return String::new();
-    };
-    let Some(part) = &finding.part else {
-        return "nothing, since no part uses this code".into();
-    };
-    match (finding.severity, deduction) {
-        (Severity::Advice, _) => "nothing: this is advice".into(),
-        _ if finding.waived => "nothing for the rule: your instructor has waived it".into(),
-        (_, 0) => format!("nothing more for the rule in `{part}`"),
-        _ if finding.rule == Rule::ForbiddenApi => {
-            format!("{} of `{part}`", plural(deduction, "point"))
-        }
-        _ => format!("{} of `{part}` for the rule", plural(deduction, "point")),
-    }
-}
-
-/// The command that runs a schedule again, safe to paste into a shell.
-pub fn replay_command(token: &str) -> String {
-    let needs_no_quotes = |c: char| c.is_ascii_alphanumeric() || "/-_.:,=+@".contains(c);
-    match token.chars().all(needs_no_quotes) {
-        true => format!("grader replay {token}"),
-        false => format!("grader replay '{}'", token.replace('\'', "")),
-    }
-}
-
-fn replay(token: Option<&str>) -> Note {
-    ("replay", token.map(replay_command).unwrap_or_default())
-}
-
-fn schedule_of(trace: Option<&Trace>, rule: Option<Rule>) -> String {
+fn schedule_of(trace: Option<&Trace>, focus: &Focus) -> String {
     match trace {
-        Some(trace) => format!("\n{}\n", schedule::trace_for(trace, rule)),
+        Some(trace) => format!("\n{}\n", schedule::trace_for(trace, focus)),
         None => "\n".into(),
     }
 }

@@ -5,7 +5,7 @@ mod table;
 use super::WIDTH;
 use super::style::{BOLD, FAINT, paint};
 use super::words::{clip, list, pad, plain, plural, width, wrap};
-use crate::{FinalState, Folded, Location, Rule, Trace};
+use crate::{FinalState, Focus, Folded, Location, Trace};
 use table::Table;
 
 const SCREEN_ROWS: usize = 20;
@@ -17,12 +17,12 @@ const MAX_STANDINGS: usize = 8;
 
 /// The schedule, shortened to fit a screen, and where each thread stands.
 pub fn trace(trace: &Trace) -> String {
-    trace_for(trace, None)
+    trace_for(trace, &Focus::default())
 }
 
-/// [`trace`], keeping the steps that the rule is about.
-pub(super) fn trace_for(trace: &Trace, rule: Option<Rule>) -> String {
-    render(trace, trace.fold(SCREEN_ROWS, rule))
+/// [`trace`], keeping the steps that a diagnostic is about.
+pub(super) fn trace_for(trace: &Trace, focus: &Focus) -> String {
+    render(trace, trace.fold(SCREEN_ROWS, focus))
 }
 
 fn render(trace: &Trace, folded: Folded) -> String {

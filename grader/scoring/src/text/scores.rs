@@ -3,7 +3,7 @@
 use super::diagnostic::notes;
 use super::style::{BAD, BOLD, FAINT, GOOD, WARY, paint};
 use super::words::{clip, pad, plain, plural, width};
-use crate::{AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult};
+use crate::{AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, Subject};
 
 const MAX_LINE: usize = 160;
 
@@ -34,6 +34,7 @@ pub fn scores(result: &AssignmentResult) -> String {
         for part in &result.parts {
             text += &part_lines(result, part, column);
         }
+        text += &notes(result.notes.iter().map(|note| ("note", note.clone())));
         for reason in &result.review {
             text += &notes([("review", reason.clone())]);
         }
@@ -70,7 +71,7 @@ fn part_lines(result: &AssignmentResult, part: &PartResult, column: usize) -> St
     );
     for (points, why) in ledger(result, part) {
         text += &format!(
-            "  {:column$} {points:>+3}     {}\n",
+            "  {:column$} {points:>3}     {}\n",
             "",
             clip(&plain(&why), MAX_LINE)
         );
@@ -90,18 +91,24 @@ fn ledger(result: &AssignmentResult, part: &PartResult) -> Vec<(i64, String)> {
         };
         ledger.push((-i64::from(check.max_score), format!("{} {why}", check.name)));
     }
-    for finding in &result.findings {
-        if let (Some(points @ 1..), true) =
-            (finding.deduction, finding.part.as_ref() == Some(&part.name))
-        {
+    for diagnostic in result.diagnostics() {
+        let Subject::Finding(finding) = diagnostic.subject else {
+            continue;
+        };
+        let deductions = diagnostic.losses.iter().filter(|it| it.check.is_none());
+        for loss in deductions.filter(|it| it.part.name == part.name) {
             let at = &finding.at;
-            let why = format!("{} is broken at {}:{}", finding.rule, at.file, at.line);
-            ledger.push((-i64::from(points), why));
+            let aside = if loss.points == 0 {
+                ", and no points are left to take"
+            } else {
+                ""
+            };
+            let why = format!(
+                "{} is broken at {}:{}{aside}",
+                finding.rule, at.file, at.line
+            );
+            ledger.push((-i64::from(loss.points), why));
         }
-    }
-    let left = i64::from(part.max_score) + ledger.iter().map(|(points, _)| points).sum::<i64>();
-    if left < 0 {
-        ledger.push((-left, "a part never goes below 0".into()));
     }
     ledger
 }

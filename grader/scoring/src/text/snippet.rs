@@ -2,22 +2,22 @@
 
 use super::WIDTH;
 use super::words::{clip, plain, plain_lines};
-use crate::{Location, Sources};
+use crate::{Location, Mark, Sources};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use std::ops::Range;
 
 const MAX_HEADLINE: usize = 400;
 
-/// The first of `marks` is the place of the fault; the others are its context.
+/// A fault is underlined with `^`, and any other mark with `-`.
 pub fn head(
     level: Level<'static>,
     id: &str,
     headline: &str,
-    marks: &[(&Location, &str)],
+    marks: &[Mark],
     sources: &Sources,
 ) -> String {
     let mut files: Vec<&String> = Vec::new();
-    for (at, _) in marks {
+    for Mark { at, .. } in marks {
         if !files.contains(&&at.file) {
             files.push(&at.file);
         }
@@ -34,15 +34,15 @@ pub fn head(
             .map(|text| plain_lines(text))
             .unwrap_or_default();
         let mut annotations = Vec::new();
-        for (index, (at, label)) in marks
-            .iter()
-            .enumerate()
-            .filter(|(_, (at, _))| at.file == *file)
+        for Mark {
+            at,
+            label,
+            is_fault,
+        } in marks.iter().filter(|it| it.at.file == *file)
         {
-            let kind = if index == 0 {
-                AnnotationKind::Primary
-            } else {
-                AnnotationKind::Context
+            let kind = match is_fault {
+                true => AnnotationKind::Primary,
+                false => AnnotationKind::Context,
             };
             let label = Some(plain(label)).filter(|label| !label.is_empty());
             annotations.extend(span(&text, at).map(|span| kind.span(span).label(label)));
@@ -53,7 +53,7 @@ pub fn head(
                     .path(plain(file))
                     .annotations(annotations),
             );
-        } else if let Some((at, _)) = marks.first().filter(|(at, _)| at.file == *file) {
+        } else if let Some(Mark { at, .. }) = marks.first().filter(|it| it.at.file == *file) {
             group = group.element(
                 Origin::path(plain(file))
                     .line(at.line as usize)

@@ -1,54 +1,63 @@
 //! A whole assignment: each thing that is wrong, once, and then the points.
 
-use super::diagnostic::{self, Note, message, notes};
-use super::scores;
+use super::diagnostic::{Note, message, notes};
 use super::words::{self, clip, plain_lines, plural};
+use super::{Commands, cost, scores, snippet};
 use crate::{
-    AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, Rule, ScoredFinding,
-    Severity, Sources,
+    AssignmentResult, AssignmentStatus, CheckResult, Diagnostic, Mark, PartResult, Sources, Subject,
 };
 use annotate_snippets::Level;
 
 const MAX_COMPILER_LINES: usize = 80;
 
-/// Every diagnostic of one answer, then [`scores`].
+/// [`Commands::assignment`], for a student.
 pub fn assignment(result: &AssignmentResult, sources: &Sources) -> String {
-    let mut blocks = diagnostics(result, sources);
-    blocks.push(scores(result));
-    blocks.join("\n")
+    Commands::default().assignment(result, sources)
 }
 
-/// One block for each thing to fix, in the order in which to fix them. Advice comes last.
+/// A block for each of [`AssignmentResult::diagnostics`], for a student.
 pub fn diagnostics(result: &AssignmentResult, sources: &Sources) -> Vec<String> {
-    let mut blocks = Vec::from_iter(status(result));
-    let first_of_place = |(index, finding): &(usize, &ScoredFinding)| {
-        !result.findings[..*index]
-            .iter()
-            .any(|earlier| same_place(earlier, finding))
-    };
-    let findings = || result.findings.iter().enumerate().filter(first_of_place);
-    let describe = |(index, finding): (usize, &ScoredFinding)| {
-        diagnostic::finding_with(finding, &[("cost", finding_cost(result, index))], sources)
-    };
-    for part in &result.parts {
-        let errors = findings().filter(|(_, finding)| {
-            finding.severity == Severity::Error && finding.part.as_ref() == Some(&part.name)
-        });
-        blocks.extend(errors.map(describe));
-        blocks.extend(unexplained(part, sources));
-    }
-    blocks.extend(
-        findings()
-            .filter(|(_, finding)| finding.severity == Severity::Advice)
-            .map(describe),
-    );
-    blocks
+    Commands::default().diagnostics(result, sources)
 }
 
-fn status(result: &AssignmentResult) -> Option<String> {
+impl Commands {
+    /// Every diagnostic of one answer, then [`scores`].
+    pub fn assignment(&self, result: &AssignmentResult, sources: &Sources) -> String {
+        let mut blocks = self.diagnostics(result, sources);
+        blocks.push(scores(result));
+        blocks.join("\n")
+    }
+
+    fn diagnostics(&self, result: &AssignmentResult, sources: &Sources) -> Vec<String> {
+        let all = result.diagnostics();
+        all.iter().map(|it| self.diagnostic(it, sources)).collect()
+    }
+
+    pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) -> String {
+        let cost = [("cost", cost(diagnostic))];
+        match &diagnostic.subject {
+            Subject::Untested(result) => untested(result) + &notes(cost),
+            Subject::Finding(finding) => self.finding_with(finding, &cost, sources),
+            Subject::Failures(part, checks) => {
+                let details = Vec::from_iter(others(&checks[1..]).into_iter().chain(cost));
+                self.failed_check_with(&part.name, checks[0], &details, sources)
+            }
+            Subject::Unbuilt(part) => unbuilt(part, sources) + &notes(cost),
+            Subject::Unwritten(part) => {
+                let headline = format!(
+                    "`{}` is not written yet\n{}",
+                    part.name, part.checks[0].message
+                );
+                message(Level::NOTE.with_name("to do"), "", &headline) + &notes(cost)
+            }
+        }
+    }
+}
+
+fn untested(result: &AssignmentResult) -> String {
     let (name, why) = (&result.name, &result.message);
     let headline = match result.status {
-        AssignmentStatus::Graded => return None,
+        AssignmentStatus::Graded => return String::new(),
         AssignmentStatus::CompileError => {
             let words = plain_lines(why.trim_end());
             let mut lines: Vec<_> = words.lines().map(|line| clip(line, 400) + "\n").collect();
@@ -62,7 +71,7 @@ fn status(result: &AssignmentResult) -> Option<String> {
                 .map(|line| format!("  : {line}").replace(": \n", ":\n"))
                 .collect();
             let head = message(Level::ERROR, "", &format!("`{name}` does not compile"));
-            return Some(head + &quoted + &notes(lost_guard(why)));
+            return head + &quoted + &notes(lost_guard(why));
         }
         AssignmentStatus::Missing => format!("no answer to `{name}` was found"),
         AssignmentStatus::Rejected => format!("`{name}` was refused, and not run"),
@@ -70,10 +79,10 @@ fn status(result: &AssignmentResult) -> Option<String> {
             format!("the grader could not grade `{name}`; this is not a zero")
         }
     };
-    Some(message(Level::ERROR, "", &format!("{headline}\n{why}")))
+    message(Level::ERROR, "", &format!("{headline}\n{why}"))
 }
 
-/// The compiler's own advice for this slip, to move the wait out of its loop, breaks a rule.
+/// The compiler's own advice for this mistake, to move the wait out of its loop, breaks a rule.
 fn lost_guard(errors: &str) -> Option<Note> {
     let hint = "`wait` takes the guard and gives it back. Keep the loop, and assign the result: \
                 `guard = condvar.wait(guard).unwrap();`";
@@ -82,75 +91,31 @@ fn lost_guard(errors: &str) -> Option<Note> {
     is_lost.then(|| ("hint", hint.to_owned()))
 }
 
-fn same_place(one: &ScoredFinding, other: &ScoredFinding) -> bool {
-    (one.rule, &one.at) == (other.rule, &other.at)
-}
-
-/// What `result.findings[index]` takes from every part, and the checks that fail because of it.
-pub fn finding_cost(result: &AssignmentResult, index: usize) -> String {
-    let finding = &result.findings[index];
-    if result.status != AssignmentStatus::Graded {
-        return String::new();
+fn unbuilt(part: &PartResult, sources: &Sources) -> String {
+    let check = &part.checks[0];
+    let (why, signature) = check
+        .message
+        .split_once("\nexpected: ")
+        .unwrap_or((&check.message, ""));
+    let headline = format!(
+        "the tests of `{}` do not build against this answer",
+        part.name
+    );
+    if let Some(place) = check.related.first() {
+        let (why, hint) = why.split_once('\n').unwrap_or((why, ""));
+        let fault = Mark {
+            is_fault: true,
+            ..Mark::context(place)
+        };
+        return snippet::head(Level::ERROR, "", why, &[fault], sources)
+            + &notes([("result", headline), ("hint", hint.to_owned())]);
     }
-    let charges = result
-        .findings
-        .iter()
-        .filter(|other| same_place(other, finding));
-    let mut text = words::list(&charges.map(diagnostic::cost).collect::<Vec<_>>());
-    let same_charge =
-        |other: &ScoredFinding| (other.rule, &other.part) == (finding.rule, &finding.part);
-    let part = result
-        .parts
-        .iter()
-        .find(|part| finding.part.as_ref() == Some(&part.name));
-    let checks = part.iter().flat_map(|part| &part.checks);
-    let failed: Vec<_> = checks
-        .filter(|check| check.cause == Some(finding.rule))
-        .collect();
-    if !failed.is_empty()
-        && finding.rule != Rule::ForbiddenApi
-        && !result.findings[..index].iter().any(same_charge)
-    {
-        text += &format!(", and {} for {}", points_of(&failed), checks_named(&failed));
-        if part.is_some_and(|part| {
-            points_of(&failed) + finding.deduction.unwrap_or(0) > part.max_score
-        }) {
-            text += " (a part stops at 0)";
-        }
-    }
-    text
-}
-
-/// The part's simplest failure that no rule explains. The others get a line each, since one
-/// fault is most often behind them all.
-fn unexplained(part: &PartResult, sources: &Sources) -> Option<String> {
-    let unexplained =
-        |check: &&CheckResult| check.status == CheckStatus::Failed && check.cause.is_none();
-    let mut failed: Vec<_> = part.checks.iter().filter(unexplained).collect();
-    if part.is_unbuilt() {
-        let headline = format!(
-            "the tests of `{}` do not build against this answer",
-            part.name
-        );
-        let cost = format!("all {} of `{}`", plural(part.max_score, "point"), part.name);
-        let why = &failed.first()?.message;
-        let (why, signature) = why.split_once("\nexpected: ").unwrap_or((why, ""));
-        let one_to_a_line = signature
-            .replace("{ fn ", "{\n    fn ")
-            .replace("; fn ", ";\n    fn ")
-            .replace("; }", ";\n}")
-            .replace("} impl", "}\nimpl");
-        let text = message(Level::ERROR, "", &format!("{headline}\n{why}"));
-        return Some(text + &notes([("expected", one_to_a_line), ("cost", cost)]));
-    }
-    let simplest = (0..failed.len()).min_by_key(|index| failed[*index].difficulty())?;
-    let simplest = failed.remove(simplest);
-    let cost = format!("{} of `{}`", plural(simplest.max_score, "point"), part.name);
-    let details = [("cost", cost)].into_iter().chain(others(&failed));
-    let details = Vec::from_iter(details);
-    Some(diagnostic::failed_check_with(
-        &part.name, simplest, &details, sources,
-    ))
+    let one_to_a_line = signature
+        .replace("{ fn ", "{\n    fn ")
+        .replace("; fn ", ";\n    fn ")
+        .replace("; }", ";\n}")
+        .replace("} impl", "}\nimpl");
+    message(Level::ERROR, "", &format!("{headline}\n{why}")) + &notes([("expected", one_to_a_line)])
 }
 
 /// A note for each way in which these checks fail.
@@ -165,23 +130,7 @@ fn others(failed: &[&CheckResult]) -> Vec<Note> {
     }
     let note = |(headline, checks): (&str, Vec<&CheckResult>)| {
         let names = Vec::from_iter(checks.iter().map(|check| format!("`{}`", check.name)));
-        let points = plural(points_of(&checks), "point");
-        (
-            "also",
-            format!("{points} for {}: {headline}", words::list(&names)),
-        )
+        ("also", format!("{}: {headline}", words::list(&names)))
     };
     ways.into_iter().map(note).collect()
-}
-
-fn points_of(checks: &[&CheckResult]) -> u32 {
-    checks.iter().map(|check| check.max_score).sum()
-}
-
-/// The table of points names them all.
-fn checks_named(checks: &[&CheckResult]) -> String {
-    match checks {
-        [check] => format!("the failed check `{}`", check.name),
-        _ => format!("{} failed checks", checks.len()),
-    }
 }

@@ -174,6 +174,7 @@ impl Verdicts {
         let mut run = Self {
             source: SourceReport {
                 lints: Vec::new(),
+                notes: Vec::new(),
                 findings: Vec::new(),
                 functions,
             },
@@ -222,6 +223,8 @@ impl Verdicts {
             trace: failed.then(schedule),
             replay: failed.then(|| format!("gates/{test}/0.1.1")),
             coverage: None,
+            hint: None,
+            remarks: Vec::new(),
         });
         self.verdicts.last_mut().unwrap()
     }

@@ -62,6 +62,7 @@ fn an_unbuilt_part_takes_those_built_on_it_and_gives_the_signature() {
     run.unbuilt.push(UnbuiltPart {
         part: "gate".into(),
         message: "no method `raise`".into(),
+        at: None,
     });
     let result = run.score();
     assert_eq!(part_scores(&result), [0, 0, 27]);

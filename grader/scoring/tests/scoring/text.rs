@@ -77,6 +77,7 @@ fn parts_that_were_not_tested() {
     run.unbuilt.push(UnbuiltPart {
         part: "gate".into(),
         message: "no method `raise`".into(),
+        at: None,
     });
     run.add("sign/shows", Engine::Search, Outcome::NotImplemented);
     assert_snapshot!(shown(&run.score()));

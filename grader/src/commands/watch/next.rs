@@ -2,23 +2,16 @@
 
 use crate::printing::{BOLD, GOOD};
 use runner::Course;
-use scoring::{
-    Assignment, AssignmentResult, AssignmentStatus, CheckStatus, PartResult, Rubric, Severity,
-    Sources, text,
-};
+use scoring::text::{self, Commands};
+use scoring::{Assignment, AssignmentResult, CheckStatus, Diagnostic, PartResult, Rubric, Sources};
 
 /// The first diagnostic, if anything costs points other than by being unwritten.
 pub fn fault(result: &AssignmentResult, sources: &Sources) -> Option<String> {
-    let is_faulty = result.status != AssignmentStatus::Graded
-        || result
-            .parts
-            .iter()
-            .any(|part| has(part, CheckStatus::Failed))
-        || result
-            .findings
-            .iter()
-            .any(|it| it.severity == Severity::Error);
-    is_faulty.then(|| first_diagnostic(result, sources))?
+    let first = result
+        .diagnostics()
+        .into_iter()
+        .find(Diagnostic::is_fault)?;
+    Some(Commands::of_this_process().diagnostic(&first, sources))
 }
 
 pub fn to_do(
@@ -35,7 +28,7 @@ pub fn to_do(
 }
 
 fn first_diagnostic(result: &AssignmentResult, sources: &Sources) -> Option<String> {
-    text::diagnostics(result, sources).into_iter().next()
+    Some(Commands::of_this_process().diagnostic(result.diagnostics().first()?, sources))
 }
 
 fn has(part: &PartResult, status: CheckStatus) -> bool {

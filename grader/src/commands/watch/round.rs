@@ -83,7 +83,7 @@ impl Round<'_> {
         next::fault(&result, sources).or_else(|| {
             let is_on = |rule| self.rubric.severity(&self.assignment.name, rule).is_some();
             let lint = so_far.source.lints.iter().find(|it| is_on(it.rule))?;
-            Some(text::finding(&scoring::unconfirmed(lint), sources))
+            Some(text::Commands::of_this_process().finding(&scoring::unconfirmed(lint), sources))
         })
     }
 }

@@ -3,81 +3,115 @@
 use super::{Section, kind};
 use crate::pages::timeline;
 use minijinja::{Value, context};
-use scoring::{CheckResult, CheckStatus, PartResult, ScoredFinding, Trace, text};
+use scoring::text::{self, Commands};
+use scoring::{
+    CheckResult, CheckStatus, Diagnostic, Focus, Mark, PartResult, ScoredFinding, Subject, Trace,
+};
 
 impl Section<'_> {
-    pub(super) fn finding_cards(&self, wanted: impl Fn(&ScoredFinding) -> bool) -> Vec<Value> {
-        let card = |(index, finding): (usize, &ScoredFinding)| {
-            let marks = finding.marks();
-            let explanation = finding.rule.explanation();
-            context! {
-                id => self.card_id(finding),
-                kind => kind(finding),
-                tag => finding.rule.name(),
-                open => true,
-                headline => &finding.message,
-                place => self.place(&finding.at),
-                excerpt => self.excerpt(&marks),
-                timeline => finding.trace.as_ref().map(|trace| self.timeline(trace)),
-                effect => finding.effect.as_deref(),
-                cost => text::finding_cost(self.work.result, index),
-                hint => &finding.hint,
-                replay => finding.replay.as_deref().map(text::replay_command),
-                rule => context! { summary => explanation.summary(), why => explanation.why() },
+    /// The diagnostic's own card, which alone has its cost. A closed card follows for each other
+    /// failing schedule that it explains.
+    pub(super) fn cards(&self, diagnostic: &Diagnostic) -> Vec<Value> {
+        let cost = text::cost(diagnostic);
+        let (first, shown) = match &diagnostic.subject {
+            // The notice at the top of the section says it.
+            Subject::Untested(_) => return Vec::new(),
+            Subject::Finding(finding) => (self.finding_card(finding, cost), &finding.trace),
+            Subject::Failures(part, checks) => (
+                self.check_card(part, checks[0], Some(cost)),
+                &checks[0].trace,
+            ),
+            Subject::Unbuilt(part) => return vec![self.unbuilt_card(part, cost)],
+            Subject::Unwritten(part) => {
+                return vec![context! {
+                    kind => "unwritten", tag => &part.name, open => false, cost,
+                    headline => &part.checks[0].message,
+                }];
             }
         };
-        self.findings()
-            .filter(|(_, finding)| wanted(finding))
-            .map(card)
-            .collect()
+        let is_new = |check: &CheckResult| match &diagnostic.subject {
+            Subject::Failures(_, checks) => check.name != checks[0].name,
+            _ => check.trace.is_some() && check.trace != *shown,
+        };
+        let failed = diagnostic.losses.iter().filter_map(|loss| {
+            let check = loss
+                .check
+                .filter(|it| it.status == CheckStatus::Failed && is_new(it))?;
+            Some((loss.part, check))
+        });
+        let mut failed = Vec::from_iter(failed);
+        failed.sort_by_key(|(_, check)| check.difficulty());
+        let others = failed
+            .into_iter()
+            .map(|(part, check)| self.check_card(part, check, None));
+        [first].into_iter().chain(others).collect()
     }
 
-    /// Every failing schedule that no finding shows. Only the first that no rule explains is open.
-    pub(super) fn check_cards(&self, part: &PartResult) -> Vec<Value> {
-        if part.is_unbuilt() {
-            return vec![context! {
-                kind => "failed",
-                tag => &part.name,
-                open => true,
-                headline => format!("the tests of `{}` do not build against this answer", part.name),
-                detail => &part.checks[0].message,
-                cost => format!("all {} of `{}`", text::plural(part.max_score, "point"), part.name),
-            }];
+    fn finding_card(&self, finding: &ScoredFinding, cost: String) -> Value {
+        let explanation = finding.rule.explanation();
+        context! {
+            id => self.card_id(finding),
+            kind => kind(finding),
+            tag => finding.rule.name(),
+            open => true,
+            headline => &finding.message,
+            place => self.place(&finding.at),
+            excerpt => self.excerpt(&finding.marks()),
+            timeline => self.timeline(&finding.trace, &Focus::of_finding(finding)),
+            effect => finding.effect.as_deref(),
+            cost,
+            hint => &finding.hint,
+            replay => finding.replay.as_deref().map(|token| Commands::default().replay(token)),
+            rule => context! {
+                summary => explanation.summary(),
+                why => explanation.why(),
+                command => Commands::default().explain(finding.rule),
+            },
         }
-        let is_shown = |check: &CheckResult| {
-            let mut findings = self.work.result.findings.iter();
-            check.cause.is_some()
-                && (check.trace.is_none() || findings.any(|finding| finding.trace == check.trace))
-        };
-        let failed = part
-            .checks
-            .iter()
-            .filter(|check| check.status == CheckStatus::Failed);
-        let mut failed: Vec<_> = failed.filter(|check| !is_shown(check)).collect();
-        failed.sort_by_key(|check| (check.cause.is_some(), check.difficulty()));
-        let card = |(index, check): (usize, &CheckResult)| {
-            let (headline, detail) = check.headline_and_detail();
-            let marks = Vec::from_iter(check.place_of_failure());
-            context! {
-                kind => "failed",
-                tag => format!("{}/{}", part.name, check.name),
-                open => index == 0 && check.cause.is_none(),
-                headline,
-                detail,
-                place => marks.first().map(|(at, _)| self.place(at)),
-                excerpt => self.excerpt(&marks),
-                timeline => check.trace.as_ref().map(|trace| self.timeline(trace)),
-                promise => &check.promise,
-                cause => check.cause.map(|rule| rule.name()),
-                cost => format!("{} of `{}`", text::plural(check.max_score, "point"), part.name),
-                hint => check.hint.as_deref(),
-                replay => check.replay.as_deref().map(text::replay_command),
-            }
-        };
-        failed.into_iter().enumerate().map(card).collect()
     }
 
-    fn timeline(&self, trace: &Trace) -> Value {
-        timeline::timeline(trace, |at| self.place(at))
+    fn check_card(&self, part: &PartResult, check: &CheckResult, cost: Option<String>) -> Value {
+        let (headline, detail) = check.headline_and_detail();
+        let marks = check.marks();
+        context! {
+            kind => "failed",
+            tag => format!("{}/{}", part.name, check.name),
+            open => cost.is_some(),
+            is_further => cost.is_none(),
+            headline,
+            note => detail,
+            place => marks.first().map(|mark| self.place(mark.at)),
+            excerpt => self.excerpt(&marks),
+            timeline => self.timeline(&check.trace, &Focus::of_check(check)),
+            promise => &check.promise,
+            cause => check.cause.map(|rule| rule.name()),
+            cost,
+            hint => check.hint.as_deref(),
+            replay => check.replay.as_deref().map(|token| Commands::default().replay(token)),
+        }
+    }
+
+    fn unbuilt_card(&self, part: &PartResult, cost: String) -> Value {
+        let check = &part.checks[0];
+        let fault = check.related.first().map(|place| Mark {
+            is_fault: true,
+            ..Mark::context(place)
+        });
+        context! {
+            kind => "failed",
+            tag => &part.name,
+            open => true,
+            headline => format!("the tests of `{}` do not build against this answer", part.name),
+            detail => &check.message,
+            place => fault.map(|mark| self.place(mark.at)),
+            excerpt => self.excerpt(fault.as_slice()),
+            cost,
+        }
+    }
+
+    fn timeline(&self, trace: &Option<Trace>, focus: &Focus) -> Option<Value> {
+        Some(timeline::timeline(trace.as_ref()?, focus, |at| {
+            self.place(at)
+        }))
     }
 }

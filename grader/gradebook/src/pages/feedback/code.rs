@@ -2,7 +2,7 @@
 
 use super::{Section, kind};
 use minijinja::{Value, context};
-use scoring::Location;
+use scoring::{AssignmentStatus, Location, Mark};
 
 /// The lines shown on each side of a finding.
 const CONTEXT: u32 = 2;
@@ -24,25 +24,41 @@ impl Section<'_> {
         exists.then(|| format!("{}-f{file}-{line}", self.id))
     }
 
-    /// The lines around the marks, of which the first is the fault.
-    pub(super) fn excerpt(&self, marks: &[(&Location, &str)]) -> Vec<Value> {
+    /// The lines of the compiler's message. Each one that names a place links to it.
+    pub(super) fn linked(&self, message: &str) -> Vec<Value> {
+        let line = |text| context! { text, place => Location::from_compiler_line(text).map(|at| self.place(&at)) };
+        message.lines().map(line).collect()
+    }
+
+    /// The place and the headline of each of the compiler's errors.
+    fn build_errors(&self) -> Vec<(Location, &str)> {
+        let result = self.work.result;
+        let lines = result
+            .message
+            .lines()
+            .filter(|_| result.status == AssignmentStatus::CompileError);
+        let pairs = lines.clone().zip(lines.skip(1));
+        pairs
+            .filter(|(headline, _)| headline.starts_with("error"))
+            .filter_map(|(headline, place)| Some((Location::from_compiler_line(place)?, headline)))
+            .collect()
+    }
+
+    /// The lines around the marks.
+    pub(super) fn excerpt(&self, marks: &[Mark]) -> Vec<Value> {
         let mut lines = Vec::new();
         for (path, file) in &self.files {
-            let here: Vec<_> = marks
-                .iter()
-                .enumerate()
-                .filter(|(_, (at, _))| at.file == *path)
-                .collect();
+            let here = Vec::from_iter(marks.iter().filter(|mark| mark.at.file == *path));
             let mut last = None;
             for (number, html) in (1_u32..).zip(file) {
                 if !here
                     .iter()
-                    .any(|(_, (at, _))| at.line.abs_diff(number) <= CONTEXT)
+                    .any(|mark| mark.at.line.abs_diff(number) <= CONTEXT)
                 {
                     continue;
                 }
-                let notes = here.iter().filter(|(_, (at, _))| at.line == number).map(|(index, (_, label))| {
-                    context! { kind => if *index == 0 { "fault" } else { "related" }, text => *label }
+                let notes = here.iter().filter(|mark| mark.at.line == number).map(|mark| {
+                    context! { kind => if mark.is_fault { "fault" } else { "related" }, text => mark.label }
                 });
                 lines.push(context! {
                     number,
@@ -64,10 +80,13 @@ impl Section<'_> {
             .map(|(_, finding)| finding)
             .filter(|finding| finding.at.file == path)
             .collect();
+        let errors = self.build_errors();
         let lines = (1_u32..).zip(&self.files[path]).map(|(number, html)| {
             let notes = here.iter().filter(|finding| finding.at.line == number).map(|finding| {
                 context! { kind => kind(finding), text => &finding.message, tag => finding.rule.name(), card => self.card_id(finding) }
             });
+            let errors = errors.iter().filter(|(at, _)| at.file == path && at.line == number);
+            let notes = notes.chain(errors.map(|&(_, text)| context! { kind => "error", text }));
             context! {
                 number,
                 id => self.line_id(path, number),

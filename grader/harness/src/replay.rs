@@ -1,0 +1,52 @@
+//! The verdict on a replay token: its schedule if that still fails, and otherwise a new search.
+
+use crate::diagnosis;
+use crate::judge::{self, Judgement};
+use crate::suite::{Suite, Test};
+use crate::token::SEARCH_AGAIN;
+use model::search::{End, Exploration, Schedule};
+use scoring::Outcome;
+
+impl Suite {
+    pub(crate) fn judge_token(&self, test: &Test, case: usize, schedule: &str) -> Judgement {
+        let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
+        let mut explorer = self.explorer(test, &test.cases[case]);
+        let recorded = schedule
+            .parse::<Schedule>()
+            .ok()
+            .map(|it| explorer.replay(&it));
+        let failure = recorded
+            .clone()
+            .filter(|run| matches!(run.end, End::Failed(_)));
+        let unlocked = recorded.clone().filter(|run| run.unlocked_access.is_some());
+        let found = if failure.is_some() || unlocked.is_some() {
+            Exploration {
+                failure,
+                unlocked,
+                ..Exploration::default()
+            }
+        } else if let Some(run) = &recorded
+            && let Some((cause, shown)) = diagnosis::poll_in(&mut explorer, run)
+        {
+            judge::show_poll(&mut judgement.verdict, cause, shown);
+            judgement.schedule = Some(run.schedule.to_string());
+            return judgement;
+        } else {
+            explorer.explore(test.cases[case].plan)
+        };
+        let cut_short = found.cut_short;
+        self.explain(test, case, &mut explorer, found, &mut judgement);
+        if judgement.schedule.is_none() {
+            let what = match schedule {
+                SEARCH_AGAIN => "A search",
+                _ => "This schedule no longer fits the code, or no longer fails. A new search",
+            };
+            let limit = cut_short.map(|reason| format!(" It was cut short: {reason}."));
+            judgement.verdict.message = format!(
+                "{what} of its scenario finds no failure.{} Run all the tests again.",
+                limit.unwrap_or_default()
+            );
+        }
+        judgement
+    }
+}

@@ -1,0 +1,44 @@
+//! Replay tokens. A token reads `assignment/part/check/<engine><case>/<schedule>`.
+
+use crate::suite::{Suite, Test};
+use model::search::Schedule;
+use scoring::Engine;
+
+/// This stands for a schedule that is too long to type. The search finds the same one every time.
+pub const SEARCH_AGAIN: &str = "search";
+const MAX_SCHEDULE_CHARS: usize = 60;
+
+impl Suite {
+    pub(crate) fn token(&self, test: &Test, case: usize, schedule: &Schedule) -> String {
+        let schedule = Some(schedule.to_string()).filter(|text| text.len() <= MAX_SCHEDULE_CHARS);
+        format!(
+            "{}/{}",
+            self.case_name(test, case),
+            schedule.as_deref().unwrap_or(SEARCH_AGAIN)
+        )
+    }
+
+    fn case_name(&self, test: &Test, case: usize) -> String {
+        let engine = match test.engine {
+            Engine::Search => 's',
+
+            Engine::Stress => 'w',
+            _ => '-',
+        };
+        let hidden = if test.hidden { "h" } else { "" };
+        format!(
+            "{}/{}/{}/{hidden}{engine}{case}",
+            self.assignment.name, test.part, test.check
+        )
+    }
+
+    /// The test that a token names, the index of its case, and the text of its schedule.
+    pub(crate) fn read_token<'t>(&self, token: &'t str) -> Option<(&Test, usize, &'t str)> {
+        let (name, schedule) = token.rsplit_once('/')?;
+        let mut on_model = self.tests.iter().filter(|it| it.engine != Engine::Threads);
+        on_model.find_map(|test| {
+            let case = (0..test.cases.len()).find(|&case| self.case_name(test, case) == name)?;
+            Some((test, case, schedule))
+        })
+    }
+}
