@@ -17,7 +17,7 @@ mod grades;
 pub mod import;
 mod ledger;
 mod overrides;
-mod pages;
+pub mod pages;
 mod platforms;
 mod roster;
 pub mod submission;
