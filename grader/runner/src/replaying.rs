@@ -2,6 +2,7 @@
 
 use super::building::Build;
 use super::halt::Halt;
+use super::state::{self, Layouts};
 use super::{Cancel, Runner, testing};
 use anyhow::{Context, Result, anyhow, bail};
 use scoring::{Assignment, REPLAY_MARK, Sources, Verdict};
@@ -9,9 +10,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A test binary that is kept until the next replay of its assignment.
-#[derive(Debug)]
 pub struct Replayer {
     pub binary: PathBuf,
+    sources: Sources,
+    layouts: Layouts,
 }
 
 impl Runner {
@@ -35,9 +37,14 @@ impl Runner {
             ..self.build(assignment, &tests, scratch.path(), &cancel)?
         };
         let parts: Vec<_> = assignment.parts.iter().map(|it| it.name.as_str()).collect();
-        let built = build
+        let (built, answer) = build
             .build_answer(sources, &source, true)
-            .and_then(|answer| build.build_tests(&answer, &parts, || self.check_tests(build)))
+            .and_then(|answer| {
+                Ok((
+                    build.build_tests(&answer, &parts, || self.check_tests(build))?,
+                    answer,
+                ))
+            })
             .map_err(Halt::into_error)
             .context("cannot build this answer")?;
         if built.parts.is_empty() {
@@ -47,12 +54,19 @@ impl Runner {
             );
         }
 
+        let parts = Vec::from_iter(built.parts.iter().map(String::as_str));
+        let layouts = build.layouts(&answer, &parts).unwrap_or_default();
+
         // The whole folder is kept, for its sources and what debug information lies beside the binary.
         let binary = kept.join(build.test_binary().strip_prefix(scratch.path())?);
         let _ = fs::remove_dir_all(&kept);
         fs::rename(scratch.path(), &kept)
             .with_context(|| format!("cannot write {}", kept.display()))?;
-        Ok(Replayer { binary })
+        Ok(Replayer {
+            binary,
+            sources: sources.clone(),
+            layouts,
+        })
     }
 }
 
@@ -89,6 +103,10 @@ impl Replayer {
                 ended.status.unwrap_or_default()
             );
         };
-        verdict.map_err(|why| anyhow!(why))
+        let mut verdict = verdict.map_err(|why| anyhow!(why))?;
+        if let Some(trace) = &mut verdict.trace {
+            state::describe(trace, &self.sources, &self.layouts);
+        }
+        Ok(verdict)
     }
 }

@@ -10,12 +10,12 @@ use crate::{
 /// One thing to fix, and the points that are lost because of it.
 #[derive(Debug)]
 pub struct Diagnostic<'a> {
-    pub subject: Subject<'a>,
+    pub topic: Topic<'a>,
     pub losses: Vec<Loss<'a>>,
 }
 
 #[derive(Debug)]
-pub enum Subject<'a> {
+pub enum Topic<'a> {
     /// The whole answer, which was not tested.
     Untested(&'a AssignmentResult),
     /// A broken rule, or advice.
@@ -45,16 +45,16 @@ impl Diagnostic<'_> {
 
     /// Whether it is something wrong, and neither advice nor work that is still to do.
     pub fn is_fault(&self) -> bool {
-        match self.subject {
-            Subject::Finding(finding) => finding.severity == Severity::Error,
-            Subject::Unwritten(_) => false,
+        match self.topic {
+            Topic::Finding(finding) => finding.severity == Severity::Error,
+            Topic::Unwritten(_) => false,
             _ => true,
         }
     }
 
     fn finding(&self) -> Option<&ScoredFinding> {
-        match self.subject {
-            Subject::Finding(finding) => Some(finding),
+        match self.topic {
+            Topic::Finding(finding) => Some(finding),
             _ => None,
         }
     }
@@ -65,7 +65,7 @@ impl AssignmentResult {
     pub fn diagnostics(&self) -> Vec<Diagnostic<'_>> {
         let mut list = List::default();
         if self.status != AssignmentStatus::Graded {
-            let index = list.push(Subject::Untested(self));
+            let index = list.push(Topic::Untested(self));
             if self.status != AssignmentStatus::Error {
                 self.parts
                     .iter()
@@ -109,9 +109,9 @@ impl AssignmentResult {
 struct List<'a>(Vec<Diagnostic<'a>>);
 
 impl<'a> List<'a> {
-    fn push(&mut self, subject: Subject<'a>) -> usize {
+    fn push(&mut self, topic: Topic<'a>) -> usize {
         self.0.push(Diagnostic {
-            subject,
+            topic,
             losses: Vec::new(),
         });
         self.0.len() - 1
@@ -125,7 +125,7 @@ impl<'a> List<'a> {
             .0
             .iter()
             .position(|it| it.finding().is_some_and(is_same));
-        known.unwrap_or_else(|| self.push(Subject::Finding(finding)))
+        known.unwrap_or_else(|| self.push(Topic::Finding(finding)))
     }
 
     /// The finding of this rule in the part, or else in the nearest part before it.
@@ -143,8 +143,8 @@ impl<'a> List<'a> {
         let with = |status| part.checks.iter().filter(move |it| it.status == status);
         if part.is_unbuilt() || with(CheckStatus::NotImplemented).next().is_some() {
             let index = self.push(match part.is_unbuilt() {
-                true => Subject::Unbuilt(part),
-                false => Subject::Unwritten(part),
+                true => Topic::Unbuilt(part),
+                false => Topic::Unwritten(part),
             });
             return self.charge_checks(part, |_| index);
         }
@@ -157,8 +157,7 @@ impl<'a> List<'a> {
         let unexplained = causes.iter().filter(|(_, cause)| cause.is_none());
         let mut unexplained = Vec::from_iter(unexplained.map(|&(check, _)| check));
         unexplained.sort_by_key(|check| check.difficulty());
-        let rest =
-            (!unexplained.is_empty()).then(|| self.push(Subject::Failures(part, unexplained)));
+        let rest = (!unexplained.is_empty()).then(|| self.push(Topic::Failures(part, unexplained)));
         // A check is skipped because another one fails, or because the part uses what is forbidden.
         let first = causes.iter().filter_map(|(_, cause)| cause.or(rest)).min();
         let mut skipped = self
@@ -168,7 +167,7 @@ impl<'a> List<'a> {
         if skipped.is_none()
             && let Some(check) = with(CheckStatus::Skipped).next()
         {
-            skipped = Some(self.push(Subject::Failures(part, vec![check])));
+            skipped = Some(self.push(Topic::Failures(part, vec![check])));
         }
         self.charge_checks(part, |check| {
             let failed = causes.iter().find(|(it, _)| it.name == check.name);

@@ -20,7 +20,7 @@ mod trace;
 mod verdict;
 
 pub use assignment::{Assignment, Check, Facility, Kind, Part, STRESS_CHECK};
-pub use diagnostic::{Diagnostic, Loss, Subject};
+pub use diagnostic::{Diagnostic, Loss, Topic};
 pub use evidence::{Evidence, Function, Rejection, SourceReport, UnbuiltPart};
 pub use explanation::Explanation;
 pub use finding::{Analysis, Finding};
@@ -32,5 +32,8 @@ pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
 pub use score::{Appeals, Waiver, rule_check, score, score_with, unconfirmed, unscored};
 pub use sources::{Location, Mark, Sources};
-pub use trace::{Field, FinalState, Focus, Folded, Object, Observed, Row, Snapshot, Step, StepKind, Subject, Trace};
+pub use trace::{
+    Field, FinalState, Focus, Folded, Object, Observed, Row, Snapshot, Step, StepKind, Subject,
+    Trace,
+};
 pub use verdict::{Coverage, Engine, Outcome, REPLAY_MARK, Request, Verdict};

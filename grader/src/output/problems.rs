@@ -3,7 +3,7 @@
 use scoring::text::{Commands, cost};
 use scoring::{
     AssignmentResult, AssignmentStatus, CheckResult, Location, PartResult, ScoredFinding, Severity,
-    Subject, Trace,
+    Topic, Trace,
 };
 
 /// What a problem is called when no rule names it, with its description.
@@ -42,18 +42,18 @@ pub fn of(result: &AssignmentResult) -> Vec<Problem<'_>> {
     for diagnostic in result.diagnostics() {
         let name = |part: &PartResult| format!("{}/{}", result.name, part.name);
         let cost = cost(&diagnostic);
-        match diagnostic.subject {
-            Subject::Untested(_) if result.status == AssignmentStatus::CompileError => {
+        match diagnostic.topic {
+            Topic::Untested(_) if result.status == AssignmentStatus::CompileError => {
                 problems.extend(compiler_errors(result))
             }
-            Subject::Untested(_) => problems.push(Problem::whole(
+            Topic::Untested(_) => problems.push(Problem::whole(
                 "not-graded",
                 format!("{}: not graded", result.name),
                 &result.message,
             )),
-            Subject::Finding(finding) => problems.push(broken_rule(result, finding, cost)),
-            Subject::Failures(part, checks) => problems.push(failure(&name(part), checks[0], cost)),
-            Subject::Unbuilt(part) => problems.push(Problem {
+            Topic::Finding(finding) => problems.push(broken_rule(result, finding, cost)),
+            Topic::Failures(part, checks) => problems.push(failure(&name(part), checks[0], cost)),
+            Topic::Unbuilt(part) => problems.push(Problem {
                 at: part.checks[0].related.first().map(|(at, _)| at.clone()),
                 ..Problem::whole(
                     "compile-error",
@@ -61,7 +61,7 @@ pub fn of(result: &AssignmentResult) -> Vec<Problem<'_>> {
                     &part.checks[0].message,
                 )
             }),
-            Subject::Unwritten(part) => {
+            Topic::Unwritten(part) => {
                 let note = [("note", Some(part.checks[0].message.clone()))];
                 let message = with_notes(&format!("`{}` is not written yet", part.name), note);
                 problems.push(Problem {

@@ -7,7 +7,7 @@ use super::render::Page;
 use super::{Student, Work, highlight};
 use anyhow::Result;
 use minijinja::{Value, context, value::Serde};
-use scoring::{CheckStatus, Diagnostic, PartResult, ScoredFinding, Severity, Subject, text};
+use scoring::{CheckStatus, Diagnostic, PartResult, ScoredFinding, Severity, Topic, text};
 use std::collections::BTreeMap;
 
 const PAGE: Page = Page {
@@ -58,7 +58,7 @@ impl<'a> Section<'a> {
         let diagnostics = result.diagnostics();
         let untested = diagnostics
             .iter()
-            .find(|it| matches!(it.subject, Subject::Untested(_)));
+            .find(|it| matches!(it.topic, Topic::Untested(_)));
         context! {
             id => &self.id,
             title => if self.work.title.is_empty() { &result.name } else { self.work.title },
@@ -93,7 +93,7 @@ impl<'a> Section<'a> {
             }
         });
         let deductions = diagnostics.iter().filter_map(|diagnostic| {
-            let Subject::Finding(finding) = diagnostic.subject else { return None };
+            let Topic::Finding(finding) = diagnostic.topic else { return None };
             let mut losses = diagnostic.losses.iter();
             let loss = losses.find(|it| it.check.is_none() && it.part.name == part.name)?;
             Some(context! { rule => finding.rule.name(), points => loss.points, card => self.card_id(finding) })

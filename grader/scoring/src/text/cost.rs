@@ -1,25 +1,25 @@
 //! What a diagnostic costs, in words. The words begin with the points, or with "nothing".
 
 use super::words::{list, plural};
-use crate::{AssignmentStatus, CheckStatus, Diagnostic, Loss, ScoredFinding, Severity, Subject};
+use crate::{AssignmentStatus, CheckStatus, Diagnostic, Loss, ScoredFinding, Severity, Topic};
 
 /// Empty where there is nothing to say.
 pub fn cost(diagnostic: &Diagnostic) -> String {
     let points = plural(diagnostic.points(), "point");
-    match diagnostic.subject {
-        Subject::Untested(result) if result.status == AssignmentStatus::Error => String::new(),
-        Subject::Untested(result) => format!("{points}, all of `{}`", result.name),
-        Subject::Unbuilt(part) | Subject::Unwritten(part) => {
+    match diagnostic.topic {
+        Topic::Untested(result) if result.status == AssignmentStatus::Error => String::new(),
+        Topic::Untested(result) => format!("{points}, all of `{}`", result.name),
+        Topic::Unbuilt(part) | Topic::Unwritten(part) => {
             format!("{points}, all of `{}`", part.name)
         }
-        Subject::Finding(finding) if diagnostic.points() == 0 => match diagnostic.losses.first() {
+        Topic::Finding(finding) if diagnostic.points() == 0 => match diagnostic.losses.first() {
             Some(loss) => format!(
                 "nothing more, since `{}` has no points left",
                 loss.part.name
             ),
             None => of_rule(finding),
         },
-        Subject::Finding(_) | Subject::Failures(..) => {
+        Topic::Finding(_) | Topic::Failures(..) => {
             let mut parts = Vec::from_iter(
                 diagnostic
                     .losses

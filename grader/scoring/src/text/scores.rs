@@ -3,7 +3,7 @@
 use super::diagnostic::notes;
 use super::style::{BAD, BOLD, FAINT, GOOD, WARY, paint};
 use super::words::{clip, pad, plain, plural, width};
-use crate::{AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, Subject};
+use crate::{AssignmentResult, AssignmentStatus, CheckResult, CheckStatus, PartResult, Topic};
 
 const MAX_LINE: usize = 160;
 
@@ -92,7 +92,7 @@ fn ledger(result: &AssignmentResult, part: &PartResult) -> Vec<(i64, String)> {
         ledger.push((-i64::from(check.max_score), format!("{} {why}", check.name)));
     }
     for diagnostic in result.diagnostics() {
-        let Subject::Finding(finding) = diagnostic.subject else {
+        let Topic::Finding(finding) = diagnostic.topic else {
             continue;
         };
         let deductions = diagnostic.losses.iter().filter(|it| it.check.is_none());

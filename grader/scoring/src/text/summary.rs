@@ -4,7 +4,7 @@ use super::diagnostic::{Note, message, notes};
 use super::words::{self, clip, plain_lines, plural};
 use super::{Commands, cost, scores, snippet};
 use crate::{
-    AssignmentResult, AssignmentStatus, CheckResult, Diagnostic, Mark, PartResult, Sources, Subject,
+    AssignmentResult, AssignmentStatus, CheckResult, Diagnostic, Mark, PartResult, Sources, Topic,
 };
 use annotate_snippets::Level;
 
@@ -35,15 +35,15 @@ impl Commands {
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) -> String {
         let cost = [("cost", cost(diagnostic))];
-        match &diagnostic.subject {
-            Subject::Untested(result) => untested(result) + &notes(cost),
-            Subject::Finding(finding) => self.finding_with(finding, &cost, sources),
-            Subject::Failures(part, checks) => {
+        match &diagnostic.topic {
+            Topic::Untested(result) => untested(result) + &notes(cost),
+            Topic::Finding(finding) => self.finding_with(finding, &cost, sources),
+            Topic::Failures(part, checks) => {
                 let details = Vec::from_iter(others(&checks[1..]).into_iter().chain(cost));
                 self.failed_check_with(&part.name, checks[0], &details, sources)
             }
-            Subject::Unbuilt(part) => unbuilt(part, sources) + &notes(cost),
-            Subject::Unwritten(part) => {
+            Topic::Unbuilt(part) => unbuilt(part, sources) + &notes(cost),
+            Topic::Unwritten(part) => {
                 let headline = format!(
                     "`{}` is not written yet\n{}",
                     part.name, part.checks[0].message

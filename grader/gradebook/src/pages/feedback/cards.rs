@@ -5,7 +5,7 @@ use crate::pages::timeline;
 use minijinja::{Value, context};
 use scoring::text::{self, Commands};
 use scoring::{
-    CheckResult, CheckStatus, Diagnostic, Focus, Mark, PartResult, ScoredFinding, Subject, Trace,
+    CheckResult, CheckStatus, Diagnostic, Focus, Mark, PartResult, ScoredFinding, Topic, Trace,
 };
 
 impl Section<'_> {
@@ -13,24 +13,24 @@ impl Section<'_> {
     /// failing schedule that it explains.
     pub(super) fn cards(&self, diagnostic: &Diagnostic) -> Vec<Value> {
         let cost = text::cost(diagnostic);
-        let (first, shown) = match &diagnostic.subject {
+        let (first, shown) = match &diagnostic.topic {
             // The notice at the top of the section says it.
-            Subject::Untested(_) => return Vec::new(),
-            Subject::Finding(finding) => (self.finding_card(finding, cost), &finding.trace),
-            Subject::Failures(part, checks) => (
+            Topic::Untested(_) => return Vec::new(),
+            Topic::Finding(finding) => (self.finding_card(finding, cost), &finding.trace),
+            Topic::Failures(part, checks) => (
                 self.check_card(part, checks[0], Some(cost)),
                 &checks[0].trace,
             ),
-            Subject::Unbuilt(part) => return vec![self.unbuilt_card(part, cost)],
-            Subject::Unwritten(part) => {
+            Topic::Unbuilt(part) => return vec![self.unbuilt_card(part, cost)],
+            Topic::Unwritten(part) => {
                 return vec![context! {
                     kind => "unwritten", tag => &part.name, open => false, cost,
                     headline => &part.checks[0].message,
                 }];
             }
         };
-        let is_new = |check: &CheckResult| match &diagnostic.subject {
-            Subject::Failures(_, checks) => check.name != checks[0].name,
+        let is_new = |check: &CheckResult| match &diagnostic.topic {
+            Topic::Failures(_, checks) => check.name != checks[0].name,
             _ => check.trace.is_some() && check.trace != *shown,
         };
         let failed = diagnostic.losses.iter().filter_map(|loss| {
