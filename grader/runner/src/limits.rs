@@ -38,7 +38,7 @@ pub const TESTING: Limits = Limits {
 
 /// One of loom's, which never decide a grade.
 pub const A_LOOM_TEST: Limits = Limits {
-    cpu_seconds: 30,
+    cpu_seconds: 10,
     ..TESTING
 };
 

@@ -35,6 +35,16 @@ const REPORTING: [(&str, &str); 3] = [
     ("LOOM_CHECKPOINT_INTERVAL", "100"),
 ];
 
+/// Calls that synchronize through an `Arc`'s count. `Arc` stays real, so loom cannot see that.
+const READS_OF_A_COUNT: [&str; 6] = [
+    "strong_count",
+    "weak_count",
+    "Arc::get_mut",
+    "Arc::into_inner",
+    "Arc::try_unwrap",
+    ".upgrade()",
+];
+
 type Bounds = [(&'static str, String); BOUNDS.len()];
 
 /// From the course's root.
@@ -97,7 +107,7 @@ impl Runner {
             Ok(binary) => binary,
             Err(why) => return for_each(Opinion::Unjudged(why)),
         };
-        let judged = |name: &String| Ok((name.clone(), judge(&binary, name, &bounds)?));
+        let judged = |name: &String| Ok((name.clone(), judge(&binary, name, &bounds, sources)?));
         let opinions = names.iter().map(judged).collect::<Result<_>>()?;
         if !self.options.no_cache {
             // Without it, the next run only takes longer.
@@ -107,14 +117,21 @@ impl Runner {
     }
 }
 
-/// loom is misled by code that acts differently from run to run, so a failure must happen twice.
-fn judge(binary: &Path, name: &str, bounds: &Bounds) -> Result<Opinion> {
+/// A failure counts only if nothing can have misled loom.
+fn judge(binary: &Path, name: &str, bounds: &Bounds, sources: &Sources) -> Result<Opinion> {
     let first = run(binary, name, bounds)?;
-    if matches!(first, Opinion::Failed(_)) && run(binary, name, bounds)? != first {
-        let why = "two runs end differently, so the code depends on the clock or on chance";
-        return Ok(Opinion::Unjudged(why.to_owned()));
+    if !matches!(first, Opinion::Failed(_)) {
+        return Ok(first);
     }
-    Ok(first)
+    let is_used = |call: &&str| sources.values().any(|code| code.contains(call));
+    let why = if READS_OF_A_COUNT.iter().any(is_used) {
+        "it fails, but the answer looks at the count of an `Arc`, which loom cannot see"
+    } else if run(binary, name, bounds)? != first {
+        "two runs end differently, so the code depends on the clock or on chance"
+    } else {
+        return Ok(first);
+    };
+    Ok(Opinion::Unjudged(why.to_owned()))
 }
 
 /// Each test has a process of its own, since a deadlock can abort it.
