@@ -38,6 +38,9 @@ struct Args {
     /// For `class`: how many answers
     #[arg(long, value_name = "N", default_value = "300")]
     class_size: NonZeroUsize,
+    /// For `cold-start`: a release of `monitors` by another version, to compare with
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
     /// For `gradebook`: how many students
     #[arg(long, value_name = "N", default_value = "3000")]
     term_size: NonZeroUsize,
@@ -54,14 +57,16 @@ struct Args {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Section {
-    /// The next four
+    /// The next five
     Speed,
     /// Each solution's time and memory, and how far its searches get
     Answers,
     /// From a save to the first diagnostic
     Watch,
-    /// A class against a loop of Cargo builds, a regrade, and a student's first build
+    /// A class against a loop of Cargo builds, and a regrade
     Class,
+    /// A student's first `cargo test` and `cargo grade`
+    ColdStart,
     /// One resubmission into the gradebook of a large class
     Gradebook,
     /// Our search, loom and shuttle on the same scenarios
@@ -75,12 +80,17 @@ enum Section {
 type Measure = fn(&Course, &Args) -> Result<String>;
 
 /// Each section's marker in the page, and the arguments that ask for it.
-const SECTIONS: [(&str, &[Section], Measure); 7] = {
+const SECTIONS: [(&str, &[Section], Measure); 8] = {
     use Section::*;
     [
         ("answers", &[Speed, Answers], speed::answers::measure),
         ("watch", &[Speed, Watch], speed::watch::measure),
         ("class", &[Speed, Class], speed::class::measure),
+        (
+            "cold-start",
+            &[Speed, ColdStart],
+            speed::cold_start::measure,
+        ),
         ("gradebook", &[Speed, Gradebook], speed::gradebook::measure),
         ("engines", &[Engines], engines::measure),
         ("detection", &[Detection], detection::measure),

@@ -18,7 +18,8 @@ pub fn measure(course: &Course, args: &Args) -> Result<String> {
     let class = class_of(size, &programs)?;
 
     let student = course.release(ASSIGNMENT)?;
-    let first_test = first_cargo_test(student.path())?;
+    process::output(cargo().arg("fetch").current_dir(student.path()))?;
+    process::output(cargo_test(student.path()).arg("--no-run"))?;
     let compiled = &class[..size.min(COMPILED)];
     let cargo_loop = compile_each(compiled, student.path())? * size as f64 / compiled.len() as f64;
     let (grading, regrading) = grade_twice(course, &class)?;
@@ -35,8 +36,6 @@ pub fn measure(course: &Course, args: &Args) -> Result<String> {
     let ratio = Some((format!("{ratio:.1} times"), ratio <= 2.0));
     table.target("the class against that loop", "2 times or less", ratio);
     table.time_target("regrading the class unchanged", 2.0, Some(regrading));
-    let what = format!("a student's first `cargo test -p {ASSIGNMENT}`");
-    table.time_target(&what, 45.0, Some(first_test));
     Ok(table.to_string())
 }
 
@@ -80,14 +79,6 @@ fn grade_twice(course: &Course, class: &[Program]) -> Result<(f64, f64)> {
         );
     }
     Ok((grading, regrading))
-}
-
-fn first_cargo_test(workspace: &Path) -> Result<f64> {
-    process::output(cargo().arg("fetch").current_dir(workspace))?;
-    // The stub fails its tests, so only a second command can show that they were built.
-    let (_, time) = timed(|| Ok(cargo_test(workspace).output()?))?;
-    process::output(cargo_test(workspace).arg("--no-run"))?;
-    Ok(time)
 }
 
 fn compile_each(answers: &[Program], workspace: &Path) -> Result<f64> {
