@@ -2,6 +2,7 @@
 //!
 //! A binary that is built from an instructor's course holds its hidden tests, and so is private.
 
+#[allow(dead_code, reason = "the runner uses the rest")]
 #[path = "runner/src/layout.rs"]
 mod layout;
 

@@ -2,7 +2,7 @@
 
 use crate::commands::{self, Status};
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 /// Grades synchronization assignments by searching their schedules.
 #[derive(Debug, Parser)]
@@ -19,14 +19,19 @@ pub enum Command {
     /// Check any Rust files against the rules, without building them
     Check(commands::check::Args),
     /// Make a gradebook's files anew, after a changed rubric, an appeal or marks; runs no test
+    #[cfg(feature = "instructor")]
     Export(commands::export::Args),
     /// Run the course's tests again on the code that a gradebook holds
+    #[cfg(feature = "instructor")]
     Regrade(commands::regrade::Args),
     /// Take back the last command that changed a gradebook
+    #[cfg(feature = "instructor")]
     Undo(commands::undo::Args),
     /// Show a student's submissions, which one counts and why, and each adjustment
+    #[cfg(feature = "instructor")]
     Show(commands::show::Args),
     /// Join the gradebooks of shards
+    #[cfg(feature = "instructor")]
     Merge(commands::merge::Args),
     /// Grade again on each save, and show the next thing to fix
     Watch(commands::watch::Args),
@@ -49,6 +54,7 @@ pub enum Command {
     #[cfg(feature = "instructor")]
     Mutate(commands::mutate::Args),
     /// Print a completion script for a shell
+    #[cfg(feature = "instructor")]
     Completions(commands::completions::Args),
 }
 
@@ -58,10 +64,15 @@ impl Command {
         match self {
             Command::Grade(args) => commands::grade::run(*args),
             Command::Check(args) => commands::check::run(args),
+            #[cfg(feature = "instructor")]
             Command::Export(args) => commands::export::run(args),
+            #[cfg(feature = "instructor")]
             Command::Regrade(args) => commands::regrade::run(args),
+            #[cfg(feature = "instructor")]
             Command::Undo(args) => commands::undo::run(args),
+            #[cfg(feature = "instructor")]
             Command::Show(args) => commands::show::run(args),
+            #[cfg(feature = "instructor")]
             Command::Merge(args) => commands::merge::run(args),
             Command::Watch(args) => commands::watch::run(args),
             Command::Replay(args) => commands::replay::run(args),
@@ -75,7 +86,10 @@ impl Command {
             Command::Verify(args) => commands::verify::run(args),
             #[cfg(feature = "instructor")]
             Command::Mutate(args) => commands::mutate::run(args),
-            Command::Completions(args) => commands::completions::run(args, Cli::command()),
+            #[cfg(feature = "instructor")]
+            Command::Completions(args) => {
+                commands::completions::run(args, <Cli as clap::CommandFactory>::command())
+            }
         }
     }
 }

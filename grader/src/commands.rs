@@ -1,20 +1,26 @@
 //! One module for each subcommand, and what they all share.
 
 pub mod check;
+#[cfg(feature = "instructor")]
 pub mod completions;
 pub mod explain;
+#[cfg(feature = "instructor")]
 pub mod export;
 pub mod grade;
+#[cfg(feature = "instructor")]
 pub mod merge;
 #[cfg(feature = "instructor")]
 pub mod mutate;
 #[cfg(feature = "instructor")]
 pub mod new;
+#[cfg(feature = "instructor")]
 pub mod regrade;
 #[cfg(feature = "instructor")]
 pub mod release;
 pub mod replay;
+#[cfg(feature = "instructor")]
 pub mod show;
+#[cfg(feature = "instructor")]
 pub mod undo;
 pub mod update;
 #[cfg(feature = "instructor")]

@@ -1,7 +1,6 @@
 //! Examines a run's answers with a progress bar, and keeps count of the grader's own failures.
 
 use anyhow::{Result, bail};
-use gradebook::{Gradebook, Task};
 use indicatif::{ProgressBar, ProgressStyle};
 use runner::{Course, Options, Runner};
 use scoring::text::{plain, plural};
@@ -84,32 +83,6 @@ impl Grading {
     pub fn note_failure(&self, id: &str, assignment: &str, why: &str) {
         let mut failures = self.failures.lock().unwrap_or_else(PoisonError::into_inner);
         failures.insert((id.to_owned(), assignment.to_owned()), why.to_owned());
-    }
-
-    /// Gives a gradebook the evidence that it asks for. Returns how long each submission took, by its id.
-    pub fn work_through(
-        &self,
-        book: &mut Gradebook,
-        tasks: Vec<Task>,
-    ) -> Result<BTreeMap<String, Timing>> {
-        let done = self.each(tasks, |task| {
-            let [id, student, name] =
-                [task.id(), task.student(), task.assignment()].map(str::to_owned);
-            let mut timing = None;
-            let examined = task.examine(|assignment, sources| {
-                let (evidence, provenance, took) = self.examine(&student, assignment, sources);
-                timing = Some((id, took));
-                (evidence, provenance)
-            })?;
-            examined
-                .failure
-                .iter()
-                .for_each(|why| self.note_failure(&student, &name, why));
-            Ok((examined, timing))
-        })?;
-        let (examined, timings): (Vec<_>, Vec<_>) = done.into_iter().unzip();
-        book.record(examined)?;
-        Ok(timings.into_iter().flatten().collect())
     }
 
     /// Fails if the grader could not do all of its work.

@@ -1,12 +1,15 @@
 //! The `grader` command.
 
+mod answers;
 mod cli;
 mod commands;
 mod course;
 mod grading;
 mod output;
 mod printing;
+#[cfg(feature = "instructor")]
 mod recording;
+#[cfg(feature = "instructor")]
 mod syllabus;
 
 use clap::Parser;

@@ -2,7 +2,9 @@
 
 mod classroom;
 mod classroom50;
+pub mod columns;
 mod github;
+mod graded;
 mod gradescope;
 mod junit;
 mod markdown;
@@ -14,14 +16,12 @@ mod sarif;
 mod tests;
 mod text;
 
+pub use graded::Graded;
 pub use places::Places;
-pub use text::changes;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use runner::atomic_write;
-use scoring::{Results, Sources};
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -114,22 +114,6 @@ impl OutputArgs {
         });
         let printed = print(self.format, graded, places);
         written.and(printed)
-    }
-}
-
-/// A finished run.
-pub struct Graded {
-    pub results: Results,
-    /// The code that was graded, by id and assignment.
-    pub sources: BTreeMap<(String, String), Sources>,
-}
-
-impl Graded {
-    pub fn sources(&self, id: &str, assignment: &str) -> &Sources {
-        static NONE: Sources = Sources::new();
-        self.sources
-            .get(&(id.to_owned(), assignment.to_owned()))
-            .unwrap_or(&NONE)
     }
 }
 

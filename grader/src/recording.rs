@@ -1,9 +1,13 @@
 //! What the commands that change a gradebook share: their options, and what they say at the end.
 
-use crate::{output, warn};
+use crate::grading::Grading;
+use crate::output::columns::{BOLD, PLAIN, columns};
+use crate::warn;
 use anyhow::Result;
-use gradebook::{Access, File, Gradebook, Inputs, Outcome};
+use gradebook::{Access, Change, File, Gradebook, Inputs, Outcome, Task};
+use scoring::Timing;
 use scoring::text::{plain, plural};
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -131,6 +135,31 @@ pub fn open_or_create<T>(
     Ok((book, prepared))
 }
 
+/// Gives a gradebook the evidence that it asks for. Returns how long each submission took, by its id.
+pub fn work_through(
+    grading: &Grading,
+    book: &mut Gradebook,
+    tasks: Vec<Task>,
+) -> Result<BTreeMap<String, Timing>> {
+    let done = grading.each(tasks, |task| {
+        let [id, student, name] = [task.id(), task.student(), task.assignment()].map(str::to_owned);
+        let mut timing = None;
+        let examined = task.examine(|assignment, sources| {
+            let (evidence, provenance, took) = grading.examine(&student, assignment, sources);
+            timing = Some((id, took));
+            (evidence, provenance)
+        })?;
+        examined
+            .failure
+            .iter()
+            .for_each(|why| grading.note_failure(&student, &name, why));
+        Ok((examined, timing))
+    })?;
+    let (examined, timings): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+    book.record(examined)?;
+    Ok(timings.into_iter().flatten().collect())
+}
+
 /// Gives the warnings, and says what has changed.
 pub fn announce(
     outcome: &Outcome,
@@ -150,14 +179,14 @@ pub fn announce(
         count => write!(
             to,
             "{}",
-            output::changes(&format!("{} changed", plural(count, "score")), &changed)
+            changes(&format!("{} changed", plural(count, "score")), &changed)
         )?,
     }
     let heading = plural(first.len() as u64, "first grade");
     if first.len() > LISTED_FIRST_GRADES && access == Access::Write {
         writeln!(to, "{heading} are listed in changes.csv")?;
     } else if !first.is_empty() {
-        write!(to, "{}", output::changes(&heading, &first))?;
+        write!(to, "{}", changes(&heading, &first))?;
     }
     outcome
         .hidden_tests
@@ -183,4 +212,22 @@ pub fn announce(
         "the class page is {}",
         folder.join("index.html").display()
     )?)
+}
+
+/// Each changed score, with its cause. `what` is the heading.
+fn changes(what: &str, changes: &[&Change]) -> String {
+    let row = |change: &&Change| {
+        let cells = [
+            "",
+            &change.id,
+            &change.assignment,
+            &change.before,
+            "->",
+            &change.after,
+            &change.cause,
+        ];
+        cells.map(|text| (plain(text), PLAIN)).to_vec()
+    };
+    let rows: Vec<_> = changes.iter().map(row).collect();
+    format!("{BOLD}{what}{BOLD:#}\n{}", columns(&rows, 3..6))
 }

@@ -1,20 +1,18 @@
-//! The course, as the gradebook and its import of answers take it.
+//! The course, as the gradebook takes it.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use gradebook::course::Syllabus;
-use gradebook::import::{self, Answer, Request};
-use gradebook::text::decode;
+use import::decode;
 use runner::Course;
 use scoring::Assignment;
 use std::fs;
-use std::path::Path;
 
 pub fn of(course: &Course) -> Result<Syllabus> {
     let mut syllabus = Syllabus {
         // A release has neither the deadlines nor the hidden tests of the course that it was made from.
         is_built_in: course
             .root()
-            .is_none_or(|root| root.join(update::RECORD).exists()),
+            .is_none_or(|root| root.join(runner::RECORD).exists()),
         settings: course.rubric_text()?.to_owned(),
         assignments: course.assignments().to_vec(),
         ..Syllabus::default()
@@ -46,25 +44,4 @@ pub fn of(course: &Course) -> Result<Syllabus> {
         }
     }
     Ok(syllabus)
-}
-
-/// Looks for the `wanted` assignments, with no regard to dates.
-pub fn request<'a>(course: &'a Syllabus, wanted: &'a [&'a Assignment]) -> Request<'a> {
-    Request {
-        course,
-        exports: lint::exports,
-        wanted,
-        before: None,
-        needs_dates: false,
-        is_single: false,
-    }
-}
-
-/// One person's answer to one assignment.
-pub fn answer(path: &Path, course: &Course, assignment: &Assignment) -> Result<Answer> {
-    let mut class = import::read(&[path.to_owned()], &request(&of(course)?, &[assignment]))?;
-    match &mut class.students[..] {
-        [only] if only.answers.len() == 1 => Ok(only.answers.remove(0)),
-        _ => bail!("{} holds a class; name one student's work", path.display()),
-    }
 }

@@ -126,9 +126,7 @@ fn on_disk(course: &Course, path: &str) -> PathBuf {
 
 fn read(course: &Course, path: &str) -> Result<Option<String>> {
     match fs::read(on_disk(course, path)) {
-        Ok(bytes) => Ok(Some(
-            gradebook::text::decode::text(&bytes).replace("\r\n", "\n"),
-        )),
+        Ok(bytes) => Ok(Some(import::decode::text(&bytes).replace("\r\n", "\n"))),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         Err(error) => Err(error).with_context(|| format!("cannot read {path}")),
     }

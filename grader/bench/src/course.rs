@@ -2,6 +2,7 @@
 
 use crate::process::{self, cargo};
 use anyhow::{Context, Result};
+use runner::cargo::Artifact;
 use scoring::{Assignment, AssignmentResult, Results, Sources};
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -174,15 +175,6 @@ pub fn results(grade: &mut Command) -> Result<Vec<AssignmentResult>> {
 
 /// Has Cargo build, and gives the binary or library of each crate by its name.
 pub fn build(arguments: &[&str]) -> Result<BTreeMap<String, PathBuf>> {
-    #[derive(Deserialize)]
-    struct Artifact {
-        target: Target,
-        filenames: Vec<PathBuf>,
-    }
-    #[derive(Deserialize)]
-    struct Target {
-        name: String,
-    }
     let mut cargo = cargo();
     cargo.args(["build", "--message-format=json-render-diagnostics"]);
     let lines = process::output(cargo.args(arguments).current_dir(root()))?;

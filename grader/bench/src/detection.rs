@@ -2,23 +2,22 @@
 
 mod clippy;
 mod compiler;
+mod complaints;
 mod peers;
 mod stress;
 mod tally;
 
+use crate::args::Args;
 use crate::course::{self, Course, Kind, Program};
-use crate::{Args, parallel};
 use anyhow::{Context, Result};
 use compiler::Compiler;
+use complaints::Complaints;
 use peers::Peer;
-use std::collections::BTreeSet;
+use runner::parallel;
 use std::path::Path;
 use std::time::Instant;
 use stress::Stress;
 use tally::Tried;
-
-/// What a tool holds against a program, such as parts that fail. `None` if it cannot be built.
-type Complaints = Option<BTreeSet<String>>;
 
 pub fn measure(course: &Course, args: &Args) -> Result<String> {
     let graded = course.graded_programs(&args.assignments)?;

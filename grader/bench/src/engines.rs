@@ -3,7 +3,7 @@
 mod scenarios;
 mod searches;
 
-use crate::Args;
+use crate::args::Args;
 use crate::course::Course;
 use crate::table::{Table, seconds};
 use anyhow::Result;

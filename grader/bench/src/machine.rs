@@ -1,6 +1,7 @@
 //! What a measurement was taken on. Most of it is known on Linux alone.
 
-use crate::{course, parallel, process};
+use crate::{course, process};
+use runner::parallel;
 use std::process::Command;
 use std::{env, fs};
 

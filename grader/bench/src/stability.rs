@@ -1,9 +1,10 @@
 //! The same answers, graded again and again on one core that is kept busy.
 
+use crate::args::Args;
 use crate::course::{self, Course};
+use crate::machine;
 use crate::process::Running;
 use crate::table::Table;
-use crate::{Args, machine};
 use anyhow::{Context, Result, ensure};
 use scoring::AssignmentResult;
 use std::process::{Command, Stdio};

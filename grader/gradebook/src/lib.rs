@@ -12,9 +12,7 @@
 
 mod book;
 pub mod course;
-mod files;
 mod grades;
-pub mod import;
 mod ledger;
 mod overrides;
 pub mod pages;
@@ -27,13 +25,4 @@ pub mod views;
 pub use book::{Access, Examined, File, Gradebook, Imported, Inputs, Outcome, Task};
 pub use grades::{Grade, NoGrade, Row, Standing};
 pub use ledger::{Change, Shard};
-
-/// Property tests try the same cases on every run.
-#[cfg(test)]
-fn seeded() -> proptest::test_runner::Config {
-    proptest::test_runner::Config {
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Default::default()
-    }
-}
+pub use platforms::read_download;

@@ -4,7 +4,6 @@ pub(crate) mod marking;
 pub(crate) mod notices;
 pub(crate) mod output;
 pub(crate) mod pages;
-pub mod remarks;
 pub(crate) mod sheets;
 pub(crate) mod show;
 

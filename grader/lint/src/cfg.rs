@@ -125,7 +125,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
+        #![proptest_config(ProptestConfig::with_cases(5_000))]
 
         #[test]
         fn code_is_removed_only_if_no_build_has_it((predicate, values) in predicate()) {

@@ -1,6 +1,6 @@
 //! The names that a crate exports, read from tokens so that broken code has some too.
 
-use crate::ROOT;
+use crate::program::ROOT;
 use crate::tokens::{Kind, Tokens};
 use scoring::Sources;
 use std::collections::{BTreeSet, HashSet};

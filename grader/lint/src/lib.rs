@@ -16,12 +16,13 @@ mod rejection;
 mod rules;
 mod tokens;
 
-use scoring::{Assignment, Finding, Location, Rejection, SourceReport, Sources};
+pub use build::Unparsed;
+pub use tokens::{Kind as PieceKind, pieces};
+
+use program::ROOT;
+use scoring::{Assignment, Finding, Rejection, SourceReport, Sources};
 use std::collections::{BTreeSet, HashSet};
 use tokens::limits::MAX_ITEMS;
-
-/// The root of an answer's crate.
-const ROOT: &str = "src/lib.rs";
 
 /// Enough for the deepest tree that the limits let through. Only the pages in use cost memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -32,13 +33,6 @@ pub struct Checked {
     pub findings: Vec<Finding>,
     /// The files that could not be checked.
     pub unparsed: Vec<Unparsed>,
-}
-
-/// A file that is not Rust, or is past a limit.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Unparsed {
-    pub at: Location,
-    pub message: String,
 }
 
 /// Checks an answer against an assignment's rules, or says why it must not be built.
@@ -116,15 +110,4 @@ fn isolated<R: Send>(work: impl FnOnce() -> R + Send) -> R {
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
-}
-
-/// Property tests try the same cases on every run.
-#[cfg(test)]
-fn seeded() -> proptest::test_runner::Config {
-    proptest::test_runner::Config {
-        cases: 5_000,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Default::default()
-    }
 }

@@ -6,6 +6,9 @@ mod ty;
 pub use code::{Arm, Block, Closure, Expr, Literal, LocalId, Operator, Pattern, Statement};
 use scoring::Location;
 use std::rc::Rc;
+
+/// The root of an answer's crate.
+pub const ROOT: &str = "src/lib.rs";
 pub use ty::Ty;
 
 pub type Name = Rc<str>;

@@ -5,8 +5,13 @@
 use std::path::Path;
 use std::{fs, io};
 
+/// The file that marks a folder as a release.
+pub const RECORD: &str = "release.toml";
+
 /// The crates that tests are built on, as folders of `grader/`. Each shim is one too.
-const ENGINE_CRATES: [&str; 6] = ["harness", "model", "scoring", "runner", "lint", "loom"];
+const ENGINE_CRATES: [&str; 7] = [
+    "features", "harness", "model", "scoring", "runner", "lint", "loom",
+];
 
 /// The rubric, and all of each assignment but `src/`, which may hold somebody's answer.
 pub fn course_entries(root: &Path) -> io::Result<Vec<String>> {

@@ -1,19 +1,23 @@
 //! The libraries that every answer is built against. Cargo builds them once per compiler.
 
+mod profile;
 mod workspace;
 
+pub use profile::package_settings;
 pub use workspace::Workspace;
 
 use super::building::Hooks;
 use super::cache::Cache;
+use super::cargo::{self, Artifact};
+use super::layout::RECORD;
 use super::toolchain::Toolchain;
 use super::{canary, keys};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
 use std::time::SystemTime;
 
 const CONTENTS: &str = "contents.json";
@@ -32,20 +36,6 @@ struct Contents {
     /// The hash of every file, by which a damaged engine is known.
     hashes: BTreeMap<String, String>,
     hooks: Hooks,
-}
-
-/// A line of `cargo build --message-format json`.
-#[derive(Deserialize)]
-pub struct Artifact {
-    pub target: Target,
-    pub filenames: Vec<PathBuf>,
-}
-
-#[derive(Deserialize)]
-pub struct Target {
-    pub name: String,
-    kind: Vec<String>,
-    src_path: PathBuf,
 }
 
 impl TestLibraries {
@@ -69,10 +59,21 @@ impl TestLibraries {
             // It is damaged. Cargo's files are links to the same bytes, and Cargo goes by dates alone.
             let _ = fs::remove_dir_all(place.join("target"));
         }
-        let written = workspace.write_to(&place);
-        written.with_context(|| format!("cannot write the engine to {}", place.display()))?;
-        let artifacts = cargo_build(&place, workspace::PROFILE, toolchain);
-        let artifacts = artifacts.context("cannot build the engine")?;
+        let (artifacts, place) = match build_in_release(workspace, toolchain, cache) {
+            Some(built) => built,
+            None => {
+                let written = workspace.write_to(&place);
+                written.with_context(|| format!("cannot write to {}", place.display()))?;
+                let built = build(
+                    workspace,
+                    &place,
+                    Some(&place.join("target")),
+                    toolchain,
+                    cache,
+                );
+                (built.context("cannot build the test libraries")?, place)
+            }
+        };
 
         let staged = cache.scratch()?;
         let contents =
@@ -137,46 +138,59 @@ impl TestLibraries {
     }
 }
 
-pub fn cargo_build(place: &Path, profile: &str, toolchain: &Toolchain) -> Result<Vec<Artifact>> {
-    let cargo = |network: &[&str]| -> Result<Output> {
-        Command::new(toolchain.cargo())
-            .args(["build", "--quiet", "--profile", profile])
-            .arg("--message-format=json-render-diagnostics")
-            .args(network)
-            .arg("--manifest-path")
-            .arg(place.join("Cargo.toml"))
-            .arg("--target-dir")
-            .arg(place.join("target"))
-            .current_dir(&toolchain.settings)
-            .env("RUSTC", toolchain.rustc())
-            // The engine is the same whatever flags and wrappers the user has set.
-            .env("CARGO_ENCODED_RUSTFLAGS", "--cap-lints=allow")
-            .env("RUSTC_WORKSPACE_WRAPPER", "")
-            .env("CARGO_INCREMENTAL", "0")
-            .env_remove("CARGO_BUILD_TARGET")
-            .stdin(Stdio::null())
-            .output()
-            .context("cannot run cargo")
-    };
-    let mut output = cargo(&["--offline"])?;
-    if !output.status.success() {
-        output = cargo(&[])?;
-    }
-    ensure!(
-        output.status.success(),
-        "Cargo needs the network the first time, and failed ({}):\n{}",
-        output.status,
-        String::from_utf8_lossy(&output.stderr).trim_end()
+fn build(
+    workspace: &Workspace,
+    place: &Path,
+    target: Option<&Path>,
+    toolchain: &Toolchain,
+    cache: &Cache,
+) -> Result<Vec<Artifact>> {
+    let scratch = cache.scratch()?;
+    let config = scratch.path().join("profile.toml");
+    fs::write(&config, profile::config(workspace.packages()))?;
+    let mut arguments = vec![
+        "--config".as_ref(),
+        config.as_os_str(),
+        "--no-default-features".as_ref(),
+    ];
+    arguments.extend(
+        workspace
+            .packages()
+            .flat_map(|name| ["--package", name].map(OsStr::new)),
     );
-    let lines = output.stdout.split(|&byte| byte == b'\n');
-    Ok(lines.flat_map(serde_json::from_slice).collect())
+    cargo::build(place, target, &arguments, toolchain)
+}
+
+/// Builds in a student's copy of a release, where Cargo has built all but the harness already.
+///
+/// This only saves time. If there is any doubt of the result, the cache's own folder is used.
+fn build_in_release(
+    workspace: &Workspace,
+    toolchain: &Toolchain,
+    cache: &Cache,
+) -> Option<(Vec<Artifact>, PathBuf)> {
+    let built_from = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2)?;
+    let is_own_release = built_from.join(RECORD).is_file()
+        && built_from.canonicalize().ok()? == toolchain.settings.canonicalize().ok()?;
+    if !is_own_release {
+        return None;
+    }
+    let artifacts = build(workspace, built_from, None, toolchain, cache).ok()?;
+    // Cargo goes by dates alone, so a harness that it did not build just now may be of other sources.
+    let harness = artifacts
+        .iter()
+        .find(|it| it.target.name == "grader_harness")?;
+    (!harness.fresh && workspace.is_in(built_from)).then(|| (artifacts, built_from.to_owned()))
 }
 
 /// Takes the libraries out of Cargo's folder, where the next version will replace them.
 fn collect(artifacts: &[Artifact], place: &Path, into: &Path) -> Result<Contents> {
     let ours = place.join("grader").canonicalize()?;
     let mut contents = Contents::default();
-    for Artifact { target, filenames } in artifacts {
+    for Artifact {
+        target, filenames, ..
+    } in artifacts
+    {
         if target.kind.iter().any(|kind| kind == "custom-build") {
             continue;
         }
@@ -186,7 +200,10 @@ fn collect(artifacts: &[Artifact], place: &Path, into: &Path) -> Result<Contents
             Ok(folder) => folder.to_string_lossy().replace('\\', "/"),
             Err(_) => target.name.clone(),
         };
-        for file in filenames.iter().filter(|file| file.is_file()) {
+        // An `.rlib` holds all that its `.rmeta` does.
+        let is_needed =
+            |file: &&PathBuf| file.is_file() && file.extension() != Some("rmeta".as_ref());
+        for file in filenames.iter().filter(is_needed) {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             // The compiler replaces a file and never rewrites it, so a link is as good as a copy.
             let copy = into.join(&*name);

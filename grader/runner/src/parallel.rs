@@ -1,8 +1,9 @@
-//! A queue of work, shared by a few threads.
+//! Works on several items at once.
 
 use anyhow::Result;
-use crossbeam::queue::SegQueue;
-use std::{panic, thread};
+use rayon::ThreadPoolBuilder;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use std::thread;
 
 /// Parsing an answer recurses, so a worker gets as much stack as a main thread, and more.
 const STACK_BYTES: usize = 32 << 20;
@@ -13,41 +14,18 @@ pub fn map<T: Send, R: Send>(
     jobs: usize,
     work: impl Fn(T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let queue = SegQueue::new();
-    items
-        .into_iter()
-        .enumerate()
-        .for_each(|item| queue.push(item));
-    let drain = || {
-        let mut done = Vec::new();
-        while let Some((index, item)) = queue.pop() {
-            let result = work(item);
-            if result.is_err() {
-                while queue.pop().is_some() {}
-            }
-            done.push((index, result));
-        }
-        done
-    };
-    let mut done = Vec::new();
-    thread::scope(|scope| -> Result<()> {
-        let spawn = |_| {
-            thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, drain)
-        };
-        let workers: Result<Vec<_>, _> = (0..jobs.min(queue.len())).map(spawn).collect();
-        for worker in workers? {
-            done.extend(
-                worker
-                    .join()
-                    .unwrap_or_else(|panic| panic::resume_unwind(panic)),
-            );
-        }
-        Ok(())
-    })?;
+    let items = Vec::from_iter(items.into_iter().enumerate());
+    let threads = jobs.min(items.len()).max(1);
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK_BYTES)
+        .build()?;
+    // The bridge starts the items in their order, so early results can be shown early.
+    let queue = items.into_iter().par_bridge();
+    let results = queue.map(|(index, item)| Ok((index, work(item)?)));
+    let mut done = pool.install(|| results.collect::<Result<Vec<_>>>())?;
     done.sort_by_key(|(index, _)| *index);
-    done.into_iter().map(|(_, result)| result).collect()
+    Ok(done.into_iter().map(|(_, result)| result).collect())
 }
 
 /// One job for each core.

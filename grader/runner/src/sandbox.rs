@@ -2,8 +2,11 @@
 //!
 //! All is prepared in the grader. Between `fork` and `exec` there are only plain system calls.
 
+#[cfg(unix)]
+mod errno;
 #[cfg(target_os = "linux")]
 mod files;
+mod policy;
 #[cfg(target_os = "linux")]
 mod privileges;
 #[cfg(unix)]
@@ -13,29 +16,13 @@ mod syscalls;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
 
+pub use policy::{Policy, Role};
+
 use super::group::Group;
 use super::limits::Limits;
 use anyhow::Result;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-
-#[derive(Debug, Clone)]
-#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-pub struct Policy {
-    pub role: Role,
-    /// Files and folders that it may read and run, beside the system's libraries.
-    pub read: Vec<PathBuf>,
-    pub write: Vec<PathBuf>,
-    pub limits: Limits,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// Reads a stranger's code.
-    Compiler,
-    /// Runs it.
-    Tests,
-}
 
 /// A command that inherits nothing of the grader's environment.
 pub fn command(program: &Path) -> Command {
@@ -119,13 +106,4 @@ pub fn missing_protection() -> Vec<&'static str> {
     ];
     let missing = protections.into_iter().filter(|(present, _)| !present);
     missing.map(|(_, harm)| harm).collect()
-}
-
-/// The error of a system call that returned `result`, if it failed.
-#[cfg(unix)]
-fn checked(result: impl Into<i64>) -> std::io::Result<()> {
-    if result.into() < 0 {
-        return Err(std::io::Error::last_os_error());
-    }
-    Ok(())
 }

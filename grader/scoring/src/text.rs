@@ -6,6 +6,7 @@
 mod commands;
 mod cost;
 mod diagnostic;
+pub mod remarks;
 mod schedule;
 mod scores;
 mod snippet;

@@ -3,7 +3,7 @@
 use crate::commands::{CourseArg, Status};
 use crate::printing::{BAD, GOOD, say};
 use anyhow::{Context, Result, bail};
-use gradebook::text::decode;
+use import::decode;
 use lint::Unparsed;
 use scoring::text::{self, plain, plural};
 use scoring::{FORMAT, Location, ScoredFinding, Severity, Sources, unscored};

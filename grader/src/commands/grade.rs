@@ -1,17 +1,14 @@
 //! `grader grade`: from files to scores.
 
+#[cfg(feature = "instructor")]
 mod recorded;
 
 use crate::commands::{CourseArg, Status};
 use crate::grading::{Grading, JobArgs};
 use crate::output::{Graded, OutputArgs, Places};
-use crate::recording::{DryRunArg, InputArgs};
-use crate::{syllabus, warn};
+use crate::{answers, warn};
 use anyhow::{Context, Result, ensure};
-use gradebook::Shard;
-use gradebook::course::Policy;
-use gradebook::import::{self, Class, Request, Student};
-use gradebook::text::time;
+use import::{Class, Request, Student};
 use runner::Course;
 use scoring::{FORMAT, Results, SubmissionResult};
 use std::collections::BTreeMap;
@@ -34,29 +31,20 @@ pub struct Args {
     single: bool,
     #[command(flatten)]
     output: OutputArgs,
-    /// The gradebook to make or update: results, spreadsheets and pages
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    #[command(flatten)]
-    dry_run: DryRunArg,
     #[command(flatten)]
     course: CourseArg,
     #[command(flatten)]
     work: JobArgs,
-    /// Grade only the I-th of N equal shares of the class; `grader merge` joins them
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
     /// Exit with status 1 if any submission scores less than this
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     fail_under: Option<f64>,
-    /// Grade each clone's last commit before this time, such as "2026-10-01 23:59 +02:00"
-    #[arg(long, value_name = "TIME")]
-    before: Option<String>,
     /// Show how each hidden test failed, in output that no student will read
-    #[arg(long, conflicts_with_all = ["out", "roster", "times", "overrides", "marks", "moodle"])]
+    #[arg(long)]
+    #[cfg_attr(feature = "instructor", arg(conflicts_with_all = ["out", "roster", "times", "overrides", "marks", "moodle"]))]
     show_hidden_tests: bool,
+    #[cfg(feature = "instructor")]
     #[command(flatten)]
-    inputs: InputArgs,
+    class: recorded::ClassArgs,
 }
 
 fn percentage(text: &str) -> Result<f64, &'static str> {
@@ -68,8 +56,7 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(&args.paths)?;
-    let (rubric, syllabus) = (course.rubric()?, syllabus::of(&course)?);
-    let policy = Policy::parse(&syllabus).context("course.toml")?;
+    let rubric = course.rubric()?;
     let wanted = if args.all {
         let all = course.assignments().iter();
         all.filter(|it| !rubric.drops(&it.name)).collect()
@@ -84,24 +71,13 @@ pub fn run(args: Args) -> Result<Status> {
             "course.toml drops the assignment `{name}`"
         );
     }
-    // Deadlines, groups, appeals and marks are the instructor's: a student's own run shows the code's score.
-    let is_recorded = args.out.is_some() || args.inputs != InputArgs::default();
-    ensure!(
-        args.out.is_some() || !args.dry_run.dry_run,
-        "--dry-run is for a gradebook; name it with --out"
-    );
-    args.output.check(args.paths.len(), is_recorded)?;
     let request = Request {
-        before: args
-            .before
-            .as_deref()
-            .map(|text| time::parse(text, policy.zone.as_ref()))
-            .transpose()
-            .context("--before")?,
-        needs_dates: is_recorded,
         is_single: args.single || args.output.is_for_one(),
-        ..syllabus::request(&syllabus, &wanted)
+        ..answers::request(&course, &wanted)
     };
+    #[cfg(feature = "instructor")]
+    let request = args.class.with_dates(request, &course)?;
+    args.output.check(args.paths.len(), request.needs_dates)?;
     let paths = if args.paths.is_empty() {
         vec![own_work()?]
     } else {
@@ -126,13 +102,22 @@ pub fn run(args: Args) -> Result<Status> {
         places.named = Some(path.display().to_string());
     }
     let grading = Grading::new(&course, &args.work, !class.is_single)?;
-    let graded = if is_recorded {
-        recorded::grade(&args, &paths, &syllabus, class, &grading, &places)?
+    #[cfg(feature = "instructor")]
+    if args.class.is_recorded() {
+        let command = args.class.command(&paths, &args.assignments);
+        let graded = args
+            .class
+            .grade(&command, &course, class, &grading, &args.output, &places)?;
+        return finish(&args, grading, &graded);
     } else {
-        let graded = grade_alone(&args, &course, class, &grading)?;
-        args.output.write(&graded, &places)?;
-        graded
-    };
+        args.class.keep_own_share(&mut class);
+    }
+    let graded = grade_alone(&args, &course, class, &grading)?;
+    args.output.write(&graded, &places)?;
+    finish(&args, grading, &graded)
+}
+
+fn finish(args: &Args, grading: Grading, graded: &Graded) -> Result<Status> {
     grading.finish()?;
 
     let is_under = |result: &SubmissionResult| {
@@ -172,9 +157,8 @@ fn grade_alone(args: &Args, course: &Course, class: Class, grading: &Grading) ->
         rubric.show_hidden_tests(&assignment.name);
     }
     class.warnings.into_iter().for_each(warn);
-    let numbered = class.students.into_iter().enumerate();
-    let share = numbered.filter(|(place, _)| args.shard.is_none_or(|shard| shard.holds(*place)));
-    let mut students: Vec<_> = share.map(|(_, student)| student).collect();
+    let mut students = class.students;
+
     let mut answers = Vec::new();
     for Student {
         person,

@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<Status> {
     book.read(&args.inputs.read()?, &args.assignments)?;
     let tasks = book.tasks_of(&names, args.without_hidden_tests)?;
     let grading = Grading::new(&course, &args.work, true)?;
-    grading.work_through(&mut book, tasks)?;
+    recording::work_through(&grading, &mut book, tasks)?;
     let outcome = book.commit(
         &args.inputs.command("regrade", &[], &args.assignments),
         &names,

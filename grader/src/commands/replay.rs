@@ -1,8 +1,8 @@
 //! `grader replay`: runs one failing schedule again, step by step.
 
+use crate::answers;
 use crate::commands::{CourseArg, Status};
 use crate::printing::{BOLD, say};
-use crate::syllabus;
 use anyhow::{Context, Result, bail};
 use runner::{Course, Options, ReplayLine};
 use scoring::text::{self, Commands};
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 fn from_path(course: &Course, assignment: &Assignment, path: &Path) -> Result<Sources> {
-    let answer = syllabus::answer(path, course, assignment)?;
+    let answer = answers::one(path, course, assignment)?;
     match answer.unusable {
         Some(why) => bail!(scoring::score(assignment, &Rubric::default(), &why).message),
         None => Ok(answer.sources),

@@ -3,12 +3,12 @@
 use crate::commands::Status;
 use crate::printing::say;
 use anyhow::{Context, Result};
-use runner::{Toolchain, atomic_write};
+use runner::{RECORD, Toolchain, atomic_write};
 use scoring::text::plain;
 use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use update::{FileChange, Owner, Plan, RECORD, Record, Release, fetch, is_answer, relock};
+use update::{FileChange, Owner, Plan, Record, Release, fetch, is_answer, relock};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

@@ -5,8 +5,8 @@ mod round;
 mod saves;
 mod screen;
 
+use crate::answers;
 use crate::commands::{CourseArg, Status};
-use crate::syllabus;
 use anyhow::{Result, ensure};
 use round::Round;
 use runner::{Cancel, Course, Options};
@@ -72,6 +72,6 @@ pub fn run(args: Args) -> Result<Status> {
 }
 
 fn is_begun(course: &Course, assignment: &Assignment) -> bool {
-    let answer = syllabus::answer(&course.own_answer(&assignment.name), course, assignment);
+    let answer = answers::one(&course.own_answer(&assignment.name), course, assignment);
     answer.is_ok_and(|answer| Some(answer.sources) != course.stub(&assignment.name))
 }

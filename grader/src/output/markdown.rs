@@ -2,7 +2,7 @@
 
 use super::Graded;
 use super::plain::{cut, fraction, unstyled};
-use gradebook::views::remarks::remarks;
+use scoring::text::remarks::remarks;
 use scoring::text::{self, plain, plain_lines, plural};
 use scoring::{AssignmentResult, AssignmentStatus, CheckStatus, PartResult, SubmissionResult};
 

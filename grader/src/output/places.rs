@@ -1,6 +1,6 @@
 //! Where an answer's files lie in the student's repository, so that a platform can mark its lines.
 
-use gradebook::import::Class;
+use import::Class;
 use scoring::text::Commands;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -3,8 +3,9 @@
 use super::*;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use scoring::{FORMAT, SubmissionResult};
+use scoring::{FORMAT, Results, Sources, SubmissionResult};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 const AWKWARD: &str = "::error::x ##[error]x\r```\n<b>]]>\u{1b}[31m\0\u{ffff}{0}[a](1)\"\\%0A";
 

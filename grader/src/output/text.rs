@@ -1,14 +1,12 @@
 //! Results for a terminal: everything about one submission, or a line for each of a class.
 
 mod class;
-mod columns;
 
 use super::Graded;
-use columns::{BOLD, PLAIN, columns, total};
-use gradebook::Change;
-use gradebook::views::remarks::adjusted;
+use super::columns::{BOLD, total};
 use scoring::AssignmentResult;
-use scoring::text::{Commands, plain};
+use scoring::text::Commands;
+use scoring::text::remarks::adjusted;
 
 pub fn render(graded: &Graded, commands: &Commands) -> String {
     let [submission] = &graded.results.submissions[..] else {
@@ -27,22 +25,4 @@ pub fn render(graded: &Graded, commands: &Commands) -> String {
         blocks.push(format!("{BOLD}total{BOLD:#} {}\n", total(submission).0));
     }
     blocks.join("\n")
-}
-
-/// Each changed score, with its cause. `what` is the heading.
-pub fn changes(what: &str, changes: &[&Change]) -> String {
-    let row = |change: &&Change| {
-        let cells = [
-            "",
-            &change.id,
-            &change.assignment,
-            &change.before,
-            "->",
-            &change.after,
-            &change.cause,
-        ];
-        cells.map(|text| (plain(text), PLAIN)).to_vec()
-    };
-    let rows: Vec<_> = changes.iter().map(row).collect();
-    format!("{BOLD}{what}{BOLD:#}\n{}", columns(&rows, 3..6))
 }

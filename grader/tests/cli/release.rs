@@ -2,7 +2,7 @@
 
 use crate::desk::{Desk, assert_says};
 use crate::support::{Run, course_file, course_root, grader};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -255,4 +255,42 @@ fn a_wrong_place_is_an_error_that_changes_nothing() {
     desk.assert_holds("../mine", &before);
 
     assert_says(Desk::new().fail("release out"), "name one with --course");
+}
+
+#[test]
+fn a_student_builds_each_crate_once_and_none_of_the_instructors() {
+    let desk = Desk::new();
+    let out = desk.path("out");
+    grader()
+        .args(["release", "-a", "monitors"])
+        .arg(&out)
+        .exits_with(0);
+
+    let mut features: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    for build in [
+        "-p monitors -e normal,build,dev",
+        "-p grader -e normal,build",
+        "-p grader-harness -p model-crossbeam -p model-parking-lot --no-default-features -e normal,build",
+    ] {
+        let mut tree = Command::new(env!("CARGO"));
+        tree.args(["tree", "--offline", "--prefix=none", "--format={p}|{f}|"]);
+        let ran = tree.args(build.split(' ')).current_dir(&out).exits_with(0);
+        for line in ran.stdout.lines() {
+            if let [package, set, _] = line.split('|').collect::<Vec<_>>()[..] {
+                features
+                    .entry(package.into())
+                    .or_default()
+                    .insert(set.into());
+            }
+        }
+    }
+    let builds = |name: &str| features.keys().any(|it| it.starts_with(name));
+    assert!(builds("grader-import ") && builds("syn "));
+    assert!(!builds("grader-gradebook ") && !builds("grader-authoring "));
+    // The harness under `cargo test` lists the tests, and the other one runs them.
+    features.retain(|package, sets| sets.len() > 1 && !package.starts_with("grader-harness "));
+    assert!(
+        features.is_empty(),
+        "add these to grader/features/Cargo.toml: {features:#?}"
+    );
 }

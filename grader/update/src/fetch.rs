@@ -1,9 +1,9 @@
 //! Reads a release from a folder or a git URL.
 
-use crate::record::{RECORD, Record, Release};
+use crate::record::{Record, Release};
 use crate::sync::is_answer;
 use anyhow::{Context, Result, ensure};
-use runner::Files;
+use runner::{Files, RECORD};
 use scoring::text::plain_lines;
 use std::ffi::OsStr;
 use std::fs;

@@ -8,5 +8,5 @@ mod sync;
 
 pub use fetch::fetch;
 pub use lock_file::relock;
-pub use record::{RECORD, Record, Release, Workflow};
+pub use record::{Record, Release, Workflow};
 pub use sync::{FileChange, Owner, Plan, is_answer};

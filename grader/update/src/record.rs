@@ -1,7 +1,7 @@
 //! `release.toml`: what a release holds. With it, a copy needs no git history to be updated.
 
 use anyhow::{Context, Result, ensure};
-use runner::Files;
+use runner::{Files, RECORD};
 use scoring::text::plain;
 use scoring::{Assignment, FORMAT};
 use serde::{Deserialize, Serialize};
@@ -9,8 +9,6 @@ use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fs, io};
-
-pub const RECORD: &str = "release.toml";
 
 const HEADING: &str = "# Written by `grader release`, and read by `grader update`. Do not edit.\n";
 

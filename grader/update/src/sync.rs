@@ -1,8 +1,8 @@
 //! Brings a folder up to a release, and loses nothing that somebody has written there.
 
-use crate::record::{RECORD, Record, Release, digest};
+use crate::record::{Record, Release, digest};
 use anyhow::{Context, Result};
-use runner::atomic_write;
+use runner::{RECORD, atomic_write};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 

@@ -65,7 +65,6 @@ fn push_line(text: &mut String, line: &str) {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     #[test]
     fn a_stub_line_keeps_its_indentation() {
@@ -90,8 +89,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
         #[test]
         fn each_line_goes_to_its_own_side(blocks: Vec<(u8, u8, u8)>) {
             let (mut marked, mut expected) = (String::new(), Split::default());

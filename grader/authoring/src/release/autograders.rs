@@ -1,11 +1,11 @@
 //! What a platform is given to grade one assignment with: a launcher, and the course to build from.
 
 use anyhow::Result;
-use runner::Course;
+use runner::{Course, RECORD};
 use scoring::Assignment;
 use serde_json::json;
 use std::io::{Cursor, Write};
-use update::{RECORD, Release};
+use update::Release;
 use zip::write::SimpleFileOptions;
 
 const GRADESCOPE_SCRIPTS: [(&str, &str); 2] = [

@@ -1,9 +1,9 @@
 //! Checks the folder that a release is written to.
 
 use anyhow::{Result, ensure};
-use runner::Course;
+use runner::{Course, RECORD};
 use std::path::{Path, PathBuf};
-use update::{RECORD, Record};
+use update::Record;
 
 /// What a repository may hold when GitHub has just made it.
 const IN_A_NEW_REPOSITORY: [&str; 5] = [".git", ".gitignore", ".DS_Store", "LICENSE", "README.md"];

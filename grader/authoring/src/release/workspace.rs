@@ -27,6 +27,7 @@ pub fn complete(course: &Course, mut files: Files, toolchain: &Toolchain) -> Res
     workspace.remove("exclude");
     workspace.insert("members".into(), members(&files).into());
     workspace.insert("default-members".into(), vec!["assignments/*"].into());
+    share_with_test_libraries(&mut root, &files)?;
     files.insert(
         "Cargo.toml",
         &(HEADING.to_owned() + &toml::to_string(&root)?),
@@ -50,6 +51,29 @@ pub fn manifest(files: &Files, path: &str) -> Result<Table> {
     let text = files.text(path)?;
     let text = text.with_context(|| format!("the course has no {path}"))?;
     scoring::config::from_toml(text).with_context(|| path.to_owned())
+}
+
+/// Has Cargo build the grader as the runner would build the test libraries.
+fn share_with_test_libraries(root: &mut Table, files: &Files) -> Result<()> {
+    let mut own = Vec::new();
+    for folder in members(files).iter().filter(|it| it.starts_with("grader")) {
+        let package = manifest(files, &format!("{folder}/Cargo.toml"))?;
+        let name = package
+            .get("package")
+            .and_then(|it| it.get("name")?.as_str());
+        own.extend(name.map(str::to_owned));
+    }
+    let mut table = root;
+    for key in ["profile", "dev", "package"] {
+        let inner = table
+            .entry(key)
+            .or_insert(Table::new().into())
+            .as_table_mut();
+        table =
+            inner.with_context(|| format!("`{key}` in the course's Cargo.toml is not a table"))?;
+    }
+    table.extend(runner::package_settings(own.iter().map(String::as_str)));
+    Ok(())
 }
 
 /// The assignments are a pattern, so that a copy may hold more of them than the release does.

@@ -1,7 +1,7 @@
 //! Every warning of `cargo clippy`, the compiler's own included.
 
-use super::Complaints;
 use super::compiler::{Compiler, OFFERED};
+use super::complaints::Complaints;
 use crate::process;
 use anyhow::{Context, Result};
 use serde_json::Value;

@@ -1,7 +1,7 @@
 //! An answer built on plain loom or plain shuttle, with the small tests in `peers/`.
 
-use super::Complaints;
 use super::compiler::{self, Compiler, Extern};
+use super::complaints::Complaints;
 use crate::course::{self, Program};
 use crate::process;
 use anyhow::{Result, ensure};

@@ -1,11 +1,11 @@
 //! The assignments' own workloads on real threads, with none of the tests that use the model.
 
-use super::Complaints;
 use super::compiler::{self, Compiler, OFFERED};
+use super::complaints::Complaints;
 use crate::course::{self, Program};
-use crate::parallel;
 use crate::process::{self, timed};
 use anyhow::{Context, Result, ensure};
+use runner::parallel;
 use scoring::{Engine, Outcome, Verdict};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,6 +1,6 @@
 //! Counts what each tool said.
 
-use super::Complaints;
+use super::complaints::Complaints;
 use crate::course::{Kind, Program};
 use crate::table::Table;
 use std::collections::BTreeMap;

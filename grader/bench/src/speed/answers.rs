@@ -1,7 +1,7 @@
 //! Each solution, graded warm and uncached: its time, its memory, and how far its searches get.
 
 use super::memory;
-use crate::Args;
+use crate::args::Args;
 use crate::course::{self, Course, Program};
 use crate::process::timed;
 use crate::table::{NOT_MEASURED, Table, largest, median, seconds};

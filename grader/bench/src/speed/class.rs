@@ -1,7 +1,7 @@
 //! A class of distinct answers, beside what Cargo takes only to compile them.
 
 use super::ASSIGNMENT;
-use crate::Args;
+use crate::args::Args;
 use crate::course::{self, Course, Kind, Program};
 use crate::process::{self, cargo, timed};
 use crate::table::{Table, seconds};

@@ -1,7 +1,7 @@
 //! A student's first `cargo test` and `cargo grade`, with nothing built yet.
 
 use super::ASSIGNMENT;
-use crate::Args;
+use crate::args::Args;
 use crate::course::Course;
 use crate::process::{self, cargo, timed};
 use crate::table::{Table, seconds, yes_or_no};
@@ -21,8 +21,8 @@ struct Cost {
 }
 
 pub fn measure(course: &Course, args: &Args) -> Result<String> {
-    let baseline = args.baseline.as_deref().map(cost).transpose()?;
     let own = cost(course.release(ASSIGNMENT)?.path())?;
+    let baseline = args.baseline.as_deref().map(cost).transpose()?;
 
     let mut table = Table::new([
         "release",

@@ -1,6 +1,6 @@
 //! One resubmission into the gradebook of a whole term, for a class and for a tenth of it.
 
-use crate::Args;
+use crate::args::Args;
 use crate::course::{Course, Kind, Program};
 use crate::process::{self, timed};
 use crate::table::{Table, median, seconds};

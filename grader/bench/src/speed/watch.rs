@@ -1,7 +1,7 @@
 //! From saving a wrong answer to the first line of its diagnostic in `grader watch`.
 
 use super::ASSIGNMENT;
-use crate::Args;
+use crate::args::Args;
 use crate::course::{self, Course};
 use crate::process::{Running, timed};
 use crate::table::{Table, largest, median, seconds};

@@ -3,11 +3,11 @@
 use super::Gradebook;
 use crate::course::Counts;
 use crate::grades::{self, Term};
-use crate::import::{Answer, Class};
 use crate::ledger::{Examination, Fact, Kind, Shard, Share};
-use crate::submission::{Defect, Person, Submission, Work};
+use crate::submission::{Submission, Work};
 use crate::text::digest::digest_of;
 use anyhow::{Result, bail, ensure};
+use import::{Answer, Class, Defect, Person};
 use scoring::{Assignment, Evidence, Provenance, Sources};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;

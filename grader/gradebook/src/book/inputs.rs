@@ -7,10 +7,10 @@ use crate::overrides;
 use crate::platforms::canvas::export::Export;
 use crate::platforms::moodle::worksheet::Worksheet;
 use crate::roster::{self, Entry};
-use crate::text::decode;
 use crate::text::digest::digest;
 use crate::text::names::plain_words;
 use anyhow::{Result, anyhow, bail, ensure};
+use import::decode;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 

@@ -12,10 +12,11 @@ use crate::ledger::{
 use crate::overrides::{self, Decision, Override};
 use crate::platforms::canvas::export::Export;
 use crate::platforms::moodle::worksheet::Worksheet;
-use crate::submission::{Defect, Origin, Person, Submission, Submitted, Work};
+use crate::submission::{Submission, Work};
 use crate::text::digest::digest;
 use crate::text::names::plain_words;
 use anyhow::{Context, Result, bail};
+use import::{Defect, Origin, Person, Submitted};
 use scoring::{Evidence, Outcome, Provenance, Sources};
 use serde::Deserialize;
 use serde_json::value::RawValue;

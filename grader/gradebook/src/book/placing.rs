@@ -9,7 +9,7 @@ use crate::grades::Term;
 use crate::grades::filed::{Date, Filed};
 use crate::grades::lateness::{self, Lateness, is_after};
 use crate::ledger::{Source, Time};
-use crate::submission::Submitted;
+use import::Submitted;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use std::cmp::{Ordering, Reverse};

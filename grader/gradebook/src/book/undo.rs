@@ -5,8 +5,8 @@ use super::{Gradebook, OVERRIDES, ROSTER};
 use crate::grades::Term;
 use crate::ledger::{Access, Entry, Kind};
 use crate::overrides;
-use crate::text::decode;
 use anyhow::{Context, Result, ensure};
+use import::decode;
 use std::sync::Arc;
 
 impl Gradebook {

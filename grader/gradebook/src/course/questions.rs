@@ -132,8 +132,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn an_answer_stays_with_its_question(first in "[a-z][a-z0-9 .\n]{0,30}[a-z]", second in "[a-z]{1,9}") {
             let answered = ASKED.replace("Say why.", &first) + &second;

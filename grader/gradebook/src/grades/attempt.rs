@@ -7,8 +7,9 @@ use super::student::Student;
 use super::term::Term;
 use crate::ledger::{Examination, Kind};
 use crate::overrides::{Decision, Override};
-use crate::submission::{Defect, Work};
+use crate::submission::Work;
 use anyhow::Result;
+use import::Defect;
 use jiff::Timestamp;
 use scoring::{
     Adjustment, AdjustmentKind, Appeals, Assignment, AssignmentResult, AssignmentStatus, Evidence,

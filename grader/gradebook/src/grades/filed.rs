@@ -1,7 +1,8 @@
 //! A submission with its owner and its time, and the order of several.
 
 use crate::ledger::Source;
-use crate::submission::{Marker, Submission, Submitted};
+use crate::submission::Submission;
+use import::{Marker, Submitted};
 use jiff::Timestamp;
 use std::cmp::Ordering;
 use std::sync::Arc;

@@ -6,8 +6,9 @@ use super::owners::{Owner, Owners};
 use super::student::{Enrolment, Student};
 use crate::ledger::Facts;
 use crate::roster::Entry;
-use crate::submission::{Marker, Person, Submission};
+use crate::submission::Submission;
 use crate::text::names::name_words;
+use import::{Marker, Person};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 

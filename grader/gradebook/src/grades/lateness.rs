@@ -1,8 +1,8 @@
 //! What lateness costs. Only a time that the student could not have chosen costs anything.
 
 use crate::course::Policy;
-use crate::submission::Submitted;
 use crate::text::time;
+use import::Submitted;
 use jiff::Timestamp;
 use scoring::text::plural;
 

@@ -4,8 +4,9 @@ use super::directory::Directory;
 use crate::ledger::Facts;
 use crate::platforms::moodle::participant::{Participant, group_in_download};
 use crate::roster::is_group;
-use crate::submission::{Person, Submission};
+use crate::submission::Submission;
 use crate::text::names::{name_words, plain_words};
+use import::Person;
 use std::collections::{BTreeSet, HashMap};
 
 pub enum Owner<'a> {

@@ -6,7 +6,7 @@ use super::filing::{Aliases, Filing};
 use super::student::Student;
 use crate::ledger::{Facts, Source, Time};
 use crate::roster::Entry;
-use crate::submission::Marker;
+use import::Marker;
 use jiff::tz::TimeZone;
 use std::collections::{BTreeMap, HashMap};
 

@@ -2,7 +2,7 @@
 
 use super::filed::Filed;
 use crate::roster::Entry;
-use crate::submission::Marker;
+use import::Marker;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -4,8 +4,9 @@ use super::attempt::{Case, adjustment};
 use super::filed::Filed;
 use super::standing::Marked;
 use crate::course::questions::Response;
-use crate::submission::{Defect, Work};
+use crate::submission::Work;
 use anyhow::Result;
+use import::Defect;
 use scoring::{Adjustment, AdjustmentKind, AssignmentResult};
 
 /// Adds the marks to the result.

@@ -2,12 +2,12 @@
 //!
 //! Prefix and login may both hold hyphens, so a name is never split at one.
 
-use crate::files::hand_in::{Download, HandIn};
-use crate::files::limits;
-use crate::files::tree::Tree;
-use crate::submission::{Person, Submitted};
 use crate::text::csv::Table;
 use crate::text::time;
+use import::files::hand_in::{Download, HandIn};
+use import::files::limits;
+use import::files::tree::Tree;
+use import::{Person, Submitted};
 use std::collections::BTreeMap;
 
 const SCORES: &str = "scores.csv";

@@ -1,11 +1,11 @@
 //! Gradescope's export: a folder `submission_<id>` each, and `submission_metadata.yml` to say whose.
 
-use crate::files::hand_in::{Download, HandIn};
-use crate::files::limits;
-use crate::files::tree::Tree;
-use crate::submission::{Marker, Person, Submitted};
 use crate::text::time;
 use anyhow::{Context, Result};
+use import::files::hand_in::{Download, HandIn};
+use import::files::limits;
+use import::files::tree::Tree;
+use import::{Marker, Person, Submitted};
 use jiff::tz::TimeZone;
 use serde::Deserialize;
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! CSV files: read however a spreadsheet saved them, and written so that text stays text.
 
-use super::decode;
 use anyhow::{Error, Result, anyhow, bail, ensure};
+use import::decode;
 use std::fmt::Display;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -248,8 +248,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn what_is_written_reads_back(cell in "[=@a-z][a-z,;\t|\"\n=]{0,12}[a-z]", separator in prop::sample::select(&SEPARATORS[..])) {
             let rows = [vec!["id".into(), "text".into()], vec!["s014".into(), guard(&cell)]];

@@ -32,8 +32,6 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn order_case_accents_and_punctuation_do_not_count(first in "[a-z]{1,8}", last in "[a-z]{1,8}", gap in "(, | |_|-|  )") {
             let other = format!("{}{gap}{}", last.to_uppercase(), first.replace('e', "é"));

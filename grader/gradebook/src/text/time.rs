@@ -251,8 +251,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn a_written_time_reads_back(seconds in 0..4_000_000_000_i64, hours in -12..14_i8) {
             let time = Timestamp::from_second(seconds).unwrap();

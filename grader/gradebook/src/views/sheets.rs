@@ -2,12 +2,12 @@
 
 use super::notices;
 use super::output::Output;
-use super::remarks::{remarks, why_no_total};
 use crate::grades::{Row, Term};
 use crate::ledger::{Change, Entry, Ledger};
 use crate::text::csv::{self, guard};
 use rayon::prelude::*;
 use scoring::FORMAT;
+use scoring::text::remarks::{remarks, why_no_total};
 
 /// How many students' results are in memory as text at once.
 const ROWS_AT_ONCE: usize = 64;

@@ -1,13 +1,14 @@
 //! `grader show`: one student's whole record, and the history of commands.
 
 use super::notices;
-use super::remarks::adjusted;
 use crate::grades::filed::Filed;
 use crate::grades::{Attempt, Case, Row, Standing, Term};
 use crate::ledger::{Facts, Ledger};
-use crate::submission::{Marker, Submitted, Work};
+use crate::submission::Work;
 use anyhow::Result;
+use import::{Marker, Submitted};
 use scoring::AssignmentResult;
+use scoring::text::remarks::adjusted;
 use scoring::text::{plain, plain_lines, plural};
 use similar::TextDiff;
 use std::collections::BTreeSet;

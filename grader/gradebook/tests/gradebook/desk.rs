@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use grader_gradebook::course::Syllabus;
-use grader_gradebook::import::{self, Request};
 use grader_gradebook::{Access, File, Gradebook, Inputs, Outcome, Task};
+use import::Request;
 use scoring::{Evidence, Provenance, Sources};
 use serde_json::Value;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -86,19 +86,6 @@ static STORED: LazyLock<(Syllabus, BTreeMap<String, Evidence>)> = LazyLock::new(
             .collect(),
     )
 });
-
-fn exports(sources: &Sources) -> BTreeSet<String> {
-    let lines = sources.values().flat_map(|text| text.lines());
-    lines
-        .filter_map(|line| {
-            Some(
-                line.strip_prefix("pub struct ")?
-                    .trim_end_matches(';')
-                    .to_owned(),
-            )
-        })
-        .collect()
-}
 
 fn examine(book: &mut Gradebook, tasks: Vec<Task>) -> Result<()> {
     let stored = |_: &_, sources: &Sources| {
@@ -199,8 +186,9 @@ impl Desk {
         let class = import::read(
             &[path],
             &Request {
-                course,
-                exports,
+                assignments: &course.assignments,
+                stubs: course.stubs.clone(),
+                read_download: grader_gradebook::read_download,
                 wanted,
                 before: None,
                 needs_dates: true,

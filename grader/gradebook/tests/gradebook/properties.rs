@@ -5,7 +5,6 @@ use anyhow::Result;
 use grader_gradebook::{Access, Outcome};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 use std::collections::BTreeMap;
 
 const NAMES: [&str; 5] = ["Twin", "Twin", "Two", "Three", "Four"];
@@ -22,18 +21,6 @@ const ANSWERS: [Answer; 8] = {
         Unreadable,
     ]
 };
-
-/// `PROPTEST_CASES` asks for more.
-fn seeded() -> Config {
-    let cases = std::env::var("PROPTEST_CASES").map_or(16, |cases| cases.parse().unwrap());
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 200,
-        ..Config::default()
-    }
-}
 
 fn group_of(student: usize) -> Vec<usize> {
     if [2, 3].contains(&student) {
@@ -357,8 +344,17 @@ impl<'a> Play<'a> {
     }
 }
 
+/// Each case is a whole term, so there are few unless `PROPTEST_CASES` asks for more.
+fn few_cases() -> ProptestConfig {
+    ProptestConfig {
+        cases: std::env::var("PROPTEST_CASES").map_or(16, |cases| cases.parse().unwrap()),
+        max_shrink_iters: 200,
+        ..ProptestConfig::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(few_cases())]
 
     #[test]
     fn the_same_downloads_give_the_same_grades_in_any_order_and_any_number_of_times(

@@ -1,14 +1,12 @@
 //! Gives each item's name a meaning in its scope.
 
-use super::define::Undefined;
+use super::builder::{Alias, Builder, Undefined};
 use super::scopes::{Import, Meaning, Namespace};
-use super::types::Alias;
-use super::{Builder, is_left_out, last_name, name_of};
+use super::syntax::{all, is_left_out, is_public, last_name, name_of, parameters};
 use crate::macros::Rules;
 use crate::program::{Function, Global, Name, Storage, Target, TypeDef};
 use proc_macro2::TokenStream;
 use syn::Item;
-use syn::parse::{Parse, ParseStream, Parser};
 
 impl Builder<'_> {
     pub(super) fn declare(&mut self, item: Item) {
@@ -250,24 +248,6 @@ impl Builder<'_> {
 }
 
 /// Parses the tokens as any number of `T`s.
-pub fn all<T: Parse>(tokens: TokenStream) -> Option<Vec<T>> {
-    let each = |input: ParseStream| {
-        std::iter::from_fn(|| (!input.is_empty()).then(|| input.parse())).collect()
-    };
-    each.parse2(tokens).ok()
-}
-
-pub fn parameters(generics: &syn::Generics) -> Vec<Name> {
-    generics
-        .type_params()
-        .map(|parameter| name_of(&parameter.ident))
-        .collect()
-}
-
-pub fn is_public(visibility: &syn::Visibility) -> bool {
-    !matches!(visibility, syn::Visibility::Inherited)
-}
-
 fn attributes(item: &Item) -> &[syn::Attribute] {
     match item {
         Item::Const(item) => &item.attrs,

@@ -1,18 +1,8 @@
 //! Reads the types and bodies of declared items.
 
-use super::declare::{all, is_public, parameters};
-use super::{Body, Builder, Context, is_left_out, last_name, name_of};
-use crate::program::{
-    Expr, Field, FunctionId, GlobalId, Name, Pattern, Receiver, Target, Ty, TypeId,
-};
-
-pub enum Undefined {
-    Function(FunctionId, Box<syn::Signature>, Box<syn::Block>),
-    Global(GlobalId, Box<syn::Type>, Box<syn::Expr>),
-    Type(TypeId, syn::Fields, Vec<syn::Variant>),
-    Impl(Box<syn::ItemImpl>),
-    Trait(Box<syn::ItemTrait>),
-}
+use super::builder::{Body, Builder, Context, Undefined};
+use super::syntax::{all, is_left_out, is_public, last_name, name_of, parameters};
+use crate::program::{Expr, Field, FunctionId, Name, Pattern, Receiver, Target, Ty, TypeId};
 
 impl Builder<'_> {
     pub(super) fn define_all(&mut self) {

@@ -1,8 +1,9 @@
 //! Calls of the crate's own macros.
 
+use super::builder::Builder;
 use super::modules::MAX_NESTING;
 use super::scopes::Namespace;
-use super::{Builder, last_name, name_of};
+use super::syntax::{last_name, name_of};
 use crate::macros::Rules;
 use crate::program::{Mention, Name};
 use crate::tokens::{Tokens, limits};

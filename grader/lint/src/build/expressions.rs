@@ -1,8 +1,9 @@
 //! Reads expressions.
 
+use super::builder::Builder;
 use super::patterns::member_name;
 use super::scopes::Namespace;
-use super::{Builder, is_left_out, name_of};
+use super::syntax::{is_left_out, name_of};
 use crate::program::{Arm, Closure, Expr, Literal, Mention, Name, Operator, Target, Ty};
 use proc_macro2::Span;
 use syn::BinOp;

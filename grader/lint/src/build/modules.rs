@@ -1,8 +1,8 @@
 //! Finds and parses the file of each module.
 
+use super::builder::{Builder, Unparsed};
 use super::scopes::{Meaning, Namespace};
-use super::{Builder, is_left_out, name_of};
-use crate::Unparsed;
+use super::syntax::{is_left_out, name_of};
 use crate::tokens::{Tokens, limits, without_preamble};
 use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 use scoring::Location;

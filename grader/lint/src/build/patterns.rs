@@ -1,7 +1,8 @@
 //! Reads patterns, and binds their variables.
 
+use super::builder::Builder;
 use super::scopes::Namespace;
-use super::{Builder, name_of};
+use super::syntax::name_of;
 use crate::program::{At, Expr, Name, Pattern, Target};
 use syn::Pat;
 

@@ -1,6 +1,7 @@
 //! Reads blocks, and keeps track of the variables in scope.
 
-use super::{Builder, is_conditional, is_left_out, last_name};
+use super::builder::Builder;
+use super::syntax::{is_conditional, is_left_out, last_name};
 use crate::program::{Block, Expr, LocalId, Name, Statement, Ty};
 use syn::Stmt;
 use syn::parse::Parser;

@@ -1,6 +1,7 @@
 //! Macro calls in expressions, and what the standard library's macros mean.
 
-use super::{Builder, last_name};
+use super::builder::Builder;
+use super::syntax::last_name;
 use crate::program::{Arm, Expr, Literal, Operator, Pattern};
 use syn::Token;
 use syn::parse::{ParseStream, Parser};

@@ -1,20 +1,12 @@
 //! Reads paths and types, and notes what they mention.
 
+use super::builder::{Alias, Builder, Context};
 use super::scopes::{Meaning, Namespace};
-use super::{Builder, Context, last_name, name_of};
+use super::syntax::{last_name, name_of};
 use crate::program::{At, Mention, Name, Target, Ty};
 use syn::Type;
 
 const MAX_ALIAS_CHAIN: usize = 24;
-
-pub struct Alias {
-    parameters: Vec<Name>,
-    /// Taken when the alias is first read, which also ends cycles.
-    unread: Option<(Context, Type)>,
-    target: Target,
-    ty: Ty,
-    mentions: Vec<Mention>,
-}
 
 impl Alias {
     pub(super) fn new(context: Context, parameters: Vec<Name>, ty: Type) -> Alias {

@@ -1,6 +1,6 @@
 //! Matches a macro's arguments against one of its patterns.
 
-use super::{Binding, Bindings, Budget, Piece, size, variables};
+use super::pieces::{Binding, Bindings, Budget, Piece, size, variables};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::discouraged::Speculative;

@@ -1,6 +1,6 @@
 //! Writes out a macro's template.
 
-use super::{Binding, Bindings, Budget, Piece, is_punct, variables};
+use super::pieces::{Binding, Bindings, Budget, Piece, is_punct, variables};
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use std::collections::{HashMap, HashSet};
 

@@ -1,7 +1,7 @@
 //! Which files are built, and `#[path]`s that lead out of `src/`.
 
 use super::setting::{File, Word, words};
-use crate::ROOT;
+use crate::program::ROOT;
 use scoring::Rejection;
 use std::collections::HashSet;
 

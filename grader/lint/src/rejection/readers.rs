@@ -35,9 +35,3 @@ pub fn rejections(files: &[File], macros: &Macros) -> Vec<Rejection> {
         })
         .collect()
 }
-
-/// The `new` of `old as new`, if it has only one spelling.
-pub fn plain_alias<'s>(word: &Word<'s>) -> Option<&'s str> {
-    // Under Unicode normalization the Kelvin sign is a `K`.
-    (word.next(2).name()).filter(|alias| alias.is_ascii() && !alias.contains('K'))
-}

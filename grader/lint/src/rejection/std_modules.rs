@@ -4,7 +4,6 @@
 //! and an `env` elsewhere is the answer's own. Once `std` is renamed, glob-imported or handed to a
 //! wild macro, each of the five names must be evidently something else.
 
-use super::readers::plain_alias;
 use super::setting::{File, Word, words};
 use crate::tokens::Tokens;
 use scoring::Rejection;
@@ -117,6 +116,12 @@ fn process_alias<'s>(word: &Word<'s>) -> Option<&'s str> {
         None => *word,
     };
     plain_alias(&renamed).filter(|alias| renamed.is_renamed() && !is_module(alias))
+}
+
+/// The `new` of `old as new`, if it has only one spelling.
+fn plain_alias<'s>(word: &Word<'s>) -> Option<&'s str> {
+    // Under Unicode normalization the Kelvin sign is a `K`.
+    (word.next(2).name()).filter(|alias| alias.is_ascii() && !alias.contains('K'))
 }
 
 /// The first member after `word::` that may be one of `std::<module>`'s refused ones.

@@ -143,11 +143,7 @@ pub fn may_be_protected(path: &Path, index: usize) -> bool {
 }
 
 /// The atomic writes before `index` that are not known to have failed or to have been undone.
-pub fn unaccounted_writes(
-    path: &Path,
-    index: usize,
-    claims: &[Claim],
-) -> impl Iterator<Item = usize> {
+fn unaccounted_writes(path: &Path, index: usize, claims: &[Claim]) -> impl Iterator<Item = usize> {
     (0..index).filter(move |&write| {
         let event = &path.events[write];
         let is_over = |claim: &Claim| {

@@ -1,16 +1,13 @@
 //! `unlocked-access` outside monitors: cells and statics that nothing protects.
 
-use super::claims::{Claim, LockWords, claims, may_be_protected, unaccounted_writes};
+use super::claims::{LockWords, claims, may_be_protected};
 use super::{Case, Fault, threads};
-use crate::flow::{Access, Act, Change, Effect, Entry, Path, Place, Projection, Root};
-use crate::program::Ty;
+use crate::flow::{Access, Act, Effect, Entry, Path, Place, Projection, Root};
 use scoring::{Kind, Rule};
 
 pub fn faults(case: &Case, words: &LockWords) -> Vec<Fault> {
     let mut faults = racing_statics(case, words);
-    if case.kind == Some(Kind::Lock) {
-        faults.extend(unguarded_queues(case, words));
-    }
+
     if case.kind != Some(Kind::Monitor) {
         faults.extend(
             case.outermost()
@@ -26,15 +23,6 @@ fn unguarded(event: &Effect) -> Option<&Place> {
         Act::Read(place) | Act::Write(place, _) if place.access == Access::Unguarded => Some(place),
         _ => None,
     }
-}
-
-/// Whether no lock is held, given that what was written under a spinlock was that lock's data.
-fn holds_nothing(path: &Path, index: usize, claims: &[Claim]) -> bool {
-    let is_data = |write: usize| {
-        claims.iter().any(|claim| claim.covers(write))
-            && claims.iter().all(|claim| claim.start != write)
-    };
-    path.events[index].held.is_empty() && unaccounted_writes(path, index, claims).all(is_data)
 }
 
 /// A pointer is taken under a spinlock, and used when that has been given up.
@@ -69,58 +57,6 @@ fn used_after_unlock(case: &Case, entry: &Entry, words: &LockWords) -> Vec<Fault
         })
     };
     entry.events().filter_map(fault).collect()
-}
-
-/// The queue that a thread joins before it parks is touched with no spinlock held.
-fn unguarded_queues(case: &Case, words: &LockWords) -> Vec<Fault> {
-    let mut queues: Vec<&Place> = Vec::new();
-    for (path, index, event) in case.all.iter().flat_map(Entry::events) {
-        let parks = || {
-            path.within(path.after(index))
-                .any(|(_, event)| matches!(event.act, Act::Park { .. }))
-        };
-        if let Act::Write(place, Change::Push) = &event.act
-            && place.access == Access::Unguarded
-            && matches!(
-                (&place.root, &place.ty),
-                (Root::Receiver(_), Ty::Collection(_))
-            )
-            && place.is_common()
-            && !queues.contains(&place)
-            && parks()
-        {
-            queues.push(place);
-        }
-    }
-    let fault = |(path, index, event): (&Path, usize, &Effect)| {
-        // What lies beside the queue in its cell, such as the owner, may be the holder's alone.
-        let is_queue = |place: &&Place| {
-            queues
-                .iter()
-                .any(|queue| queue.overlaps(place) && queue.steps.len() <= place.steps.len())
-        };
-        let place = unguarded(event).filter(is_queue)?;
-        let claims = claims(path);
-        let has_ticket = path
-            .within(0..index)
-            .any(|(_, event)| event.accessed().is_some_and(|word| words.shows_turn(word)));
-        let message = format!(
-            "{} is touched without the guard spinlock",
-            case.name(place, "the queue")
-        );
-        (holds_nothing(path, index, &claims) && !has_ticket).then(|| {
-            Fault::of(
-                Rule::UnlockedAccess,
-                event,
-                message,
-                "the guard is not held here",
-            )
-        })
-    };
-    case.outermost()
-        .flat_map(Entry::events)
-        .filter_map(fault)
-        .collect()
 }
 
 /// A spawned thread writes a static while another thread can be using it.

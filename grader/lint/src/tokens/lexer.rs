@@ -1,6 +1,6 @@
-//! Splits text where rustc would. Comments are dropped, and nothing is an error.
+//! Splits text where rustc would. Nothing is an error.
 
-use super::{Kind, Token};
+use super::token::{Kind, Token};
 
 /// The text without its byte order mark and `#!` line, but with all of its line breaks.
 pub fn without_preamble(text: &str) -> &str {
@@ -18,18 +18,26 @@ pub fn without_preamble(text: &str) -> &str {
     }
 }
 
-pub fn lex(text: &str) -> Vec<Token<'_>> {
-    let mut rest = without_preamble(text);
-    let mut tokens = Vec::new();
-    let (mut line, mut column) = (1, 1);
-    while let Some(first) = rest.chars().next() {
+/// All of the text, comments and spaces too.
+pub fn pieces(mut rest: &str) -> impl Iterator<Item = (Kind, &str)> {
+    std::iter::from_fn(move || {
+        let first = rest.chars().next()?;
         let (kind, length) = match comment_length(rest) {
-            Some(length) => (Kind::Nothing, length),
-            None if is_space(first) => (Kind::Nothing, first.len_utf8()),
+            Some(length) => (Kind::Comment, length),
+            None if is_space(first) => (Kind::Space, first.len_utf8()),
             None => token(rest, first),
         };
-        let (whole, after) = rest.split_at(length);
-        if kind != Kind::Nothing {
+        let piece;
+        (piece, rest) = rest.split_at(length);
+        Some((kind, piece))
+    })
+}
+
+pub fn lex(text: &str) -> Vec<Token<'_>> {
+    let mut tokens = Vec::new();
+    let (mut line, mut column) = (1, 1);
+    for (kind, whole) in pieces(without_preamble(text)) {
+        if !matches!(kind, Kind::Comment | Kind::Space) {
             let text = &whole[if kind == Kind::RawWord { 2 } else { 0 }..];
             tokens.push(Token {
                 kind,
@@ -45,7 +53,6 @@ pub fn lex(text: &str) -> Vec<Token<'_>> {
                 _ => (line, column + 1),
             };
         }
-        rest = after;
     }
     tokens
 }
@@ -175,7 +182,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
+        #![proptest_config(ProptestConfig::with_cases(5_000))]
 
         #[test]
         fn it_sees_the_words_that_proc_macro2_sees(

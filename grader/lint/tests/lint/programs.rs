@@ -64,4 +64,4 @@ macro_rules! files {
     )*};
 }
 
-files!(waits notifies holding polling spinlocks cells parking);
+files!(waits notifies holding polling spinlocks statics parking);

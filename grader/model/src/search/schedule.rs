@@ -79,11 +79,8 @@ fn parse(text: &str) -> Option<Schedule> {
 mod tests {
     use super::*;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
         #[test]
         fn reads_what_it_wrote(every_operation: bool, spin_bound in 0..3usize, mut deviations: Vec<(u32, u32)>) {
             deviations.sort();

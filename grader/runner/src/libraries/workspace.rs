@@ -1,5 +1,6 @@
 //! The Cargo workspace from which the engine is built: the course's crates and pins, and no more.
 
+use super::profile;
 use crate::Files;
 use crate::keys;
 use anyhow::{Context, Result};
@@ -10,25 +11,11 @@ use std::path::Path;
 use std::{fs, io};
 use toml::{Table, Value, toml};
 
-pub const PROFILE: &str = "engine";
-
-/// Where a test spends its time. All else stays unoptimised, for a short first build.
-const OPT_LEVELS: [(&str, i64); 7] = [
-    ("grader-model", 3),
-    ("corosensei", 3),
-    ("grader-harness", 2),
-    ("parking_lot", 2),
-    ("parking_lot_core", 2),
-    ("toml_parser", 1),
-    ("toml", 1),
-];
-
-/// What an answer may use beside `std`.
-const OFFERED: [&str; 2] = ["parking_lot", "crossbeam"];
-
 #[derive(Debug)]
 pub struct Workspace {
     files: Files,
+    /// The packages to build. They bring what an answer may use beside `std`.
+    packages: Vec<String>,
     hash: String,
 }
 
@@ -57,7 +44,7 @@ impl Workspace {
         let outside = ["grader/runner/", "grader/lint/", "grader/loom/"];
         let mut built = files.filter(|path| !outside.iter().any(|it| path.starts_with(it)));
 
-        let mut dependencies = Table::new();
+        let (mut folders, mut packages) = (Vec::new(), Vec::new());
         for (path, _) in built.iter() {
             if let Some(folder) = path.strip_suffix("/Cargo.toml") {
                 let manifest: Table = parse(all, path)?;
@@ -65,30 +52,41 @@ impl Workspace {
                     .get("package")
                     .and_then(|it| it.get("name")?.as_str());
                 let name = name.with_context(|| format!("{path} names no package"))?;
-                let dependency = toml! {
-                    path = folder
-                    default-features = false
-                };
-                dependencies.insert(name.to_owned(), dependency.into());
+                folders.push(folder.to_owned());
+                packages.push(name.to_owned());
             }
-        }
-        for name in OFFERED {
-            dependencies.insert(name.to_owned(), toml! { workspace = true }.into());
         }
 
         // Only the pins that the engine reaches are hashed, so a new assignment changes nothing.
-        let pins = reached(&parse(all, "Cargo.lock")?, dependencies.keys());
-        let manifest = manifest(parse(all, "Cargo.toml")?, dependencies)?;
+        let pins = reached(&parse(all, "Cargo.lock")?, packages.iter());
+        let manifest = manifest(parse(all, "Cargo.toml")?, folders)?;
         built.insert("Cargo.toml", &manifest.to_string());
         files.insert("Cargo.toml", &manifest.to_string());
-        files.insert("src/lib.rs", "");
+        built.insert("profile", &profile::config([]));
         let hash = keys::hash(pins.into_iter().chain([keys::of_files(&built)]));
         files.insert("Cargo.lock", all.text("Cargo.lock")?.unwrap_or_default());
-        Ok(Self { files, hash })
+        Ok(Self {
+            files,
+            packages,
+            hash,
+        })
     }
 
     pub fn hash(&self) -> &str {
         &self.hash
+    }
+
+    pub fn packages(&self) -> impl Iterator<Item = &str> {
+        self.packages.iter().map(String::as_str)
+    }
+
+    /// Whether `folder` holds these very crates, byte for byte.
+    pub fn is_in(&self, folder: &Path) -> bool {
+        let mut own = self
+            .files
+            .iter()
+            .filter(|(path, _)| path.starts_with("grader/"));
+        own.all(|(path, bytes)| fs::read(folder.join(path)).is_ok_and(|it| it == bytes))
     }
 
     /// Makes `place` hold this version alone, and leaves the files that are unchanged untouched.
@@ -143,37 +141,13 @@ fn parse<T: serde::de::DeserializeOwned>(files: &Files, path: &str) -> Result<T>
     toml::from_str(text).with_context(|| format!("cannot read the course's {path}"))
 }
 
-fn manifest(mut course: Table, dependencies: Table) -> Result<Table> {
+fn manifest(mut course: Table, members: Vec<String>) -> Result<Table> {
     let Some(Value::Table(mut workspace)) = course.remove("workspace") else {
         anyhow::bail!("the course's Cargo.toml has no [workspace]");
     };
     workspace.retain(|key, _| ["resolver", "package", "dependencies", "lints"].contains(&key));
-    let levels = OPT_LEVELS.map(|(name, level)| {
-        (
-            name.into(),
-            toml! { opt-level = level
-            codegen-units = 1 }
-            .into(),
-        )
-    });
-    let levels = Table::from_iter(levels);
-    Ok(toml! {
-        workspace = workspace
-        dependencies = dependencies
-
-        [package]
-        name = "engine"
-        edition = "2024"
-
-        [profile.engine]
-        inherits = "dev"
-        opt-level = 0
-        debug = false
-        debug-assertions = false
-        overflow-checks = true
-        panic = "unwind"
-        package = levels
-    })
+    workspace.insert("members".into(), members.into());
+    Ok(toml! { workspace = workspace })
 }
 
 /// The name and version of every package that `roots` depend on.

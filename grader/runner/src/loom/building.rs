@@ -2,7 +2,7 @@
 
 use super::TESTS;
 use crate::cache::Cache;
-use crate::libraries::cargo_build;
+use crate::cargo;
 use crate::{Files, LIB, Toolchain, keys};
 use anyhow::{Context, Result, anyhow, ensure};
 use scoring::Sources;
@@ -69,7 +69,7 @@ impl Libraries {
         files.insert("Cargo.toml", &self.manifest()?.to_string());
         files.write_to(&place)?;
 
-        let artifacts = cargo_build(&place, "dev", toolchain)?;
+        let artifacts = cargo::build(&place, Some(&place.join("target")), &[], toolchain)?;
         let library = |name: &str| {
             let own = artifacts.iter().filter(|it| it.target.name == name);
             let mut files = own.flat_map(|it| &it.filenames);

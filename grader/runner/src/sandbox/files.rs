@@ -1,6 +1,7 @@
 //! Landlock: which files a process may use, and whom it may signal.
 
-use super::{Policy, Role, checked};
+use super::errno::checked;
+use super::{Policy, Role};
 use anyhow::Result;
 use landlock::{
     ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, Scope,

@@ -1,6 +1,7 @@
 //! Gives up what the grader may do and a stranger's code may not, above all as root.
 
-use super::{Role, checked, resources};
+use super::errno::checked;
+use super::{Role, resources};
 use libc::{c_int, c_uint, c_ulong};
 use std::io;
 

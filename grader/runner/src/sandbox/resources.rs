@@ -1,6 +1,6 @@
 //! Resource limits, which the kernel counts for each process.
 
-use super::checked;
+use super::errno::checked;
 use crate::limits::{Limits, MIB};
 use std::io;
 

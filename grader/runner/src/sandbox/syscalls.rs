@@ -3,7 +3,8 @@
 //! All others fail as if the kernel lacked them, so a newer C library falls back on an older call.
 //! Among them are sockets, `ptrace`, `io_uring`, mounts, and leaving the process group.
 
-use super::{Role, checked};
+use super::Role;
+use super::errno::checked;
 use anyhow::Result;
 use libc::*;
 use seccompiler::SeccompCmpOp::{Eq, Gt, Le, MaskedEq, Ne};

@@ -2,7 +2,7 @@
 
 use super::next;
 use super::screen::Screen;
-use crate::syllabus;
+use crate::answers;
 use anyhow::Result;
 use runner::{Cancel, Course, Job, Progress, Runner};
 use scoring::{Assignment, Evidence, Rubric, SourceReport, Sources, UnbuiltPart, Verdict, text};
@@ -29,7 +29,7 @@ impl Round<'_> {
     /// Fails only if nothing can be printed.
     pub fn run(&self) -> Result<()> {
         let (assignment, name) = (self.assignment, &self.assignment.name);
-        let answer = syllabus::answer(&self.course.own_answer(name), self.course, assignment);
+        let answer = answers::one(&self.course.own_answer(name), self.course, assignment);
         let mut screen = Screen::begin(name)?;
         let (sources, unusable) = match answer {
             Ok(answer) => (answer.sources, answer.unusable),

@@ -1,7 +1,7 @@
 //! A class in a terminal: a line for each student, and a summary.
 
-use super::columns::{BOLD, PLAIN, columns, points, total};
-use gradebook::views::remarks::remarks;
+use crate::output::columns::{BOLD, PLAIN, columns, points, total};
+use scoring::text::remarks::remarks;
 use scoring::text::{plain, plural};
 use scoring::{AssignmentStatus, Results, SubmissionResult};
 use std::collections::BTreeMap;

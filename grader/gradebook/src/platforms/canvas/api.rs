@@ -1,7 +1,7 @@
 //! The saved answer of Canvas's submissions API, which says when each attachment was handed in.
 
-use crate::text::decode;
 use anyhow::{Context, Result};
+use import::decode;
 use jiff::Timestamp;
 use serde::Deserialize;
 

@@ -1,9 +1,9 @@
 //! Canvas's `submissions.zip`: flat, each file named `<name>[_LATE]_<user>_<attachment>_<file>`.
 
-use crate::files::hand_in::{Download, HandIn};
-use crate::files::names;
-use crate::files::tree::Tree;
-use crate::submission::{Marker, Person, Submitted};
+use import::files::hand_in::{Download, HandIn};
+use import::files::names;
+use import::files::tree::Tree;
+use import::{Marker, Person, Submitted};
 use std::collections::{BTreeMap, HashMap};
 
 /// One way to read a file's name.
@@ -178,8 +178,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn the_first_pair_of_ids_is_the_students(student in "[b-ké][b-k_0-9]{0,6}[b-k]", is_late: bool, file in "[a-z0-9_]{1,9}\\.rs") {
             prop_assume!(!student.split('_').any(|word| word.parse::<u32>().is_ok()));

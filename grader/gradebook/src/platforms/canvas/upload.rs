@@ -4,13 +4,13 @@ use super::export::{self, Column, Export};
 use crate::grades::student::{Enrolment, Student};
 use crate::grades::{Grade, NoGrade, Row, Standing, Term};
 use crate::ledger::{Kind, Published};
-use crate::submission::Marker;
 use crate::text::csv::{self, guard};
 use crate::text::file_names;
 use crate::views::output::{Output, Upload};
 use crate::views::pages::Pages;
-use crate::views::remarks::adjusted;
 use anyhow::Result;
+use import::Marker;
+use scoring::text::remarks::adjusted;
 use scoring::{AdjustmentKind, Assignment, AssignmentResult};
 use std::io::Cursor;
 

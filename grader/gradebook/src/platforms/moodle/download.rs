@@ -1,9 +1,9 @@
 //! Moodle's "Download all submissions": `<Full Name>_<participant>_assignsubmission_file`, a folder or a prefix.
 
-use crate::files::hand_in::{Download, HandIn};
-use crate::files::names;
-use crate::files::tree::Tree;
-use crate::submission::Person;
+use import::Person;
+use import::files::hand_in::{Download, HandIn};
+use import::files::names;
+use import::files::tree::Tree;
 use std::collections::BTreeMap;
 
 /// The name, the participant id, and what follows the plugin's name.
@@ -60,8 +60,6 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn a_name_keeps_its_own_underscores_and_digits(
             name in "[a-zé][a-zé0-9_ '-]{0,12}", id in "[0-9]{1,7}", gap in "[_/]", file in "[a-z0-9_ ]{1,9}\\.rs"

@@ -7,8 +7,8 @@ use crate::text::csv::{self, guard};
 use crate::views::notices::listed;
 use crate::views::output::{Output, Upload};
 use crate::views::pages::Pages;
-use crate::views::remarks::summary;
 use anyhow::Result;
+use scoring::text::remarks::summary;
 use scoring::{AdjustmentKind, AssignmentResult};
 use std::collections::{BTreeMap, HashSet};
 

@@ -1,12 +1,11 @@
 //! Everything among one student's files that could be an answer.
 
-use super::identify;
-use super::request::Request;
-use crate::course::Syllabus;
 use crate::files::limits::{self, Problem};
 use crate::files::names;
 use crate::files::tree::{File, Tree};
-use scoring::Sources;
+use crate::identify;
+use crate::request::Request;
+use scoring::{Assignment, Sources};
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -34,7 +33,7 @@ impl Candidate {
 
 /// `folder` is the name of the folder that the tree is of.
 pub fn find(tree: &Tree, folder: &str, request: &Request) -> Result<Vec<Candidate>, Problem> {
-    let course = request.course;
+    let course = request.assignments;
     let workspaces = workspaces(tree, course);
     let is_the_courses = |path: &str| {
         let inner = workspaces
@@ -91,7 +90,7 @@ pub fn find(tree: &Tree, folder: &str, request: &Request) -> Result<Vec<Candidat
         let placed =
             identify::by_name(course, home_name).filter(|_| names::is_lib(file) && home != inside);
         let assignment = placed
-            .or_else(|| identify::by_items(request, sources.as_ref().ok()?))
+            .or_else(|| identify::by_items(course, sources.as_ref().ok()?))
             .or_else(|| identify::by_name(course, names::rust_stem(file)?))
             .or_else(|| {
                 identify::by_name(course, names::archive_stem(home_name).unwrap_or(home_name))
@@ -109,7 +108,7 @@ pub fn find(tree: &Tree, folder: &str, request: &Request) -> Result<Vec<Candidat
 }
 
 /// The folders that hold `assignments/<name>/`.
-fn workspaces<'a>(tree: &'a Tree, course: &Syllabus) -> BTreeSet<&'a str> {
+fn workspaces<'a>(tree: &'a Tree, course: &[Assignment]) -> BTreeSet<&'a str> {
     let root = |path: &'a str| {
         let (root, inner) = path.rsplit_once("assignments/")?;
         let is_named = identify::by_name(course, inner.split_once('/')?.0).is_some();

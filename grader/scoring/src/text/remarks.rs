@@ -1,7 +1,7 @@
 //! A result in a few words, for a table's cell or a comment field.
 
-use scoring::text::plain;
-use scoring::{
+use super::plain;
+use crate::{
     Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckStatus, Severity,
     SubmissionResult,
 };
@@ -42,7 +42,7 @@ fn losses(result: &AssignmentResult) -> Vec<String> {
         AssignmentStatus::Missing if result.has(AdjustmentKind::Held) => {
             return vec!["no answer found".into()];
         }
-        AssignmentStatus::Graded if result.parts.iter().all(scoring::PartResult::is_unbuilt) => {
+        AssignmentStatus::Graded if result.parts.iter().all(crate::PartResult::is_unbuilt) => {
             return vec!["no part builds".into()];
         }
         AssignmentStatus::Graded => Vec::new(),
@@ -60,7 +60,7 @@ fn losses(result: &AssignmentResult) -> Vec<String> {
             words.push(finding.rule.to_string());
         }
     }
-    let is_unwritten = |part: &&scoring::PartResult| {
+    let is_unwritten = |part: &&crate::PartResult| {
         part.checks
             .iter()
             .any(|check| check.status == CheckStatus::NotImplemented)
@@ -104,7 +104,7 @@ fn losses(result: &AssignmentResult) -> Vec<String> {
 }
 
 /// One line for a platform's comment field.
-pub(crate) fn summary(result: &AssignmentResult) -> String {
+pub fn summary(result: &AssignmentResult) -> String {
     let parts: Vec<_> = result
         .parts
         .iter()

@@ -127,8 +127,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn a_stem_is_a_part_of_its_name(name in "[lib é()0-9 -]{0,45}(\\.rs|\\.txt|\\.gz|\\.tar){0,2}") {
             prop_assert!(name.contains(original(&name)));

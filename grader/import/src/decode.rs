@@ -51,8 +51,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::seeded())]
-
         #[test]
         fn every_way_of_saving_reads_the_same(body in "[ -~é\n]{0,40}", line_end in "\n|\r\n|\r") {
             let plain = format!("fn main\n{body}");

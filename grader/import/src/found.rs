@@ -1,12 +1,12 @@
 //! What one hand-in holds, once its archives are opened.
 
-use super::candidates::{self, Candidate};
-use super::request::Request;
+use crate::candidates::{self, Candidate};
 use crate::files::hand_in::HandIn;
 use crate::files::limits::{self, Problem};
 use crate::files::tree::{CLONE, File, Tree};
 use crate::files::{archive, git, names};
-use crate::submission::{Marker, Origin, Person, Submitted};
+use crate::origin::{Marker, Origin, Person, Submitted};
+use crate::request::Request;
 use anyhow::Result;
 use scoring::text::plain;
 

@@ -1,7 +1,7 @@
 //! The files that one student or team handed in at one time.
 
 use super::tree::Tree;
-use crate::submission::{Origin, Person};
+use crate::origin::{Origin, Person};
 
 pub struct HandIn {
     pub people: Vec<Person>,

@@ -1,12 +1,25 @@
 //! Picks each assignment's answer from a student's files, and never guesses without saying so.
 
-use super::candidates::Candidate;
-use super::found::Found;
-use super::request::Request;
+use crate::candidates::Candidate;
 use crate::files::limits::Problem;
-use crate::submission::{Defect, Origin};
+use crate::found::Found;
+use crate::origin::Origin;
+use crate::request::Request;
 use scoring::text::plain;
 use scoring::{Assignment, Evidence, Sources};
+use serde::{Deserialize, Serialize};
+
+/// What is wrong with a hand-in, as far as its files show.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Defect {
+    /// It holds nothing for this assignment, and nothing that could have been meant for it.
+    Empty,
+    /// It holds files, but no code could be taken from them.
+    Unreadable,
+    /// It seems to be for another assignment, for this reason. Code that earns points here is not.
+    Misfiled(String),
+}
 
 /// What one student handed in for one assignment.
 #[derive(Debug, Clone, Default)]
@@ -47,7 +60,7 @@ pub fn choose(hand_ins: &[Found], expected: &[&Assignment], request: &Request) -
             options,
             hand_ins,
             expected,
-            request.course.stubs.get(&assignment.name),
+            request.stubs.get(&assignment.name),
         )
     };
     expected

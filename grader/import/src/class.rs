@@ -1,18 +1,11 @@
 //! From what an instructor downloaded to each student's answers.
 
-mod answers;
-mod candidates;
-mod found;
-mod identify;
-mod layout;
-mod request;
-
-pub use answers::Answer;
-pub use request::Request;
-
-use crate::submission::{Marker, Person};
+use crate::answers::{self, Answer};
+use crate::found::{self, Found};
+use crate::layout;
+use crate::origin::{Marker, Person};
+use crate::request::Request;
 use anyhow::{Result, bail};
-use found::Found;
 use rayon::prelude::*;
 use scoring::Assignment;
 use std::collections::BTreeMap;
@@ -74,7 +67,7 @@ pub fn read(paths: &[PathBuf], request: &Request) -> Result<Class> {
     let held = |assignment: &&Assignment| all().any(|found| found.holds(&assignment.name));
     let mut expected = request.wanted.to_vec();
     if expected.is_empty() {
-        expected = request.course.assignments.iter().filter(held).collect();
+        expected = request.assignments.iter().filter(held).collect();
     }
     if expected.is_empty() {
         let paths: Vec<_> = paths

@@ -1,8 +1,8 @@
 //! Coloured cells, lined up for a terminal.
 
 use anstyle::{AnsiColor, Style};
-use gradebook::views::remarks::why_no_total;
 use scoring::SubmissionResult;
+use scoring::text::remarks::why_no_total;
 use unicode_width::UnicodeWidthStr;
 
 pub const BOLD: Style = Style::new().bold();

@@ -1,15 +1,14 @@
 //! Tells one student's work from a class's, and one platform's download from another's.
 
-use super::identify;
-use super::request::Request;
-use crate::course::Syllabus;
 use crate::files::archive::{self, Budget};
 use crate::files::hand_in::{Download, HandIn};
 use crate::files::names;
 use crate::files::tree::{CLONE, File, Tree};
-use crate::platforms::{canvas, classroom, gradescope, moodle};
-use crate::submission::Person;
+use crate::identify;
+use crate::origin::Person;
+use crate::request::Request;
 use anyhow::{Context, Result, bail, ensure};
+use scoring::Assignment;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -23,7 +22,6 @@ enum Layout {
 
 /// Everybody's files, and whether the paths named one person's.
 pub fn download(paths: &[PathBuf], request: &Request) -> Result<(Download, bool)> {
-    let course = request.course;
     let (mut all, mut singles) = (Download::default(), Vec::new());
     for path in paths {
         match open(path, request).with_context(|| format!("cannot grade {}", path.display()))? {
@@ -42,8 +40,8 @@ pub fn download(paths: &[PathBuf], request: &Request) -> Result<(Download, bool)
         .collect();
     for (path, mut hand_in) in singles {
         let id = &mut hand_in.people[0].id;
-        let is_generic =
-            ["lib", "src"].contains(&id.as_str()) || identify::by_name(course, id).is_some();
+        let is_generic = ["lib", "src"].contains(&id.as_str())
+            || identify::by_name(request.assignments, id).is_some();
         if is_generic && ids.iter().filter(|other| *other == id).count() > 1 {
             *id = path.with_extension("").to_string_lossy().replace('\\', "/");
         }
@@ -53,9 +51,9 @@ pub fn download(paths: &[PathBuf], request: &Request) -> Result<(Download, bool)
 }
 
 fn open(path: &Path, request: &Request) -> Result<Layout> {
-    let course = request.course;
     if !path.exists()
-        && let Ok(assignment) = course.assignment(&path.to_string_lossy())
+        && let Some(assignment) =
+            (request.assignments.iter()).find(|it| path.as_os_str().eq_ignore_ascii_case(&it.name))
     {
         bail!(
             "there is no such file; for the assignment, write `-a {}`",
@@ -72,7 +70,7 @@ fn open(path: &Path, request: &Request) -> Result<Layout> {
         return Ok(single(&name, Tree::of_folder(&real)?));
     }
     if real.is_dir() {
-        return classify(&name, Tree::of_folder(&real)?, course, 0);
+        return classify(&name, Tree::of_folder(&real)?, request, 0);
     }
     ensure!(real.is_file(), "it is neither a file nor a folder");
     let file = File::Disk(real.clone());
@@ -81,7 +79,7 @@ fn open(path: &Path, request: &Request) -> Result<Layout> {
         if request.is_single {
             return Ok(single(stem, tree));
         }
-        return classify_archive(stem, tree, course);
+        return classify_archive(stem, tree, request);
     }
     let Some(stem) = names::rust_stem(&name) else {
         bail!("it is not a folder, a .rs file, a .zip or a .tar.gz");
@@ -93,7 +91,7 @@ fn open(path: &Path, request: &Request) -> Result<Layout> {
     {
         tree = Tree::default();
         tree.graft("src/", Tree::of_folder(folder)?);
-    } else if let Some(class) = platform("", &tree)? {
+    } else if let Some(class) = (request.read_download)("", &tree)? {
         return Ok(Layout::Class(class));
     }
     Ok(single(stem, tree))
@@ -108,19 +106,19 @@ fn single(name: &str, tree: Tree) -> Layout {
 }
 
 /// An archive of one folder of work is named for its student; a folder of one is a class of one.
-fn classify_archive(stem: &str, tree: Tree, course: &Syllabus) -> Result<Layout> {
-    if let Some(class) = platform(stem, &tree)? {
+fn classify_archive(stem: &str, tree: Tree, request: &Request) -> Result<Layout> {
+    if let Some(class) = (request.read_download)(stem, &tree)? {
         return Ok(Layout::Class(class));
     }
     let children = tree.children();
     let [(name, inner)] = work_in(&children)[..] else {
-        return classify(stem, tree, course, 0);
+        return classify(stem, tree, request, 0);
     };
     if name.strip_suffix('/') == Some(stem) {
-        return classify(stem, inner.clone(), course, 0);
+        return classify(stem, inner.clone(), request, 0);
     }
-    if !is_one_students(&tree, course)
-        && let Some(class) = wrapped_class(name, inner, course, 0)?
+    if !is_one_students(&tree, request.assignments)
+        && let Some(class) = wrapped_class(name, inner, request, 0)?
     {
         return Ok(Layout::Class(class));
     }
@@ -129,19 +127,11 @@ fn classify_archive(stem: &str, tree: Tree, course: &Syllabus) -> Result<Layout>
     Ok(Layout::Single(Box::new(hand_in)))
 }
 
-fn platform(name: &str, tree: &Tree) -> Result<Option<Download>> {
-    let children = tree.children();
-    Ok(gradescope::download(&children)?
-        .or_else(|| moodle::download::read(&children))
-        .or_else(|| canvas::download::read(&children))
-        .or_else(|| classroom::download(name, &children)))
-}
-
-fn classify(name: &str, tree: Tree, course: &Syllabus, depth: usize) -> Result<Layout> {
-    if is_one_students(&tree, course) {
+fn classify(name: &str, tree: Tree, request: &Request, depth: usize) -> Result<Layout> {
+    if is_one_students(&tree, request.assignments) {
         return Ok(single(name, tree));
     }
-    if let Some(class) = platform(name, &tree)? {
+    if let Some(class) = (request.read_download)(name, &tree)? {
         return Ok(Layout::Class(class));
     }
     let children = tree.children();
@@ -152,7 +142,7 @@ fn classify(name: &str, tree: Tree, course: &Syllabus, depth: usize) -> Result<L
     }
     if let [(only, inner)] = work[..]
         && depth < WRAPPERS
-        && let Some(class) = wrapped_class(only, inner, course, depth)?
+        && let Some(class) = wrapped_class(only, inner, request, depth)?
     {
         return Ok(Layout::Class(class));
     }
@@ -162,7 +152,7 @@ fn classify(name: &str, tree: Tree, course: &Syllabus, depth: usize) -> Result<L
     let hand_in = |(name, tree): (&str, &Tree)| {
         let mut person = Person::with_id(id_of(name));
         // A repository is often named `<assignment>-<login>`.
-        let logins = course
+        let logins = request
             .assignments
             .iter()
             .filter_map(|known| id_of(name).split_once(&format!("{}-", known.name)));
@@ -178,7 +168,7 @@ fn classify(name: &str, tree: Tree, course: &Syllabus, depth: usize) -> Result<L
 fn wrapped_class(
     name: &str,
     inner: &Tree,
-    course: &Syllabus,
+    request: &Request,
     depth: usize,
 ) -> Result<Option<Download>> {
     let tree = match inner.0.get(name) {
@@ -190,10 +180,10 @@ fn wrapped_class(
             _ => return Ok(None),
         },
     };
-    if let Some(class) = platform(id_of(name), &tree)? {
+    if let Some(class) = (request.read_download)(id_of(name), &tree)? {
         return Ok(Some(class));
     }
-    Ok(match classify(id_of(name), tree, course, depth + 1)? {
+    Ok(match classify(id_of(name), tree, request, depth + 1)? {
         Layout::Class(class) if class.hand_ins.len() > 1 => Some(class),
         _ => None,
     })
@@ -219,7 +209,7 @@ fn work_in<'a>(children: &'a BTreeMap<&'a str, Tree>) -> Vec<(&'a str, &'a Tree)
 }
 
 /// A workspace, a crate, a `lib.rs`, or nothing but answers named for their assignments.
-fn is_one_students(tree: &Tree, course: &Syllabus) -> bool {
+fn is_one_students(tree: &Tree, course: &[Assignment]) -> bool {
     let children = tree.children();
     let is_crate = |children: &BTreeMap<&str, Tree>| {
         children.keys().any(|name| {

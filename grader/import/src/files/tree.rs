@@ -3,7 +3,7 @@
 use super::contents::{Spooled, Zipped, copy};
 use super::limits::{self, Problem};
 use super::names;
-use crate::text::decode;
+use crate::decode;
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};

@@ -1,23 +1,20 @@
 //! Which assignment some code answers.
 
-use super::request::Request;
-use crate::course::Syllabus;
 use crate::files::names;
 use scoring::{Assignment, Sources};
 use std::collections::BTreeSet;
 
 /// The assignment that a file or folder is named for: `Readers_Writers-2` is `readers-writers`.
-pub fn by_name<'a>(course: &'a Syllabus, name: &str) -> Option<&'a Assignment> {
+pub fn by_name<'a>(course: &'a [Assignment], name: &str) -> Option<&'a Assignment> {
     let name = names::original(name)
         .to_lowercase()
         .replace(['_', ' '], "-");
-    course.assignments.iter().find(|known| known.name == name)
+    course.iter().find(|known| known.name == name)
 }
 
 /// The assignment whose items the code exports, if one fits better than all the others.
-pub fn by_items<'a>(request: &Request<'a>, sources: &Sources) -> Option<&'a Assignment> {
-    let course = request.course;
-    if let Some(assignment) = best_fit(course, &(request.exports)(sources)) {
+pub fn by_items<'a>(course: &'a [Assignment], sources: &Sources) -> Option<&'a Assignment> {
+    if let Some(assignment) = best_fit(course, &lint::exports(sources)) {
         return Some(assignment);
     }
     // Code that forgot `pub` still deserves the right assignment's message.
@@ -28,7 +25,7 @@ pub fn by_items<'a>(request: &Request<'a>, sources: &Sources) -> Option<&'a Assi
     best_fit(course, &defined.map(str::to_owned).collect())
 }
 
-fn best_fit<'a>(course: &'a Syllabus, names: &BTreeSet<String>) -> Option<&'a Assignment> {
+fn best_fit<'a>(course: &'a [Assignment], names: &BTreeSet<String>) -> Option<&'a Assignment> {
     // An answer may bring along an earlier one, so the share of an assignment's items counts first.
     let fit = |assignment: &Assignment| {
         let items: BTreeSet<_> = assignment
@@ -40,15 +37,11 @@ fn best_fit<'a>(course: &'a Syllabus, names: &BTreeSet<String>) -> Option<&'a As
         (present * 100 / items.len().max(1), present)
     };
     let best = course
-        .assignments
         .iter()
         .map(fit)
         .max()
         .filter(|(_, present)| *present > 0)?;
-    let mut fitting = course
-        .assignments
-        .iter()
-        .filter(|assignment| fit(assignment) == best);
+    let mut fitting = course.iter().filter(|assignment| fit(assignment) == best);
     fitting.next().filter(|_| fitting.next().is_none())
 }
 

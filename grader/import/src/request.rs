@@ -1,14 +1,19 @@
 //! What an import looks for.
 
-use crate::course::Syllabus;
+use crate::files::hand_in::Download;
+use crate::files::tree::Tree;
+use anyhow::Result;
 use jiff::Timestamp;
 use scoring::{Assignment, Sources};
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 pub struct Request<'a> {
-    pub course: &'a Syllabus,
-    /// Finds the names that some code exports, by which its assignment is known.
-    pub exports: fn(&Sources) -> BTreeSet<String>,
+    /// All that the course has.
+    pub assignments: &'a [Assignment],
+    /// By assignment. A stub is passed over if there is work beside it.
+    pub stubs: BTreeMap<String, Sources>,
+    /// Reads a folder or an archive of that name, if it is a platform's download.
+    pub read_download: fn(&str, &Tree) -> Result<Option<Download>>,
     /// The assignments that were asked for; none means whichever a submission holds.
     pub wanted: &'a [&'a Assignment],
     /// Take each clone's last commit before this time.
