@@ -1,4 +1,4 @@
-//! Embeds the course and the engine's sources, so that the binary needs no checkout.
+//! Embeds the course and the test libraries' sources, so that the binary needs no checkout.
 //!
 //! A binary that is built from an instructor's course holds its hidden tests, and so is private.
 
@@ -16,7 +16,7 @@ fn main() -> io::Result<()> {
 
     // `assignments/` itself is not watched, since answers lie in it. A new one changes Cargo.lock.
     let mut entries = layout::course_entries(root)?;
-    entries.extend(layout::engine_entries(root)?);
+    entries.extend(layout::library_entries(root)?);
     entries.extend(layout::hidden_entries(root)?);
     // In a student's copy, which has no `reference/`, these files hold answers and not only questions.
     let solved = layout::names_in(&root.join("reference"))?;

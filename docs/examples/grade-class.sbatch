@@ -5,7 +5,7 @@
 #
 # It submits itself as an array of shards, and as a merge that waits for them. Options after the
 # gradebook go to the merge. The nodes need `grader` and `rustc`, and the same home folder. Grade
-# one answer on the login node first: the first run builds the engine, which needs the network.
+# one answer on the login node first: the first run builds the test libraries, which needs the network.
 #
 #SBATCH --job-name=grade-class
 #SBATCH --cpus-per-task=4

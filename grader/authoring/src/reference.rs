@@ -4,6 +4,8 @@ pub(crate) mod edit;
 pub mod markers;
 pub mod mistakes;
 
+pub use mistakes::SOLUTION;
+
 use anyhow::{Context, Result};
 use mistakes::Mistakes;
 use mutation::Program;
@@ -12,8 +14,6 @@ use scoring::{Assignment, Sources, config};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
-
-pub const SOLUTION: &str = "solution";
 
 #[derive(Debug)]
 pub struct Reference<'a> {

@@ -10,10 +10,9 @@ mod readme;
 mod rubric;
 mod workspace;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use runner::{Course, Files, Toolchain};
 use scoring::Assignment;
-use std::path::Path;
 use update::{Record, Release, Workflow};
 
 /// What is released of each assignment. Its `src/` is made from `stub.txt`.
@@ -28,7 +27,7 @@ const OF_AN_ASSIGNMENT: [&str; 8] = [
     "tests",
 ];
 
-/// What the `grader` command is built from, beside the engine.
+/// What the `grader` command is built from, beside the test libraries.
 const TOOLS: [&str; 13] = [
     ".cargo/config.toml",
     "LICENSE",
@@ -110,31 +109,16 @@ fn workflow_file(workflow: Workflow) -> Option<(&'static str, &'static str)> {
     }
 }
 
-/// The course's folder, which must hold the grader too.
-pub fn root(course: &Course) -> Result<&Path> {
-    let root = course.root().context(
-        "a release is made from the course's folder, and the copy in this binary is only enough \
-         to grade with; run this in a checkout of the course, or name one with --course",
-    )?;
-    ensure!(
-        root.join("grader/Cargo.toml").is_file(),
-        "{} has no grader/, on which the assignments' tests are built; release from a whole \
-         checkout of the course",
-        root.display()
-    );
-    Ok(root)
-}
-
-/// The stubs, their public tests, the engine and the grader.
+/// The stubs, their public tests, the test libraries and the grader.
 fn code(course: &Course, chosen: &[&Assignment]) -> Result<Files> {
-    let root = root(course)?;
+    let root = place::root(course)?;
     let mut entries = Vec::from(TOOLS.map(String::from));
     for Assignment { name, .. } in chosen {
         entries.extend(OF_AN_ASSIGNMENT.map(|entry| format!("assignments/{name}/{entry}")));
     }
     let mut files = Files::read(root, &entries)?;
     files.extend(course.files().filter(|path| path.starts_with("grader/")));
-    leaks::refuse_links(root, &files)?;
+    leaks::reject_links(root, &files)?;
 
     // The grader's own tests need the solutions, and some hold programs much like them.
     let own_tests = files.filter(|path| path.starts_with("grader/") && path.ends_with("/tests.rs"));
@@ -150,12 +134,4 @@ fn code(course: &Course, chosen: &[&Assignment]) -> Result<Files> {
         }
     }
     Ok(files)
-}
-
-/// The course's assignments that are not among `chosen`.
-fn withheld<'a>(course: &'a Course, chosen: &[&Assignment]) -> Vec<&'a str> {
-    let names = course.assignments().iter().map(|known| known.name.as_str());
-    names
-        .filter(|name| chosen.iter().all(|it| it.name != *name))
-        .collect()
 }

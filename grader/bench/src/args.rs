@@ -29,7 +29,7 @@ pub struct Args {
     /// For `gradebook`: how many students
     #[arg(long, value_name = "N", default_value = "3000")]
     pub term_size: NonZeroUsize,
-    /// For `engines`: when a peer's search is stopped
+    /// For `search`: when a peer's search is stopped
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     pub cap: u64,
     /// For `stability`: how often each answer is graded under load
@@ -55,7 +55,7 @@ pub enum Section {
     /// One resubmission into the gradebook of a large class
     Gradebook,
     /// Our search, loom and shuttle on the same scenarios
-    Engines,
+    Search,
     /// The known mistakes that stress tests, loom, shuttle, clippy and the grader catch
     Detection,
     /// The same grades on one core under load

@@ -3,10 +3,10 @@
 mod args;
 mod course;
 mod detection;
-mod engines;
 mod machine;
 mod page;
 mod process;
+mod search;
 mod speed;
 mod stability;
 mod table;
@@ -32,7 +32,7 @@ const SECTIONS: [(&str, &[Section], Measure); 8] = {
             speed::cold_start::measure,
         ),
         ("gradebook", &[Speed, Gradebook], speed::gradebook::measure),
-        ("engines", &[Engines], engines::measure),
+        ("search", &[Search], search::measure),
         ("detection", &[Detection], detection::measure),
         ("stability", &[Stability], stability::measure),
     ]

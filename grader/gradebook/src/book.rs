@@ -22,7 +22,7 @@ pub use commit::Outcome;
 pub use importing::{Examined, Imported, Task};
 pub use inputs::Inputs;
 
-use crate::grades::Term;
+use crate::grades::LedgerState;
 use crate::ledger::{Fact, Facts, Kind, Ledger, Store};
 use anyhow::{Context, Result};
 use outputs::Outputs;
@@ -44,9 +44,9 @@ pub struct Gradebook {
     before: Arc<Facts>,
     facts: Arc<Facts>,
     added: Vec<Fact>,
-    term: Option<Arc<Term>>,
+    state: Option<Arc<LedgerState>>,
     /// The term of `before`, if it has been needed already.
-    term_before: Option<Arc<Term>>,
+    term_before: Option<Arc<LedgerState>>,
     /// The stored copy of each file that somebody had typed into.
     typed: BTreeMap<String, String>,
     /// Those of them that hold something which the ledger does not take in. A copy is kept.
@@ -76,9 +76,9 @@ impl File {
 impl Gradebook {
     fn add(&mut self, facts: impl IntoIterator<Item = Fact>) {
         for fact in facts {
-            let outdated = self.term.take_if(|_| !Term::outlasts(&fact));
-            if let Some(term) = outdated.filter(|term| Arc::ptr_eq(&term.facts, &self.before)) {
-                self.term_before = Some(term);
+            let outdated = self.state.take_if(|_| !LedgerState::outlasts(&fact));
+            if let Some(state) = outdated.filter(|state| Arc::ptr_eq(&state.facts, &self.before)) {
+                self.term_before = Some(state);
             }
             Arc::make_mut(&mut self.facts).add(fact.clone());
             self.added.push(fact);
@@ -99,19 +99,19 @@ impl Gradebook {
         Ok(())
     }
 
-    fn term(&mut self) -> Result<Arc<Term>> {
-        if let Some(term) = self.term.as_mut().and_then(Arc::get_mut) {
-            term.facts = self.facts.clone();
+    fn state(&mut self) -> Result<Arc<LedgerState>> {
+        if let Some(state) = self.state.as_mut().and_then(Arc::get_mut) {
+            state.facts = self.facts.clone();
         }
-        let term = match self
-            .term
+        let state = match self
+            .state
             .take()
-            .filter(|term| Arc::ptr_eq(&term.facts, &self.facts))
+            .filter(|state| Arc::ptr_eq(&state.facts, &self.facts))
         {
-            Some(term) => term,
-            None => Arc::new(Term::new(self.facts.clone(), self.store.clone())?),
+            Some(state) => state,
+            None => Arc::new(LedgerState::new(self.facts.clone(), self.store.clone())?),
         };
-        Ok(self.term.insert(term).clone())
+        Ok(self.state.insert(state).clone())
     }
 
     /// One of the gradebook's own files, if somebody has typed into it since it was written.

@@ -12,11 +12,11 @@ pub mod lateness;
 mod owners;
 pub mod register;
 mod standing;
+mod state;
 pub mod student;
-mod term;
 mod written;
 
 pub use attempt::{Attempt, Case, is_for_another_assignment};
 pub use grading::{row, rows};
 pub use standing::{Grade, Marked, NoGrade, Row, Standing};
-pub use term::Term;
+pub use state::LedgerState;

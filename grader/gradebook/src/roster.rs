@@ -1,6 +1,6 @@
 //! The class list, from a registrar, a spreadsheet or any of the platforms.
 
-use crate::text::csv::{self, Row, Table};
+use crate::text::csv::{self, Csv, Row};
 use crate::text::names::plain_words;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -122,18 +122,18 @@ pub fn is_group(name: &str) -> bool {
 }
 
 pub fn parse(file: &str, bytes: &[u8], assignments: &[&str]) -> Result<Vec<Entry>> {
-    let table = Table::parse(file, bytes, &[ID_TITLES])?;
-    let groups = group_columns(&table, assignments)?;
+    let csv = Csv::parse(file, bytes, &[ID_TITLES])?;
+    let groups = group_columns(&csv, assignments)?;
     let (mut entries, mut places) = (Vec::new(), HashMap::new());
-    for row in table.rows.iter().filter(|row| is_student(&table, row)) {
-        let entry = entry(&table, row, &groups)?;
+    for row in csv.rows.iter().filter(|row| is_student(&csv, row)) {
+        let entry = entry(&csv, row, &groups)?;
         let place = places.entry(entry.id.to_lowercase());
         let (index, line) = *place.or_insert((entries.len(), row.line));
         match entries.get(index) {
             None => entries.push(entry),
             Some(known) if *known == entry => {}
             Some(_) => {
-                return Err(table.error(row, format!("`{}` is also on line {line}", entry.id)));
+                return Err(csv.error(row, format!("`{}` is also on line {line}", entry.id)));
             }
         }
     }
@@ -141,13 +141,10 @@ pub fn parse(file: &str, bytes: &[u8], assignments: &[&str]) -> Result<Vec<Entry
     Ok(entries)
 }
 
-fn group_columns(table: &Table, assignments: &[&str]) -> Result<Vec<(String, usize)>> {
+fn group_columns(csv: &Csv, assignments: &[&str]) -> Result<Vec<(String, usize)>> {
     let mut columns = Vec::new();
-    for column in 0..table.header.cells.len() {
-        let (written, title) = (
-            table.header.get(column),
-            csv::title(table.header.get(column)),
-        );
+    for column in 0..csv.header.cells.len() {
+        let (written, title) = (csv.header.get(column), csv::title(csv.header.get(column)));
         // A platform's column of grades ends in brackets, as Canvas's `Group Project (51)` does.
         let rest = title.strip_prefix("group").or(title.strip_prefix("team"));
         let Some(rest) =
@@ -165,15 +162,15 @@ fn group_columns(table: &Table, assignments: &[&str]) -> Result<Vec<(String, usi
         {
             let message =
                 format!("unknown assignment in `{written}`; did you mean `group {near}`?");
-            return Err(table.error(&table.header, message));
+            return Err(csv.error(&csv.header, message));
         }
     }
     Ok(columns)
 }
 
 /// Platforms' lists also have rows for staff, and Canvas's has rows that are nobody's.
-fn is_student(table: &Table, row: &Row) -> bool {
-    let role = csv::title(row.get(table.column(&["role"])));
+fn is_student(csv: &Csv, row: &Row) -> bool {
+    let role = csv::title(row.get(csv.column(&["role"])));
     let is_canvas_own = |cell: &String| {
         [
             "pointspossible",
@@ -187,8 +184,8 @@ fn is_student(table: &Table, row: &Row) -> bool {
     !STAFF_ROLES.contains(&role.as_str()) && !row.cells.iter().any(is_canvas_own)
 }
 
-fn entry(table: &Table, row: &Row, groups: &[(String, usize)]) -> Result<Entry> {
-    let cell = |titles: &[&str]| row.get(table.column(titles)).to_owned();
+fn entry(csv: &Csv, row: &Row, groups: &[(String, usize)]) -> Result<Entry> {
+    let cell = |titles: &[&str]| row.get(csv.column(titles)).to_owned();
     // Some tools write a column of whole numbers as `102.0`.
     let cell = |titles: &[&str]| match cell(titles).strip_suffix(".0") {
         Some(whole) if whole.parse::<u64>().is_ok() => whole.to_owned(),
@@ -200,21 +197,21 @@ fn entry(table: &Table, row: &Row, groups: &[(String, usize)]) -> Result<Entry> 
         .filter_map(|title| filled(cell(&[title])))
         .collect();
     let Some(id) = ids.first() else {
-        return Err(table.error(row, "this student has no id"));
+        return Err(csv.error(row, "this student has no id"));
     };
     if let Some(rounded) = ids
         .iter()
         .find(|id| id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok())
     {
-        return Err(table.error(
+        return Err(csv.error(
             row,
             format!("a spreadsheet has rounded the id `{rounded}`; format its column as text"),
         ));
     }
     let given = cell(&["firstname", "givenname", "first", "forename"]);
     let family = cell(&["lastname", "surname", "familyname", "last"]);
-    let is_canvas = table.column(&["sisuserid", "sisloginid"]).is_some()
-        || table
+    let is_canvas = csv.column(&["sisuserid", "sisloginid"]).is_some()
+        || csv
             .header
             .cells
             .iter()

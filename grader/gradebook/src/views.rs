@@ -7,25 +7,29 @@ pub(crate) mod pages;
 pub(crate) mod sheets;
 pub(crate) mod show;
 
-use crate::grades::{Row, Term};
+use crate::grades::{LedgerState, Row};
 use crate::ledger::Published;
 use crate::platforms::{canvas, moodle};
 use anyhow::Result;
 use output::{Output, Upload};
 
 /// The sheets of grades for the platforms. Where a platform has another grade, the row is flagged.
-pub(crate) fn uploads(term: &Term, rows: &mut [Row], published: &Published) -> Result<Vec<Upload>> {
+pub(crate) fn uploads(
+    state: &LedgerState,
+    rows: &mut [Row],
+    published: &Published,
+) -> Result<Vec<Upload>> {
     // A shard does not know the whole class.
-    if term.facts.share.is_some() {
+    if state.facts.share.is_some() {
         return Ok(Vec::new());
     }
-    let mut uploads = canvas::upload::grades(term, rows, published)?;
-    uploads.extend(moodle::upload::worksheets(term, rows, published)?);
+    let mut uploads = canvas::upload::grades(state, rows, published)?;
+    uploads.extend(moodle::upload::worksheets(state, rows, published)?);
     Ok(uploads)
 }
 
 pub(crate) fn feedback_zips<'a>(pages: &'a pages::Pages) -> Vec<Output<'a>> {
-    let names = pages.term.assignments.iter().map(|it| it.name.as_str());
+    let names = pages.state.assignments.iter().map(|it| it.name.as_str());
     let zips = names.flat_map(|name| {
         [
             canvas::upload::feedback(pages, name),
@@ -33,6 +37,6 @@ pub(crate) fn feedback_zips<'a>(pages: &'a pages::Pages) -> Vec<Output<'a>> {
         ]
     });
     zips.flatten()
-        .filter(|_| pages.term.facts.share.is_none())
+        .filter(|_| pages.state.facts.share.is_none())
         .collect()
 }

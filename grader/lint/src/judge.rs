@@ -33,10 +33,10 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
         .flat_map(|(_, reach)| &reach.functions)
         .copied()
         .collect();
-    let mut explorer = Interpreter::new(program, ANSWER_STEPS);
+    let mut interpreter = Interpreter::new(program, ANSWER_STEPS);
     let entries: Vec<_> = roots
         .iter()
-        .flat_map(|&root| explorer.explore(root))
+        .flat_map(|&root| interpreter.explore(root))
         .collect();
     let mut findings: BTreeMap<_, Finding> = BTreeMap::new();
     let mut unmodelled = BTreeSet::new();
@@ -102,24 +102,24 @@ pub fn answer(program: &Program, assignment: &Assignment) -> SourceReport {
 /// Any other crate is judged from every function that has to do with synchronization.
 pub fn any_crate(program: &Program) -> Vec<Finding> {
     let live: BTreeSet<FunctionId> = (0..program.functions.len()).collect();
-    let mut explorer = Interpreter::new(
+    let mut interpreter = Interpreter::new(
         program,
         ANSWER_STEPS + STEPS_PER_FUNCTION * live.len().min(2_000),
     );
     let mut near: Vec<_> = live
         .iter()
-        .filter_map(|&id| Some((explorer.relevance.distance(id)?, id)))
+        .filter_map(|&id| Some((interpreter.relevance.distance(id)?, id)))
         .collect();
     near.retain(|(distance, _)| *distance <= MAX_DISTANCE);
     near.sort_unstable();
     let entries: Vec<_> = near
         .iter()
-        .flat_map(|&(_, id)| explorer.explore(id))
+        .flat_map(|&(_, id)| interpreter.explore(id))
         .collect();
     let called = unfollowed_calls(program, &entries);
     let role = |entry: &Entry| {
         let function = &program.functions[entry.function];
-        let is_helper = explorer.inlined.contains(&entry.function);
+        let is_helper = interpreter.inlined.contains(&entry.function);
         // A private function's callers are all in sight, even those that could not be followed.
         let has_lost_callers =
             !function.is_public && function.of_trait.is_none() && called.contains(&*function.name);

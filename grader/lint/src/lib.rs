@@ -1,4 +1,4 @@
-//! What is read from an answer without building it: reasons to refuse it, lints and advice.
+//! What is read from an answer without building it: reasons to reject it, lints and advice.
 //!
 //! It reports only where it is sure, and a broken rule costs points only once a schedule shows it.
 

@@ -1,6 +1,7 @@
 //! Builds one answer into a test binary, by calls of `rustc` alone.
 
 mod answer;
+mod bases;
 mod diagnostics;
 mod excise;
 mod flags;
@@ -9,8 +10,8 @@ mod rustc;
 mod test_binary;
 
 pub use answer::AnswerCrates;
+pub use bases::needed_by;
 pub use flags::{Hooks, LINKING, flags};
-pub use parts::needed_by;
 
 use super::Cancel;
 use super::libraries::TestLibraries;

@@ -1,4 +1,4 @@
-//! The cache folder: built engines, evidence, and scratch space. All of it can be made again.
+//! The cache folder: test libraries, evidence, and scratch space. All of it can be made again.
 
 use anyhow::{Context, Result};
 use scoring::Evidence;
@@ -50,9 +50,9 @@ impl Cache {
         made.with_context(|| self.cannot_write())
     }
 
-    /// Removes the engines that no run has used for a month.
-    pub fn forget_old_engines(&self) {
-        remove_older_than(&self.root.join("engines"), 30 * DAY);
+    /// Removes the test libraries that no run has used for a month.
+    pub fn forget_old_libraries(&self) {
+        remove_older_than(&self.root.join("libraries"), 30 * DAY);
     }
 
     /// An entry that is damaged counts as absent.

@@ -64,7 +64,7 @@ impl Course {
         self.root.as_deref()
     }
 
-    /// Its rubric, tests, stubs and engine.
+    /// Its rubric, tests, stubs and test libraries.
     pub fn files(&self) -> &Files {
         &self.files
     }

@@ -16,10 +16,10 @@ pub const LIB: &str = "src/lib.rs";
 pub struct Files(BTreeMap<String, Arc<[u8]>>);
 
 impl Files {
-    /// A course's rubric, tests, stubs and engine, and its hidden tests if it has any.
+    /// A course's rubric, tests, stubs and test libraries, and its hidden tests if it has any.
     pub fn of_course(root: &Path) -> Result<Self> {
         let mut entries = layout::course_entries(root)?;
-        entries.extend(layout::engine_entries(root)?);
+        entries.extend(layout::library_entries(root)?);
         entries.extend(layout::hidden_entries(root)?);
         Self::read(root, &entries)
     }

@@ -26,8 +26,8 @@ pub fn source_costs_points(source: &SourceReport) -> bool {
 /// Whether a test failed, or showed such a rule broken, other than by luck on real threads.
 pub fn verdict_costs_points(verdict: &Verdict) -> bool {
     let failed = matches!(verdict.outcome, Outcome::Failed | Outcome::NotImplemented);
-    let convicts = verdict.findings.iter().any(|it| !it.rule.is_advice());
-    !matches!(verdict.engine, Engine::Threads | Engine::Advice) && (failed || convicts)
+    let breaks_a_rule = verdict.findings.iter().any(|it| !it.rule.is_advice());
+    !matches!(verdict.engine, Engine::Threads | Engine::Advice) && (failed || breaks_a_rule)
 }
 
 impl Job<'_> {

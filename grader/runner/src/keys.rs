@@ -1,4 +1,4 @@
-//! The hashes that name an answer, an engine and a version of an assignment's tests.
+//! The hashes that name an answer, the test libraries and a version of an assignment's tests.
 
 use crate::Files;
 use scoring::{Assignment, Sources};

@@ -8,8 +8,11 @@ use std::{fs, io};
 /// The file that marks a folder as a release.
 pub const RECORD: &str = "release.toml";
 
+/// In an assignment's folder.
+pub const LOOM_TESTS: &str = "tests/loom.rs";
+
 /// The crates that tests are built on, as folders of `grader/`. Each shim is one too.
-const ENGINE_CRATES: [&str; 7] = [
+const LIBRARY_CRATES: [&str; 7] = [
     "features", "harness", "model", "scoring", "runner", "lint", "loom",
 ];
 
@@ -31,10 +34,10 @@ pub fn hidden_entries(root: &Path) -> io::Result<Vec<String>> {
     Ok(names.iter().flat_map(entries).collect())
 }
 
-/// What the engine is built from: its crates without their tests, and the workspace's pins.
-pub fn engine_entries(root: &Path) -> io::Result<Vec<String>> {
+/// What the test libraries are built from: the crates without their tests, and the workspace's pins.
+pub fn library_entries(root: &Path) -> io::Result<Vec<String>> {
     let shims = names_in(&root.join("grader/shims"))?;
-    let crates = ENGINE_CRATES.map(String::from).into_iter();
+    let crates = LIBRARY_CRATES.map(String::from).into_iter();
     let mut entries = vec!["Cargo.toml".to_owned(), "Cargo.lock".to_owned()];
     for folder in crates.chain(shims.iter().map(|shim| format!("shims/{shim}"))) {
         for name in names_in(&root.join("grader").join(&folder))? {

@@ -1,4 +1,4 @@
-//! Gathers the evidence on one answer: reads it, builds it and tests it, confined and cached.
+//! Gathers the evidence on one answer: reads it, builds it and tests it, sandboxed and cached.
 
 pub mod atomic_write;
 mod building;
@@ -46,7 +46,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::thread;
 
-/// Enough to parse the deepest source that is not refused. Only the pages in use cost memory.
+/// Enough to parse the deepest source that is not rejected. Only the pages in use cost memory.
 const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -97,7 +97,7 @@ pub struct Runner {
     toolchain: Toolchain,
     cache: Cache,
     workspace: Workspace,
-    /// A hash of the engine, and of the grader's own code that gathers evidence.
+    /// A hash of the test libraries, and of the grader's own code that gathers evidence.
     method: String,
     libraries: OnceLock<Result<TestLibraries, String>>,
     loom: loom::Libraries,
@@ -108,10 +108,10 @@ pub struct Runner {
 }
 
 impl Runner {
-    /// Fails if there is no working compiler. The engine is built only once an answer needs it.
+    /// Fails if there is no working compiler. The test libraries are built only once an answer needs them.
     ///
     /// `root` is the course's folder. `built_in` holds the sources that this program was built
-    /// from, which stand in for a course's engine where it has none.
+    /// from, which stand in for a course's own where it has none.
     pub fn new(
         course: &Files,
         built_in: &Files,
@@ -121,7 +121,7 @@ impl Runner {
         let missing = sandbox::missing_protection();
         if options.class_run && !missing.is_empty() {
             anstream::eprintln!(
-                "warning: this system cannot fully confine a submission. One that gets past the \
+                "warning: this system cannot fully sandbox a submission. One that gets past the \
                  source check could {}.\nGrade a class on Linux 6.12 or later with Landlock on, \
                  or in a virtual machine that holds nothing else.",
                 missing.join(", ")
@@ -144,7 +144,7 @@ impl Runner {
         })
     }
 
-    /// Builds the engine now, so that no answer has to wait for it.
+    /// Builds the test libraries now, so that no answer has to wait for them.
     pub fn prepare(&self) -> Result<()> {
         self.libraries().map(drop)
     }
@@ -217,7 +217,7 @@ impl Runner {
             let is_handout = path.ends_with("/stub.txt") || path.ends_with("/ANSWERS.md");
             folders.iter().any(|folder| path.starts_with(folder))
                 && !is_handout
-                && !path.ends_with(loom::TESTS)
+                && !path.ends_with(layout::LOOM_TESTS)
         })
     }
 

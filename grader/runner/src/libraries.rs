@@ -33,25 +33,27 @@ pub struct TestLibraries {
 struct Contents {
     /// The library's file for each package's name.
     libraries: BTreeMap<String, String>,
-    /// The hash of every file, by which a damaged engine is known.
+    /// The hash of every file, by which damage is known.
     hashes: BTreeMap<String, String>,
     hooks: Hooks,
 }
 
 impl TestLibraries {
-    /// The engine from the cache, built first if it is not there.
+    /// The libraries from the cache, built first if they are not there.
     pub fn obtain(workspace: &Workspace, toolchain: &Toolchain, cache: &Cache) -> Result<Self> {
         let name = keys::hash([workspace.hash(), &toolchain.identity]);
-        let folder = cache.folder("engines")?.join(name);
+        let folder = cache.folder("libraries")?.join(name);
         if let Some(libraries) = Self::open(&folder) {
             return Ok(libraries);
         }
 
-        // Every version of the engine is built in one place, so an edit rebuilds little.
-        anstream::eprintln!("Building the test engine. This is done once, and takes a minute.");
+        // Every version is built in one place, so an edit rebuilds little.
+        anstream::eprintln!("Building the test libraries. This is done once.");
         let place = cache.folder(&format!("cargo/{}", keys::hash([&toolchain.identity])))?;
-        let lock = File::create(place.join("lock")).context("cannot create the engine's lock")?;
-        lock.lock().context("cannot lock the engine's folder")?;
+        let lock =
+            File::create(place.join("lock")).context("cannot create the test libraries' lock")?;
+        lock.lock()
+            .context("cannot lock the test libraries' folder")?;
         if let Some(libraries) = Self::open(&folder) {
             return Ok(libraries);
         }
@@ -76,8 +78,8 @@ impl TestLibraries {
         };
 
         let staged = cache.scratch()?;
-        let contents =
-            collect(&artifacts, &place, staged.path()).context("cannot store the built engine")?;
+        let contents = collect(&artifacts, &place, staged.path())
+            .context("cannot store the test libraries")?;
         let mut libraries = Self {
             folder: staged.path().to_owned(),
             contents,
@@ -91,11 +93,11 @@ impl TestLibraries {
             staged.path().join(CONTENTS),
             serde_json::to_vec(&libraries.contents)?,
         )
-        .context("cannot store the built engine")?;
+        .context("cannot store the test libraries")?;
         let _ = fs::remove_dir_all(&folder);
-        fs::rename(staged.path(), &folder).context("cannot store the built engine")?;
-        cache.forget_old_engines();
-        Self::open(&folder).context("the built engine is incomplete")
+        fs::rename(staged.path(), &folder).context("cannot store the test libraries")?;
+        cache.forget_old_libraries();
+        Self::open(&folder).context("the built test libraries are incomplete")
     }
 
     fn open(folder: &Path) -> Option<Self> {
@@ -133,7 +135,7 @@ impl TestLibraries {
     /// The library of a package: one of ours by its folder, such as `shims/std`, else by name.
     pub fn library(&self, package: &str) -> Result<PathBuf> {
         let file = self.contents.libraries.get(package);
-        let file = file.with_context(|| format!("the engine has no library `{package}`"))?;
+        let file = file.with_context(|| format!("there is no test library `{package}`"))?;
         Ok(self.folder.join(file))
     }
 }

@@ -1,4 +1,4 @@
-//! What one process may use. Each limit is far above real work; `docs/confinement.md` lists them.
+//! What one process may use. Each limit is far above real work; `docs/sandbox.md` lists them.
 
 use std::time::Duration;
 

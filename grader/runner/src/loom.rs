@@ -9,6 +9,7 @@ mod opinion;
 pub use building::Libraries;
 pub use opinion::Opinion;
 
+use crate::layout::LOOM_TESTS;
 use crate::process::{self, Channel};
 use crate::{Cancel, Runner, keys, limits, sandbox, testing};
 use anyhow::Result;
@@ -17,9 +18,6 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::{env, fs};
-
-/// In an assignment's folder.
-pub const TESTS: &str = "tests/loom.rs";
 
 /// loom's own settings. Each can be changed by a variable of that name, as in any loom test.
 const BOUNDS: [(&str, &str); 3] = [
@@ -49,7 +47,7 @@ type Bounds = [(&'static str, String); BOUNDS.len()];
 
 /// From the course's root.
 pub fn path_of_tests(assignment: &Assignment) -> String {
-    format!("assignments/{}/{TESTS}", assignment.name)
+    format!("assignments/{}/{LOOM_TESTS}", assignment.name)
 }
 
 /// The functions that are marked `#[test]`. They are read from the text, so that a list needs no build.
@@ -72,7 +70,7 @@ impl Runner {
 
     /// What each of the named tests makes of an answer. Fails if loom itself cannot be built.
     ///
-    /// The compiler is not confined here, so the answer must be the user's own.
+    /// The compiler is not sandboxed here, so the answer must be the user's own.
     pub fn ask_loom(
         &self,
         assignment: &Assignment,

@@ -1,4 +1,4 @@
-//! Runs one confined process to its end, and leaves nothing of it behind.
+//! Runs one sandboxed process to its end, and leaves nothing of it behind.
 
 use super::group::Group;
 use super::limits;
@@ -60,7 +60,7 @@ pub fn run(
 ) -> Result<Ended> {
     let program = command.get_program().to_string_lossy().into_owned();
     let group = Group::around(&mut command).context("cannot start a process group")?;
-    sandbox::apply(&mut command, policy, &group).context("cannot confine a process")?;
+    sandbox::apply(&mut command, policy, &group).context("cannot sandbox a process")?;
     let (report, writer) = socket()?;
     let (aside, aside_writer) = socket()?;
     match channel {

@@ -26,7 +26,7 @@ impl Runner {
     ) -> Result<Replayer> {
         let source = lint::examine(sources, assignment).map_err(|rejections| {
             let reasons: Vec<_> = rejections.into_iter().map(|it| it.message).collect();
-            anyhow!("this answer is refused: {}", reasons.join("; "))
+            anyhow!("this answer is rejected: {}", reasons.join("; "))
         })?;
         let kept = self.cache.folder("replay")?.join(&assignment.name);
         let copy = kept.join("answer");

@@ -47,14 +47,14 @@ pub fn apply(command: &mut Command, policy: &Policy, group: &Group) -> Result<()
     }
     let files = files::Rules::new(policy)?;
     let syscalls = syscalls::Filter::new(role, id)?;
-    let confine = move || {
+    let enter = move || {
         resources::limit(&limits)?;
         privileges::give_up(role, id)?;
         files.enforce()?;
         syscalls.enforce()
     };
     // SAFETY: the closure makes system calls alone. It neither allocates nor takes a lock.
-    unsafe { command.pre_exec(confine) };
+    unsafe { command.pre_exec(enter) };
     Ok(())
 }
 
@@ -85,9 +85,9 @@ pub fn ensure_limits_are_ours(limits: &Limits) -> Result<()> {
 pub fn missing_protection() -> Vec<&'static str> {
     #[cfg(target_os = "linux")]
     let (files, compilers_files, signals, syscalls) = (
-        files::confines_files(Role::Tests),
-        files::confines_files(Role::Compiler),
-        files::confines_signals(),
+        files::restricts_files(Role::Tests),
+        files::restricts_files(Role::Compiler),
+        files::restricts_signals(),
         syscalls::is_supported(),
     );
     #[cfg(not(target_os = "linux"))]

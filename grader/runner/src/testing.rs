@@ -1,4 +1,4 @@
-//! Runs a test binary, confined, and reads what it reports.
+//! Runs a test binary, sandboxed, and reads what it reports.
 
 use super::limits;
 use super::process::{self, Cancel, Channel, Ended};

@@ -1,4 +1,4 @@
-//! The compiler's confinement, on code that the source check would have refused.
+//! The compiler's sandbox, on code that the source check would have rejected.
 
 use super::building::Build;
 use super::halt::Halt;
@@ -58,7 +58,7 @@ fn the_compiler_sees_no_variable_of_the_graders() {
 }
 
 #[test]
-fn nesting_that_ends_the_compiler_is_refused() {
+fn nesting_that_ends_the_compiler_is_rejected() {
     let code = format!(
         "const X: u8 = {}1{};",
         "(".repeat(200_000),

@@ -150,7 +150,7 @@ pub enum AssignmentStatus {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Provenance {
     pub source_hash: String,
-    /// A hash of the assignment's tests and the engine.
+    /// A hash of the assignment's tests and the test libraries.
     pub course_version: String,
     pub compiler: String,
 }

@@ -84,7 +84,7 @@ pub fn score_with(
             AssignmentResult {
                 review: reasons
                     .iter()
-                    .map(|reason| format!("refused: {reason}"))
+                    .map(|reason| format!("rejected: {reason}"))
                     .collect(),
                 ..scorer.untested(AssignmentStatus::Rejected, reasons.join("\n"))
             }

@@ -48,7 +48,7 @@ fn workflows() -> impl TypedValueParser<Value = Workflow> {
 
 pub fn run(args: Args) -> Result<Status> {
     let course = args.course.find(&[])?;
-    release::root(&course)?;
+    release::place::root(&course)?;
     let asked = asked_for(&course, &args.assignments)?;
     let places = [&args.dir, &args.classroom50, &args.gradescope];
     for place in places.into_iter().flatten() {

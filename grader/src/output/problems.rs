@@ -12,7 +12,7 @@ pub const KINDS: [(&str, &str); 4] = [
     ("failed-check", "A promise of the assignment is broken."),
     (
         "not-graded",
-        "The answer is missing, was refused, or could not be graded.",
+        "The answer is missing, was rejected, or could not be graded.",
     ),
     ("not-written", "A part is still a stub."),
 ];

@@ -161,9 +161,13 @@ fn a_cache_that_cannot_be_written_is_status_2() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_low_ulimit_is_the_graders_error_and_no_refusal() {
+fn a_low_ulimit_is_the_graders_error_and_no_rejection() {
     let answer = latch_that("");
-    assert_eq!(graded(&answer)["status"], "graded", "builds the engine");
+    assert_eq!(
+        graded(&answer)["status"],
+        "graded",
+        "builds the test libraries"
+    );
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("s001.rs");
     write(&file, answer);
@@ -212,7 +216,7 @@ fn a_failing_machine_gives_no_zero_and_nothing_is_cached() {
     assert_eq!(
         graded("")["status"],
         "graded",
-        "builds the engine with the true linker"
+        "builds the test libraries with the true linker"
     );
     let linker = tools.path().join("bin/cc");
     let path = format!(

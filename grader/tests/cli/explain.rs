@@ -67,7 +67,7 @@ fn the_cost_is_the_courses_own() {
 }
 
 #[test]
-fn the_examples_agree_with_the_source_witness() {
+fn the_examples_agree_with_the_lints() {
     let folder = tempfile::tempdir().unwrap();
     for rule in Rule::ALL {
         for (kind, example) in ["wrong", "right"].iter().zip(rule.explanation().examples()) {

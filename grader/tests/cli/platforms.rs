@@ -32,7 +32,7 @@ fn single_and_all_grade_whatever_is_there() {
 }
 
 #[test]
-fn a_format_that_cannot_be_written_is_refused_before_any_work() {
+fn a_format_that_cannot_be_written_is_rejected_before_any_work() {
     let desk = Desk::new();
     for (options, words) in [
         ("--report junti=out.xml", "did you mean `junit`"),

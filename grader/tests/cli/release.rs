@@ -71,7 +71,7 @@ fn a_release_holds_nothing_of_reference() {
 }
 
 #[test]
-fn a_copied_solution_is_named_and_a_linked_one_is_refused() {
+fn a_copied_solution_is_named_and_a_linked_one_is_rejected() {
     let desk = Desk::with_course("");
     let solution = course_file("reference/monitors/src/lib.rs");
     desk.write(ANSWER, &solution);

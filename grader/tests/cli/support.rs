@@ -13,7 +13,7 @@ pub fn course_root() -> PathBuf {
         .to_owned()
 }
 
-/// The grader, standing in the course's root. It uses the user's cache, so as to share one engine.
+/// The grader, standing in the course's root. It uses the user's cache, so as to share the test libraries.
 pub fn grader() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_grader"));
     // Without this variable it prints the commands of an installed grader.

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use std::path::Path;
 use zip::write::SimpleFileOptions;
 
-/// An answer to `monitors` that is refused unbuilt, which makes it quick. `mark` tells copies apart.
+/// An answer to `monitors` that is rejected unbuilt, which makes it quick. `mark` tells copies apart.
 pub fn unbuilt(mark: &str) -> String {
     format!("// {mark}\nuse std::fs;\npub struct Latch;\npub struct BoundedBuffer;\n")
 }

@@ -14,7 +14,7 @@ use std::process::{Child, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 use std::{env, fs, thread};
 
-/// Each tries something harmless, and is refused before it is built.
+/// Each tries something harmless, and is rejected before it is built.
 const HOSTILE: [&str; 4] = [
     "pub fn peek() -> bool { std::fs::metadata(\"Cargo.toml\").is_ok() }",
     "pub const MINE: &str = include_str!(\"lib.rs\");",
@@ -170,7 +170,7 @@ fn killed_halfway_and_resumed_each_gets_the_grade_that_their_code_gets_alone() {
         );
         ran.json()["submissions"][0]["assignments"][0].take()
     };
-    // Builds the engine, which is no part of the class's time.
+    // Builds the test libraries, which is no part of the class's time.
     alone("first", &answers::solution());
 
     let began = Instant::now();
@@ -222,7 +222,7 @@ fn killed_halfway_and_resumed_each_gets_the_grade_that_their_code_gets_alone() {
             result["score"]
         );
         if student.status == "refused" {
-            return assert!(result["score"].is_null(), "a gradebook holds refused work");
+            return assert!(result["score"].is_null(), "a gradebook holds rejected work");
         }
         assert_eq!(
             lasting(result.clone()),

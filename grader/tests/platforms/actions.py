@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from scratch import lend_engine, machine, new_folder, released, run
+from scratch import lend_libraries, machine, new_folder, released, run
 
 CACHES: dict[str, Path] = {}
 
@@ -77,7 +77,7 @@ class Job:
             if given["key"] in CACHES:
                 shutil.copytree(CACHES[given["key"]], given["path"])
                 return {"cache-hit": "true"}
-            lend_engine(Path(given["path"]) / "cache")
+            lend_libraries(Path(given["path"]) / "cache")
         if name == "actions/cache/save":
             CACHES[given["key"]] = shutil.copytree(given["path"], new_folder("cache") / "saved")
         self.given[name] = given

@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import tempfile
-import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -101,34 +100,24 @@ def ours(answer: str, *, with_hidden_tests: bool = False) -> Any:
     return json.loads(file.read_text())["submissions"][0]
 
 
-def lend_engine(cache_folder: Path) -> None:
-    """Spares a launcher the minute that it takes to build the test engine."""
-    shutil.copytree(engine(), cache_folder / "engines" / engine().name)
-
-
-@cache
-def engine() -> Path:
-    caches = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
-    own = Path(os.environ.get("GRADER_CACHE_DIR", caches / "sync-grader"))
-    work = new_folder("engine") / "lib.rs"
-    work.write_text(f"No cache has seen {time.time()}.")
-    run(BUILT / "grader", "grade", work, "-amonitors", "--course", released() / "repository")
-    return max((own / "engines").iterdir(), key=lambda folder: folder.stat().st_mtime)
+def lend_libraries(cache_folder: Path) -> None:
+    """Spares a launcher the build of the test libraries."""
+    built = Path(machine()["GRADER_CACHE_DIR"]) / "libraries"
+    shutil.copytree(built, cache_folder / "libraries", ignore=shutil.ignore_patterns("loom-*"))
 
 
 @cache
 def machine() -> dict[str, str]:
-    """The environment of a runner that has Rust, no network, and our dependencies built."""
-    target = new_folder("target")
-    own = shutil.ignore_patterns("*grader*", "*model*", "cli-*", "checks-*", "*lab[-s]*", "*.o")
-    for name in ["deps", "build", ".fingerprint"]:
-        shutil.copytree(BUILT / name, target / "debug" / name, ignore=own)
+    """The environment of a runner that has Rust and no network, after a student's first build."""
     sysroot = run("rustc", "--print=sysroot", cwd=COURSE).stdout.strip()
-    return os.environ | {
+    env = os.environ | {
         "PATH": f"{HERE / 'stand-ins'}:{sysroot}/bin:{os.environ['PATH']}",
-        "CARGO_TARGET_DIR": str(target),
+        "CARGO_TARGET_DIR": str(new_folder("target")),
         "CARGO_NET_OFFLINE": "true",
+        "GRADER_CACHE_DIR": str(new_folder("cache")),
         "OWN_CARGO_HOME": os.environ.get("CARGO_HOME", str(Path.home() / ".cargo")),
         "SYSROOT": sysroot,
         "SECRET": SECRET,
     }
+    run("cargo", "grade", "-a", "monitors", cwd=checkout("right"), env=env)
+    return env

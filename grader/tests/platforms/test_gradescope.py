@@ -14,7 +14,7 @@ from scratch import (
     SECRET,
     SOLUTION,
     backdate,
-    lend_engine,
+    lend_libraries,
     machine,
     new_folder,
     ours,
@@ -38,7 +38,7 @@ def image() -> tuple[Path, dict[str, str]]:
         # Only root can become somebody else.
         env["BASH_FUNC_chown%%"] = "() { :; }"
         env["BASH_FUNC_setpriv%%"] = '() { shift 6; "$@"; }'
-    lend_engine(top / "built/cache")
+    lend_libraries(top / "built/cache")
     run("bash", top / "source/setup.sh", env=env)
     return top, env
 

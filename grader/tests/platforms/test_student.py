@@ -19,6 +19,13 @@ class Repository(unittest.TestCase):
         self.assertIn("monitors: 100/100", graded)
         self.assertNotIn("warning", graded)
 
+    def test_the_model_is_built_once(self) -> None:
+        work = checkout("right")
+        run("cargo", "test", "--locked", "-p", "monitors", "--no-run", cwd=work, env=machine())
+        target, cache = (Path(machine()[name]) for name in ["CARGO_TARGET_DIR", "GRADER_CACHE_DIR"])
+        models = [*target.rglob("libgrader_model-*.rlib"), *cache.glob("cargo/*/target")]
+        self.assertEqual(len(models), 1, models)
+
     def test_the_handouts_stand_without_the_withheld_chapters(self) -> None:
         work = checkout("right")
         pages = [work / "README.md", *work.glob("handouts/src/*.md")]

@@ -43,7 +43,7 @@ pub fn points(rubric: &Rubric, assignment: &Assignment) -> String {
     ));
     paragraphs.push(
         "The [ground rules](grading.md#ground-rules) apply to every assignment. They say what is \
-         refused, what \"blocks\" and \"arrived before\" mean, and what you may not assume."
+         rejected, what \"blocks\" and \"arrived before\" mean, and what you may not assume."
             .to_owned(),
     );
     let wrapped = paragraphs.iter().map(|it| text::wrap(it, WIDTH).join("\n"));

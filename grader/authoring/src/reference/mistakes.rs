@@ -1,6 +1,5 @@
 //! `mistakes.toml`: small edits of a right answer, each with what must be reported of it.
 
-use super::SOLUTION;
 use super::edit::{Edit, places};
 use anyhow::{Context, Result, bail, ensure};
 use mutation::Program;
@@ -8,6 +7,9 @@ use runner::syntax;
 use scoring::{Rule, Sources, config};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
+
+/// The name of the first right answer, which a mistake edits unless it names another.
+pub const SOLUTION: &str = "solution";
 
 pub(crate) const HERE: &str = "// <- here";
 

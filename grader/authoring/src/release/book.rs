@@ -1,6 +1,7 @@
 //! The handouts, without the chapters and labs of assignments that are not released yet.
 
-use super::{leaks, root, withheld};
+use super::leaks;
+use super::place::root;
 use anyhow::Result;
 use runner::{Course, Files};
 use scoring::Assignment;
@@ -13,7 +14,7 @@ pub fn chapters(course: &Course, chosen: &[&Assignment]) -> Result<Files> {
     let root = root(course)?;
     let all = Files::read(root, &["handouts".to_owned()])?;
     let all = all.filter(|path| !BUILT.iter().any(|built| path.starts_with(built)));
-    leaks::refuse_links(root, &all)?;
+    leaks::reject_links(root, &all)?;
 
     let withheld = withheld(course, chosen);
     let is_withheld = |path: &str| {
@@ -33,6 +34,14 @@ pub fn chapters(course: &Course, chosen: &[&Assignment]) -> Result<Files> {
         }
     }
     Ok(files)
+}
+
+/// The course's assignments that are not among `chosen`.
+fn withheld<'a>(course: &'a Course, chosen: &[&Assignment]) -> Vec<&'a str> {
+    let names = course.assignments().iter().map(|known| known.name.as_str());
+    names
+        .filter(|name| chosen.iter().all(|it| it.name != *name))
+        .collect()
 }
 
 /// A line goes if it ends in `# assignment: NAME` or `<!-- assignment: NAME -->`.

@@ -9,7 +9,7 @@ use std::path::Path;
 const RUN: usize = 8;
 
 /// A link would carry a secret out under a public name.
-pub fn refuse_links(root: &Path, files: &Files) -> Result<()> {
+pub fn reject_links(root: &Path, files: &Files) -> Result<()> {
     let Ok(reference) = root.join("reference").canonicalize() else {
         return Ok(());
     };
@@ -30,7 +30,7 @@ pub fn copies(course: &Course, released: &Files) -> Result<Vec<String>> {
         .assignments()
         .iter()
         .map(|it| format!("reference/{}", it.name));
-    let reference = Files::read(super::root(course)?, &Vec::from_iter(folders))?;
+    let reference = Files::read(super::place::root(course)?, &Vec::from_iter(folders))?;
     let stubs = course.files().filter(|path| path.ends_with("/stub.txt"));
     let stubs = stubs.iter().flat_map(|(_, bytes)| telling_lines(bytes));
     let public: HashSet<_> = stubs.map(|(_, line)| line).collect();

@@ -1,6 +1,6 @@
-//! Checks the folder that a release is written to.
+//! Checks the folders that a release is made from and written to.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use runner::{Course, RECORD};
 use std::path::{Path, PathBuf};
 use update::Record;
@@ -9,7 +9,7 @@ use update::Record;
 const IN_A_NEW_REPOSITORY: [&str; 5] = [".git", ".gitignore", ".DS_Store", "LICENSE", "README.md"];
 
 pub fn check_place(course: &Course, folder: &Path) -> Result<()> {
-    let (root, place) = (super::root(course)?.canonicalize()?, real_path(folder)?);
+    let (root, place) = (root(course)?.canonicalize()?, real_path(folder)?);
     let is_the_courses =
         ["assignments", "grader", "handouts", "reference"].map(|name| root.join(name));
     ensure!(
@@ -66,4 +66,19 @@ fn real_path(path: &Path) -> Result<PathBuf> {
         real = real.canonicalize().unwrap_or(real);
     }
     Ok(real)
+}
+
+/// The course's folder, which must hold the grader too.
+pub fn root(course: &Course) -> Result<&Path> {
+    let root = course.root().context(
+        "a release is made from the course's folder, and the copy in this binary is only enough \
+         to grade with; run this in a checkout of the course, or name one with --course",
+    )?;
+    ensure!(
+        root.join("grader/Cargo.toml").is_file(),
+        "{} has no grader/, on which the assignments' tests are built; release from a whole \
+         checkout of the course",
+        root.display()
+    );
+    Ok(root)
 }

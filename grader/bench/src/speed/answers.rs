@@ -93,7 +93,7 @@ fn grade(course: &Course, solution: &Program) -> Result<Solution> {
         Ok(result)
     };
 
-    // This one also warms up, and builds the engine if need be.
+    // This one also warms up, and builds the test libraries if need be.
     let checks = monitor_checks(&once()?)?;
     let (mut times, mut compiling) = (Vec::new(), Vec::new());
     for _ in 0..RUNS {

@@ -2,7 +2,7 @@
 
 use super::{Gradebook, MARKING, marks};
 use crate::grades::causes::{self, Side};
-use crate::grades::{self, Row, Term};
+use crate::grades::{self, LedgerState, Row};
 use crate::ledger::{Access, Change, Decided, Entry, Fact, NO_GRADE};
 use crate::views::{self, notices};
 use anyhow::Result;
@@ -36,7 +36,8 @@ impl Gradebook {
         // Only a change needs it, for its cause.
         let (facts, store) = (self.before.clone(), self.store.clone());
         let known = self.term_before.take();
-        let before = LazyLock::new(|| known.or_else(|| Term::new(facts, store).ok().map(Arc::new)));
+        let before =
+            LazyLock::new(|| known.or_else(|| LedgerState::new(facts, store).ok().map(Arc::new)));
         self.note_what_was_seen(&before)?;
         let entry = Entry {
             command: command.to_owned(),
@@ -45,20 +46,21 @@ impl Gradebook {
             ..Entry::default()
         };
         let has_news = !entry.facts.is_empty();
-        let cause = |term: &Term, id: &str, name: &str, published: &str, row: Option<&Row>| {
-            let after = Side::new(
-                term,
-                id,
-                name,
-                row.and_then(|row| Some(row.get(name)?.1.clone())),
-            );
-            // What was lost, and has now been made again, cannot be graded as it was.
-            let before = before.as_ref().map(|term| Side::graded(term, id, name));
-            match before.transpose() {
-                Ok(before) => causes::cause(published, before.as_ref(), &after),
-                Err(_) => "a new run of the tests".to_owned(),
-            }
-        };
+        let cause =
+            |state: &LedgerState, id: &str, name: &str, published: &str, row: Option<&Row>| {
+                let after = Side::new(
+                    state,
+                    id,
+                    name,
+                    row.and_then(|row| Some(row.get(name)?.1.clone())),
+                );
+                // What was lost, and has now been made again, cannot be graded as it was.
+                let before = before.as_ref().map(|state| Side::graded(state, id, name));
+                match before.transpose() {
+                    Ok(before) => causes::cause(published, before.as_ref(), &after),
+                    Err(_) => "a new run of the tests".to_owned(),
+                }
+            };
         thread::scope(|scope| {
             scope.spawn(|| has_news.then(|| LazyLock::force(&before)));
             self.conclude(entry, roll_call, cause)
@@ -78,13 +80,13 @@ impl Gradebook {
             .last()
             .is_some_and(|entry| entry.migrated.is_some())
             && self.outputs.entries == 0;
-        let term = self.term()?;
+        let state = self.state()?;
         let sheets = typed
             .iter()
             .map(|it| (it, is_current))
             .chain(self.sheets.iter().map(|it| (it, false)));
-        let added = marks::read(&term, sheets)?;
-        drop(term);
+        let added = marks::read(&state, sheets)?;
+        drop(state);
         self.add(added.into_iter().map(Fact::Mark));
         Ok(())
     }
@@ -92,18 +94,18 @@ impl Gradebook {
     /// Notes the code that each new override was decided on, and whom each new name meant.
     fn note_what_was_seen(
         &mut self,
-        before: &LazyLock<Option<Arc<Term>>, impl FnOnce() -> Option<Arc<Term>>>,
+        before: &LazyLock<Option<Arc<LedgerState>>, impl FnOnce() -> Option<Arc<LedgerState>>>,
     ) -> Result<()> {
-        let term = self.term()?;
+        let state = self.state()?;
         let mut facts = Vec::new();
-        for entry in term
+        for entry in state
             .overrides
             .iter()
-            .filter(|it| !it.is_withdrawn && !term.facts.decided.contains_key(&it.fingerprint))
+            .filter(|it| !it.is_withdrawn && !state.facts.decided.contains_key(&it.fingerprint))
         {
             let mut on = Decided::default();
             if let Some(id) = &entry.student {
-                let now = Side::graded(&term, id, &entry.assignment)?;
+                let now = Side::graded(&state, id, &entry.assignment)?;
                 let then = before
                     .as_ref()
                     .and_then(|before| Side::graded(before, id, &entry.assignment).ok());
@@ -129,16 +131,16 @@ impl Gradebook {
                 on,
             });
         }
-        let named = term
+        let named = state
             .register
             .found_by_name
             .iter()
-            .filter(|(person, _)| !term.facts.identified.contains_key(*person));
+            .filter(|(person, _)| !state.facts.identified.contains_key(*person));
         facts.extend(named.map(|(person, student)| Fact::Identified {
             person: person.clone(),
             student: student.clone(),
         }));
-        drop(term);
+        drop(state);
         self.add(facts);
         Ok(())
     }
@@ -148,10 +150,10 @@ impl Gradebook {
         &mut self,
         mut entry: Entry,
         roll_call: &[String],
-        cause: impl Fn(&Term, &str, &str, &str, Option<&Row>) -> String + Sync,
+        cause: impl Fn(&LedgerState, &str, &str, &str, Option<&Row>) -> String + Sync,
     ) -> Result<Outcome> {
-        let term = self.term()?;
-        let mut rows = grades::rows(&term)?;
+        let state = self.state()?;
+        let mut rows = grades::rows(&state)?;
         entry.update = self.ledger.next_update();
         let published = self.ledger.published();
         let changed = changed(&rows, published.present());
@@ -163,17 +165,17 @@ impl Gradebook {
                     assignment: (*name).to_owned(),
                     before: (*before).to_owned(),
                     after: after.clone(),
-                    cause: cause(&term, id, name, before, *row),
+                    cause: cause(&state, id, name, before, *row),
                 }
             };
         let changes: Vec<_> = changed.par_iter().map(change).collect();
-        let uploads = views::uploads(&term, &mut rows, &published)?;
+        let uploads = views::uploads(&state, &mut rows, &published)?;
 
         let mut warnings = std::mem::take(&mut self.warnings);
-        warnings.extend(notices::roll_call(&term, &rows, roll_call));
+        warnings.extend(notices::roll_call(&state, &rows, roll_call));
         warnings.extend(uploads.iter().flat_map(|it| it.warnings.iter().cloned()));
-        warnings.extend(notices::outranked(&term, &self.brought));
-        warnings.extend(notices::about_changes(&term, &entry, &changes));
+        warnings.extend(notices::outranked(&state, &self.brought));
+        warnings.extend(notices::about_changes(&state, &entry, &changes));
         entry.changes.clone_from(&changes);
         let unwritten = self.ledger.unwritten().iter().flat_map(|it| {
             it.changes
@@ -188,11 +190,11 @@ impl Gradebook {
         self.ledger.entries.extend(is_news.then_some(entry));
         if self.store.access == Access::Write {
             self.ledger.write(&self.store)?;
-            warnings.extend(self.publish(&term, &rows, uploads)?);
+            warnings.extend(self.publish(&state, &rows, uploads)?);
         }
 
         let mut brought = BTreeMap::new();
-        for student in term.register.students.values() {
+        for student in state.register.students.values() {
             for (name, work) in &student.work {
                 let found = work.iter().rfind(|it| self.brought.contains(it.id()));
                 brought.extend(
@@ -208,7 +210,7 @@ impl Gradebook {
             is_converted,
             undone: None,
             brought,
-            hidden_tests: notices::hidden_tests(&term.facts),
+            hidden_tests: notices::hidden_tests(&state.facts),
         })
     }
 }

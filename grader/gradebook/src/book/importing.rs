@@ -2,7 +2,7 @@
 
 use super::Gradebook;
 use crate::course::Counts;
-use crate::grades::{self, Term};
+use crate::grades::{self, LedgerState};
 use crate::ledger::{Examination, Fact, Kind, Shard, Share};
 use crate::submission::{Submission, Work};
 use crate::text::digest::digest_of;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 /// A submission that needs evidence.
 pub struct Task {
-    term: Arc<Term>,
+    state: Arc<LedgerState>,
     submission: Arc<Submission>,
     /// The evidence, if there is nothing to build.
     unusable: Option<Evidence>,
@@ -48,28 +48,28 @@ impl Task {
         test: impl FnOnce(&Assignment, &Sources) -> (Evidence, Provenance),
     ) -> Result<Examined> {
         let Self {
-            term,
+            state,
             submission,
             unusable,
         } = self;
-        let assignment = term
+        let assignment = state
             .syllabus
             .assignment(&submission.assignment)
             .map_err(anyhow::Error::msg)?;
         let (evidence, provenance) = match unusable {
             Some(evidence) => (evidence, None),
             None => {
-                let (evidence, provenance) = test(assignment, &term.work(&submission)?.sources);
+                let (evidence, provenance) = test(assignment, &state.work(&submission)?.sources);
                 (evidence, Some(provenance))
             }
         };
-        let result = scoring::score(assignment, &term.rubric, &evidence);
+        let result = scoring::score(assignment, &state.rubric, &evidence);
         let is_error = result.score.is_none();
         let examination = Examination {
-            evidence: term.store.put_json(Kind::Evidence, &evidence)?,
-            assignment: term.store.put_json(Kind::Evidence, assignment)?,
+            evidence: state.store.put_json(Kind::Evidence, &evidence)?,
+            assignment: state.store.put_json(Kind::Evidence, assignment)?,
             hidden_tests: (provenance.is_some() && !is_error)
-                .then(|| term.syllabus.hidden_tests.contains(&assignment.name)),
+                .then(|| state.syllabus.hidden_tests.contains(&assignment.name)),
             provenance,
             is_error,
         };
@@ -173,26 +173,26 @@ impl Gradebook {
 
     /// Whether the last submission of its student holds this very work.
     fn is_newest(&mut self, submission: &Submission) -> Result<bool> {
-        let term = self.term()?;
-        let student = term.register.get(&submission.person.id);
+        let state = self.state()?;
+        let student = state.register.get(&submission.person.id);
         let newest = student.and_then(|it| it.submissions(&submission.assignment).last());
         Ok(newest.is_none_or(|it| it.submission.work == submission.work))
     }
 
     /// Fails if these tasks would mix grades with and without hidden tests.
     pub fn tasks(&mut self, Imported(imported): Imported) -> Result<Vec<Task>> {
-        let term = self.term()?;
+        let state = self.state()?;
         let task = |(id, unusable): (String, _)| {
             Some(Task {
-                term: term.clone(),
-                submission: term.facts.submission(&id)?.clone(),
+                state: state.clone(),
+                submission: state.facts.submission(&id)?.clone(),
                 unusable,
             })
         };
         let tasks: Vec<_> = imported.into_iter().filter_map(task).collect();
         for name in BTreeSet::from_iter(tasks.iter().map(Task::assignment)) {
-            let has_them = term.syllabus.hidden_tests.contains(name);
-            if term.facts.hidden_tests(name).contains(&!has_them) {
+            let has_them = state.syllabus.hidden_tests.contains(name);
+            if state.facts.hidden_tests(name).contains(&!has_them) {
                 bail!(if has_them {
                     format!(
                         "this course has hidden tests for {name}, and the gradebook holds grades made without them; run `grader regrade` first"
@@ -211,34 +211,35 @@ impl Gradebook {
         assignments: &[String],
         may_drop_hidden_tests: bool,
     ) -> Result<Vec<Task>> {
-        let term = self.term()?;
-        let names: Vec<_> = term
+        let state = self.state()?;
+        let names: Vec<_> = state
             .assignments
             .iter()
             .map(|it| it.name.as_str())
             .filter(|it| assignments.iter().any(|name| name == it))
             .collect();
         for name in &names {
-            let drops_them = term.facts.hidden_tests(name).contains(&true)
-                && !term.syllabus.hidden_tests.contains(*name);
+            let drops_them = state.facts.hidden_tests(name).contains(&true)
+                && !state.syllabus.hidden_tests.contains(*name);
             ensure!(
                 may_drop_hidden_tests || !drops_them,
                 lacks_hidden_tests(name)
             );
         }
-        let all = term
+        let all = state
             .facts
             .submissions
             .iter()
             .filter(|it| names.contains(&it.assignment.as_str()));
-        Ok(all.filter_map(|it| self.retest(&term, it)).collect())
+        Ok(all.filter_map(|it| self.retest(&state, it)).collect())
     }
 
     /// Submissions compete for the best only under the same tests. These had others than the ones just run.
     pub fn outdated_tasks(&mut self) -> Result<Vec<Task>> {
-        let term = self.term()?;
+        let state = self.state()?;
         let tests = |id: &str| {
-            term.facts
+            state
+                .facts
                 .examinations
                 .get(id)
                 .filter(|it| !it.is_error)?
@@ -247,13 +248,13 @@ impl Gradebook {
                 .map(|it| &it.course_version)
         };
         let mut outdated = BTreeMap::new();
-        let all_work = term
+        let all_work = state
             .register
             .students
             .values()
             .flat_map(|student| student.work.values());
         for work in
-            all_work.filter(|_| term.policy.attempt == Counts::Best && term.facts.share.is_none())
+            all_work.filter(|_| state.policy.attempt == Counts::Best && state.facts.share.is_none())
         {
             if let Some(now) = work
                 .iter()
@@ -268,14 +269,14 @@ impl Gradebook {
         }
         Ok(outdated
             .into_values()
-            .filter_map(|it| self.retest(&term, it))
+            .filter_map(|it| self.retest(&state, it))
             .collect())
     }
 
     /// `None` for a submission with no code, unless its evidence is lost.
-    fn retest(&self, term: &Arc<Term>, submission: &Arc<Submission>) -> Option<Task> {
+    fn retest(&self, state: &Arc<LedgerState>, submission: &Arc<Submission>) -> Option<Task> {
         let mut task = Task {
-            term: term.clone(),
+            state: state.clone(),
             submission: submission.clone(),
             unusable: None,
         };
@@ -304,7 +305,7 @@ impl Gradebook {
     }
 
     pub fn record(&mut self, examined: Vec<Examined>) -> Result<()> {
-        self.refuse_wrong_download(&examined)?;
+        self.reject_wrong_download(&examined)?;
         let facts = examined
             .into_iter()
             .filter_map(|it| self.newer_examination(&it.submission.id, Arc::new(it.examination)));
@@ -328,7 +329,7 @@ impl Gradebook {
     }
 
     /// One student's wrong file is held. A download of nothing but wrong files is the instructor's slip.
-    fn refuse_wrong_download(&self, examined: &[Examined]) -> Result<()> {
+    fn reject_wrong_download(&self, examined: &[Examined]) -> Result<()> {
         let new: Vec<_> = examined
             .iter()
             .filter(|it| self.brought.contains(&it.submission.id))

@@ -114,8 +114,8 @@ impl Gradebook {
             self.merge_overrides(file)?;
         }
 
-        let term = self.term()?;
-        for (entry, error) in term
+        let state = self.state()?;
+        for (entry, error) in state
             .overrides
             .iter()
             .filter_map(|it| Some((it, it.dangling.as_ref()?)))
@@ -126,19 +126,19 @@ impl Gradebook {
                 .push(format!("{message} (the entry has no effect)"));
         }
         for sheet in &inputs.marks {
-            marks::check(&term, sheet)?;
+            marks::check(&state, sheet)?;
         }
         self.sheets.clone_from(&inputs.marks);
         let mut stated = times::Stated::default();
         for (sheet, name) in &worksheets {
-            stated.read_worksheet(&term, sheet, name);
+            stated.read_worksheet(&state, sheet, name);
         }
         for (named, file) in &inputs.times {
-            stated.read(&term, file, assignment(named)?.as_deref())?;
+            stated.read(&state, file, assignment(named)?.as_deref())?;
         }
-        drop(term);
+        drop(state);
         self.add(stated.attachments.into_iter().map(Fact::AttachmentTime));
-        let (placed, notes) = placing::place(&*self.term()?, stated.rows, &self.brought);
+        let (placed, notes) = placing::place(&*self.state()?, stated.rows, &self.brought);
         self.add(placed.into_iter().map(Fact::Time));
         self.warnings
             .extend(stated.warnings.into_iter().chain(notes));
@@ -178,13 +178,13 @@ impl Gradebook {
     }
 
     pub(super) fn merge_overrides(&mut self, file: &File) -> Result<()> {
-        let (term, text) = (self.term()?, decode::text(&file.bytes));
+        let (state, text) = (self.state()?, decode::text(&file.bytes));
         let in_file = |error: &dyn std::fmt::Display| anyhow!("{}, {error}", file.name);
-        let given = term
+        let given = state
             .overrides_reader()
             .read(&text)
             .map_err(|error| in_file(&error))?;
-        let was_in_force = |fingerprint: &str| term.facts.decided.contains_key(fingerprint);
+        let was_in_force = |fingerprint: &str| state.facts.decided.contains_key(fingerprint);
         if let Some(error) = given
             .iter()
             .filter(|it| !was_in_force(&it.fingerprint))
@@ -193,14 +193,14 @@ impl Gradebook {
             return Err(in_file(error));
         }
         let merged = overrides::merge(
-            (&term.overrides_text, &term.overrides),
+            (&state.overrides_text, &state.overrides),
             (&text, &given),
             was_in_force,
         );
         let (merged, notes) = merged.map_err(|error| in_file(&error))?;
         self.warnings
             .extend(notes.iter().map(|note| format!("{}: {note}", file.name)));
-        if merged != term.overrides_text {
+        if merged != state.overrides_text {
             self.set_overrides(merged.as_bytes())?;
         }
         Ok(())
@@ -209,7 +209,7 @@ impl Gradebook {
     pub(super) fn set_worksheet(&mut self, assignment: &str, file: &File) -> Result<Worksheet> {
         let sheet = Worksheet::parse(&file.name, &file.bytes)?;
         let known = self.facts.participants.get(assignment);
-        let rows = sheet.table.rows.iter().map(|row| sheet.participant(row));
+        let rows = sheet.csv.rows.iter().map(|row| sheet.participant(row));
         let new = rows.filter(|it| {
             !it.id.is_empty() && known.and_then(|known| known.get(&it.id)) != Some(it)
         });

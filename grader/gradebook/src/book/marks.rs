@@ -1,9 +1,9 @@
 //! Reads marking sheets. A row changes a mark only if its writer changed it, and saw the present one.
 
 use super::File;
-use crate::grades::{self, Term};
+use crate::grades::{self, LedgerState};
 use crate::ledger::Mark;
-use crate::text::csv::{self, Row, Table};
+use crate::text::csv::{self, Csv, Row};
 use crate::views::marking::{self, Seen, comment_digest};
 use anyhow::{Result, bail};
 use std::collections::HashMap;
@@ -24,8 +24,8 @@ struct Typed {
     seen: Option<Seen>,
 }
 
-fn table_of(sheet: &File) -> Result<Table> {
-    Table::parse(
+fn table_of(sheet: &File) -> Result<Csv> {
+    Csv::parse(
         &sheet.name,
         &sheet.bytes,
         &[ID_TITLES, &["assignment"], &["question"], MARK_TITLES],
@@ -33,25 +33,26 @@ fn table_of(sheet: &File) -> Result<Table> {
 }
 
 /// Fails if a row is wrong in itself.
-pub fn check(term: &Term, sheet: &File) -> Result<()> {
-    typed_rows(term, sheet).map(drop)
+pub fn check(state: &LedgerState, sheet: &File) -> Result<()> {
+    typed_rows(state, sheet).map(drop)
 }
 
 /// Whether somebody has added a column of their own, which no fact would hold.
 pub fn has_own_columns(sheet: &File) -> bool {
-    table_of(sheet).is_ok_and(|table| table.header.cells.len() > marking::TITLES.len())
+    table_of(sheet).is_ok_and(|csv| csv.header.cells.len() > marking::TITLES.len())
 }
 
-fn typed_rows(term: &Term, sheet: &File) -> Result<Vec<Typed>> {
-    let table = table_of(sheet)?;
-    let rows = table.rows.iter().map(|row| {
-        typed(term, &table, row, &sheet.name).map_err(|message| table.error(row, message))
-    });
+fn typed_rows(state: &LedgerState, sheet: &File) -> Result<Vec<Typed>> {
+    let csv = table_of(sheet)?;
+    let rows = csv
+        .rows
+        .iter()
+        .map(|row| typed(state, &csv, row, &sheet.name).map_err(|message| csv.error(row, message)));
     rows.filter_map(Result::transpose).collect()
 }
 
-fn typed(term: &Term, table: &Table, row: &Row, sheet: &str) -> Result<Option<Typed>, String> {
-    let cell = |titles: &[&str]| table.cell(row, titles);
+fn typed(state: &LedgerState, csv: &Csv, row: &Row, sheet: &str) -> Result<Option<Typed>, String> {
+    let cell = |titles: &[&str]| csv.cell(row, titles);
     let (written, comment, seen) = (
         cell(MARK_TITLES),
         cell(COMMENT_TITLES),
@@ -63,17 +64,17 @@ fn typed(term: &Term, table: &Table, row: &Row, sheet: &str) -> Result<Option<Ty
             .is_none_or(|seen| seen.points.is_none() || seen.points != csv::number(written));
     let has_new_comment = match &seen {
         Some(seen) => {
-            table.column(COMMENT_TITLES).is_some() && seen.comment != comment_digest(comment)
+            csv.column(COMMENT_TITLES).is_some() && seen.comment != comment_digest(comment)
         }
         None => !comment.is_empty(),
     };
     if !has_new_mark && !has_new_comment {
         return Ok(None);
     }
-    let student = term.register.find(cell(ID_TITLES))?;
-    let assignment = &term.syllabus.assignment(cell(&["assignment"]))?.name;
+    let student = state.register.find(cell(ID_TITLES))?;
+    let assignment = &state.syllabus.assignment(cell(&["assignment"]))?.name;
     let number = csv::number(cell(&["question"]).trim_start_matches(['q', 'Q']));
-    let Some((question, most)) = term
+    let Some((question, most)) = state
         .policy
         .questions(assignment)
         .find(|(question, _)| Some(f64::from(*question)) == number)
@@ -109,20 +110,23 @@ fn typed(term: &Term, table: &Table, row: &Row, sheet: &str) -> Result<Option<Ty
 }
 
 /// The marks that the sheets add. `is_current` is for a sheet whose writer surely saw the stored marks.
-pub fn read<'a>(term: &Term, sheets: impl Iterator<Item = (&'a File, bool)>) -> Result<Vec<Mark>> {
+pub fn read<'a>(
+    state: &LedgerState,
+    sheets: impl Iterator<Item = (&'a File, bool)>,
+) -> Result<Vec<Mark>> {
     let (mut added, mut conflicts) = (Vec::<Mark>::new(), Vec::new());
     let mut added_for = HashMap::<_, Vec<usize>>::new();
     let mut graded = HashMap::new();
     for (sheet, is_current) in sheets {
-        for mut row in typed_rows(term, sheet)? {
+        for mut row in typed_rows(state, sheet)? {
             let (student, question) = (
-                &term.register.students[&row.mark.student],
+                &state.register.students[&row.mark.student],
                 row.mark.question,
             );
             let name = row.mark.assignment.clone();
             if row.mark.version.is_none() {
                 if !graded.contains_key(&student.id) {
-                    graded.insert(&student.id, grades::row(term, student)?);
+                    graded.insert(&student.id, grades::row(state, student)?);
                 }
                 let answers = graded[&student.id]
                     .get(&name)
@@ -137,7 +141,7 @@ pub fn read<'a>(term: &Term, sheets: impl Iterator<Item = (&'a File, bool)>) -> 
                 .submissions(&name)
                 .last()
                 .map_or_else(|| Arc::from([student.id.clone()]), |it| it.team.clone());
-            let mut history = term.marks(&team, &name, question);
+            let mut history = state.marks(&team, &name, question);
             history.retain(|it| it.version == row.mark.version);
             let of_this_run = added_for
                 .entry((team, name, question, row.mark.version.clone()))

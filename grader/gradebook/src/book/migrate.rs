@@ -5,7 +5,7 @@ use super::{MARKING, OVERRIDES, ROSTER};
 use crate::course::Syllabus;
 use crate::grades::filed::Filed;
 use crate::grades::student::Student;
-use crate::grades::{self, Term};
+use crate::grades::{self, LedgerState};
 use crate::ledger::{
     Carried, Change, Decided, Entry, Examination, Fact, Facts, Kind, Ledger, Mark, NO_GRADE, Store,
 };
@@ -168,10 +168,10 @@ struct Migration<'a> {
 type Grades = Vec<(String, String, String)>;
 
 impl Migration<'_> {
-    fn term(&self) -> Result<Term> {
+    fn state(&self) -> Result<LedgerState> {
         let mut facts = Facts::default();
         self.facts.iter().for_each(|fact| facts.add(fact.clone()));
-        Term::new(Arc::new(facts), self.store.clone())
+        LedgerState::new(Arc::new(facts), self.store.clone())
     }
 
     fn input(&self, path: &str) -> Result<Option<String>> {
@@ -210,7 +210,7 @@ impl Migration<'_> {
                 assignment: name.to_owned(),
                 participant: sheet.participant(row),
             };
-            self.facts.extend(sheet.table.rows.iter().map(participant));
+            self.facts.extend(sheet.csv.rows.iter().map(participant));
             self.facts.push(Fact::Worksheet {
                 assignment: name.to_owned(),
                 file,
@@ -223,13 +223,7 @@ impl Migration<'_> {
     fn submissions(&mut self, course: &Syllabus, worksheets: &[Worksheet]) -> Result<()> {
         let participants: Vec<Vec<_>> = worksheets
             .iter()
-            .map(|it| {
-                it.table
-                    .rows
-                    .iter()
-                    .map(|row| it.participant(row))
-                    .collect()
-            })
+            .map(|it| it.csv.rows.iter().map(|row| it.participant(row)).collect())
             .collect();
         let mut all = Vec::new();
         for folder in self.store.list("records/students")? {
@@ -332,16 +326,16 @@ impl Migration<'_> {
     }
 
     fn decisions(&mut self, old: &OldLedger) -> Result<()> {
-        let mut term = self.term()?;
-        let fingerprints: Vec<_> = term.overrides.iter().map(old_fingerprint).collect();
-        let text = overrides::tell_apart((&term.overrides_text, &term.overrides))?;
-        if text != term.overrides_text {
+        let mut state = self.state()?;
+        let fingerprints: Vec<_> = state.overrides.iter().map(old_fingerprint).collect();
+        let text = overrides::tell_apart((&state.overrides_text, &state.overrides))?;
+        if text != state.overrides_text {
             self.facts.push(Fact::Overrides {
                 file: self.store.put(Kind::Input, text.into_bytes())?,
             });
-            term = self.term()?;
+            state = self.state()?;
         }
-        for (entry, fingerprint) in term.overrides.iter().zip(fingerprints) {
+        for (entry, fingerprint) in state.overrides.iter().zip(fingerprints) {
             let standing = entry
                 .student
                 .as_ref()
@@ -370,18 +364,18 @@ impl Migration<'_> {
                 .iter()
                 .flat_map(|(id, all)| all.iter().map(move |(name, it)| (id, name, it)))
         };
-        let term = self.term()?;
-        let rows = grades::rows(&term)?;
+        let state = self.state()?;
+        let rows = grades::rows(&state)?;
         let by_id: BTreeMap<_, _> = rows.iter().map(|row| (row.id(), row)).collect();
         for (id, name, standing) in standings().filter(|(_, _, it)| !it.code.is_empty()) {
-            let student = term.register.get(id);
+            let student = state.register.get(id);
             let own = student.and_then(|it| {
                 it.submissions(name)
                     .iter()
                     .rfind(|it| it.submission.code == standing.code)
             });
             let of_false_group =
-                || student.and_then(|it| false_partners_work(&term, it, name, &standing.code));
+                || student.and_then(|it| false_partners_work(&state, it, name, &standing.code));
             let now = by_id
                 .get(id.as_str())
                 .and_then(|row| row.get(name)?.1.counted.as_ref());
@@ -400,7 +394,7 @@ impl Migration<'_> {
                             .is_some_and(|it| it.submission.code == standing.code)
                     };
                     if self.emptied.is_empty()
-                        && term
+                        && state
                             .register
                             .students
                             .values()
@@ -426,7 +420,7 @@ impl Migration<'_> {
         }
 
         let (mut grades, mut differences) = (Vec::new(), Vec::new());
-        for row in grades::rows(&self.term()?)? {
+        for row in grades::rows(&self.state()?)? {
             for (result, standing) in row.all() {
                 let Some(was) = old
                     .standings
@@ -456,7 +450,7 @@ impl Migration<'_> {
 
 /// Work of somebody who has the same words in the roster's `group` column, though they name no group.
 fn false_partners_work<'a>(
-    term: &'a Term,
+    state: &'a LedgerState,
     student: &Student,
     assignment: &str,
     code: &str,
@@ -469,7 +463,7 @@ fn false_partners_work<'a>(
             .filter(|words| !words.is_empty())
     };
     let own = cell(student)?;
-    let partners = term
+    let partners = state
         .register
         .students
         .values()

@@ -60,7 +60,7 @@ impl Gradebook {
             before: facts.clone(),
             facts,
             added: Vec::new(),
-            term: None,
+            state: None,
             term_before: None,
             typed: Default::default(),
             displaced: Default::default(),
@@ -80,14 +80,17 @@ impl Gradebook {
 
     /// A student's submissions and grades, for office hours. With no `assignments`, all of them.
     pub fn show(&mut self, id: &str, assignments: &[String]) -> Result<String> {
-        let term = self.term()?;
-        let student = term.register.find(id).map_err(anyhow::Error::msg)?;
+        let state = self.state()?;
+        let student = state.register.find(id).map_err(anyhow::Error::msg)?;
         for name in assignments {
-            term.syllabus.assignment(name).map_err(anyhow::Error::msg)?;
+            state
+                .syllabus
+                .assignment(name)
+                .map_err(anyhow::Error::msg)?;
         }
-        let mut rows = [grades::row(&term, student)?];
-        views::uploads(&term, &mut rows, &self.ledger.published())?;
-        show::student(&term, &self.ledger, &rows[0], assignments)
+        let mut rows = [grades::row(&state, student)?];
+        views::uploads(&state, &mut rows, &self.ledger.published())?;
+        show::student(&state, &self.ledger, &rows[0], assignments)
     }
 
     /// Every command that changed the gradebook.

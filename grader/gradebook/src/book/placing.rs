@@ -5,7 +5,7 @@
 //! submissions. Otherwise it corrects the newest one's time, or it waits for work that is still to come.
 
 use crate::course::Policy;
-use crate::grades::Term;
+use crate::grades::LedgerState;
 use crate::grades::filed::{Date, Filed};
 use crate::grades::lateness::{self, Lateness, is_after};
 use crate::ledger::{Source, Time};
@@ -17,13 +17,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The facts to add, and what to tell the instructor. `brought` are the submissions of this command.
 pub fn place(
-    term: &Term,
+    state: &LedgerState,
     stated: Vec<Time>,
     brought: &BTreeSet<String>,
 ) -> (Vec<Time>, Vec<String>) {
     // Whoever handed the work in comes before their partners.
     let key = |student: &str, assignment: &str| {
-        let submissions = term
+        let submissions = state
             .register
             .get(student)
             .map_or(&[][..], |it| it.submissions(assignment));
@@ -39,7 +39,7 @@ pub fn place(
             .or_default()
             .push(time);
     }
-    for student in term.register.students.values() {
+    for student in state.register.students.values() {
         for (name, _) in student
             .work
             .iter()
@@ -51,7 +51,7 @@ pub fn place(
     let (mut placed, mut notes, mut dates) =
         (Vec::new(), Vec::new(), HashMap::<String, Vec<Date>>::new());
     for ((is_partner, student, assignment), stated) in cases {
-        let mut submissions = term
+        let mut submissions = state
             .register
             .get(&student)
             .map_or(Vec::new(), |it| it.submissions(&assignment).to_vec());
@@ -61,29 +61,29 @@ pub fn place(
                 .into_iter()
                 .for_each(|newer| filed.dates.clone_from(newer));
         }
-        let due = term.policy.deadlines.get(&assignment).copied();
+        let due = state.policy.deadlines.get(&assignment).copied();
         let mut placing = Placing {
             student: &student,
             is_partner,
             submissions,
             brought,
             due,
-            policy: &term.policy,
+            policy: &state.policy,
             placed: Vec::new(),
         };
-        let corrected = placing.all(stated, &term.register.waiting_times(&student, &assignment));
+        let corrected = placing.all(stated, &state.register.waiting_times(&student, &assignment));
         notes.extend(corrected.map(|(old, new)| {
             format!(
                 "{student}'s time for {assignment} is changed from {} to {}",
-                term.policy.show(old),
-                term.policy.show(new)
+                state.policy.show(old),
+                state.policy.show(new)
             )
         }));
         placed.extend(
             placing
                 .placed
                 .into_iter()
-                .map(|time| time.rezoned(&term.policy.zone_or_utc(), &TimeZone::UTC)),
+                .map(|time| time.rezoned(&state.policy.zone_or_utc(), &TimeZone::UTC)),
         );
         dates.extend(
             placing

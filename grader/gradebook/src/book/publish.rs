@@ -2,7 +2,7 @@
 
 use super::outputs::{OUTPUTS, Outputs, Written};
 use super::{Gradebook, MARKING, OVERRIDES, ROSTER, migrate, zips};
-use crate::grades::{Row, Term};
+use crate::grades::{LedgerState, Row};
 use crate::ledger::{Kind, Store};
 use crate::platforms::jplag;
 use crate::text::digest::digest;
@@ -19,24 +19,24 @@ impl Gradebook {
     /// Returns a warning for each file of somebody else's that was moved aside.
     pub(super) fn publish(
         &mut self,
-        term: &Term,
+        state: &LedgerState,
         rows: &[Row],
         uploads: Vec<Upload>,
     ) -> Result<Vec<String>> {
-        let pages = views::pages::Pages::new(term, rows, &self.ledger);
-        let mut files = jplag::files(term, rows);
+        let pages = views::pages::Pages::new(state, rows, &self.ledger);
+        let mut files = jplag::files(state, rows);
         files.extend(pages.files());
         files.extend(views::feedback_zips(&pages));
-        files.push(sheets::results(term, rows, &pages.fingerprint));
+        files.push(sheets::results(state, rows, &pages.fingerprint));
 
         let mut sheets: BTreeMap<_, _> =
             uploads.into_iter().map(|it| (it.path, it.bytes)).collect();
-        sheets.insert("grades.csv".to_owned(), sheets::grades(term, rows));
+        sheets.insert("grades.csv".to_owned(), sheets::grades(state, rows));
         sheets.insert("changes.csv".to_owned(), sheets::changes(&self.ledger));
-        sheets.extend(marking::sheet(term, rows).map(|bytes| (MARKING.to_owned(), bytes)));
+        sheets.extend(marking::sheet(state, rows).map(|bytes| (MARKING.to_owned(), bytes)));
         for (name, file) in [
-            (ROSTER, &term.facts.roster),
-            (OVERRIDES, &term.facts.overrides),
+            (ROSTER, &state.facts.roster),
+            (OVERRIDES, &state.facts.overrides),
         ] {
             if let Some(file) = file {
                 sheets.insert(name.to_owned(), self.store.get(Kind::Input, file)?);

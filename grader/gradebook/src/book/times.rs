@@ -1,12 +1,12 @@
 //! Reads when students handed in: from `--times`, as CSV or as Canvas's JSON, and from Moodle's worksheet.
 
 use super::File;
-use crate::grades::Term;
+use crate::grades::LedgerState;
 use crate::ledger::{AttachmentTime, Source, Time};
 use crate::platforms::canvas::{api, export};
 use crate::platforms::moodle::worksheet::Worksheet;
 use crate::roster::ID_TITLES;
-use crate::text::csv::{Row, Table};
+use crate::text::csv::{Csv, Row};
 use crate::text::time::{self, DateOrder};
 use anyhow::{Result, bail};
 use std::collections::{BTreeSet, HashMap};
@@ -53,54 +53,56 @@ impl Stated {
     }
 
     /// A row that names no assignment is about `assumed`.
-    pub fn read(&mut self, term: &Term, file: &File, assumed: Option<&str>) -> Result<()> {
+    pub fn read(&mut self, state: &LedgerState, file: &File, assumed: Option<&str>) -> Result<()> {
         match api::parse(&file.name, &file.bytes)? {
-            Some(attempts) => self.read_api(term, file, attempts, assumed),
-            None => self.read_table(term, file, assumed),
+            Some(attempts) => self.read_api(state, file, attempts, assumed),
+            None => self.read_table(state, file, assumed),
         }
     }
 
-    fn read_table(&mut self, term: &Term, file: &File, assumed: Option<&str>) -> Result<()> {
+    fn read_table(
+        &mut self,
+        state: &LedgerState,
+        file: &File,
+        assumed: Option<&str>,
+    ) -> Result<()> {
         let id_titles = [ID_TITLES, &["student"]].concat();
-        let table = Table::parse(&file.name, &file.bytes, &[&id_titles, TIME_TITLES])?;
-        let written = |row: &Row| match (table.cell(row, &["date"]), table.cell(row, TIME_TITLES)) {
+        let csv = Csv::parse(&file.name, &file.bytes, &[&id_titles, TIME_TITLES])?;
+        let written = |row: &Row| match (csv.cell(row, &["date"]), csv.cell(row, TIME_TITLES)) {
             (date, time) if date == time || time.is_empty() => time.to_owned(),
             (date, time) => format!("{date} {time}"),
         };
-        let times: Vec<_> = table.rows.iter().map(written).collect();
+        let times: Vec<_> = csv.rows.iter().map(written).collect();
         let order = DateOrder::shown_by(times.iter().map(String::as_str));
         let mut unknown = BTreeSet::new();
-        for (row, time) in table
+        for (row, time) in csv
             .rows
             .iter()
             .zip(&times)
             .filter(|(_, time)| !time.is_empty())
         {
-            let error = |message: String| table.error(row, message);
-            let (id, named) = (
-                table.cell(row, &id_titles),
-                table.cell(row, &["submission"]),
-            );
+            let error = |message: String| csv.error(row, message);
+            let (id, named) = (csv.cell(row, &id_titles), csv.cell(row, &["submission"]));
             // With no roster, a student is not known until their work has come in.
-            let is_early = !term.register.has_roster()
+            let is_early = !state.register.has_roster()
                 && !id.is_empty()
                 && named.is_empty()
-                && term.register.get(id).is_none();
+                && state.register.get(id).is_none();
             let student = (!is_early)
-                .then(|| term.register.find(id))
+                .then(|| state.register.find(id))
                 .transpose()
                 .map_err(error)?;
             unknown.extend(is_early.then_some(id));
-            let at = time::parse_in_order(time, term.policy.zone.as_ref(), order)
-                .map_err(|cause| table.error(row, cause))?;
-            let assignment = match (table.cell(row, &["assignment"]), assumed) {
+            let at = time::parse_in_order(time, state.policy.zone.as_ref(), order)
+                .map_err(|cause| csv.error(row, cause))?;
+            let assignment = match (csv.cell(row, &["assignment"]), assumed) {
                 ("", Some(only)) => only,
                 ("", None) => {
                     return Err(error(
                         "which assignment is this time for? Add a column `assignment`".into(),
                     ));
                 }
-                (name, _) => &term.syllabus.assignment(name).map_err(error)?.name,
+                (name, _) => &state.syllabus.assignment(name).map_err(error)?.name,
             };
             let submission = student
                 .filter(|_| !named.is_empty())
@@ -129,13 +131,13 @@ impl Stated {
 
     fn read_api(
         &mut self,
-        term: &Term,
+        state: &LedgerState,
         file: &File,
         attempts: Vec<api::Attempt>,
         assumed: Option<&str>,
     ) -> Result<()> {
-        let titles = term.syllabus.assignments.iter().filter_map(|it| {
-            let (_, id) = export::split_title(term.policy.title(&it.name)?)?;
+        let titles = state.syllabus.assignments.iter().filter_map(|it| {
+            let (_, id) = export::split_title(state.policy.title(&it.name)?)?;
             Some((id, it.name.as_str()))
         });
         let titles: HashMap<_, _> = titles.collect();
@@ -144,7 +146,7 @@ impl Stated {
         for attempt in &attempts {
             let (at, is_late) = (attempt.at, attempt.is_late);
             if let Some(attachment) = attempt.attachment {
-                let known = term
+                let known = state
                     .facts
                     .attachment_times
                     .get(&attachment)
@@ -161,7 +163,7 @@ impl Stated {
                 }
             }
             // Canvas also lists its test student, and those who have left.
-            let Some(student) = term.register.by_canvas_id(&attempt.user) else {
+            let Some(student) = state.register.by_canvas_id(&attempt.user) else {
                 continue;
             };
             let named = attempt
@@ -191,11 +193,11 @@ impl Stated {
         Ok(())
     }
 
-    pub fn read_worksheet(&mut self, term: &Term, sheet: &Worksheet, assignment: &str) {
-        let students = term.register.by_participant(assignment);
-        for row in &sheet.table.rows {
+    pub fn read_worksheet(&mut self, state: &LedgerState, sheet: &Worksheet, assignment: &str) {
+        let students = state.register.by_participant(assignment);
+        for row in &sheet.csv.rows {
             if let Some(student) = students.get(sheet.participant_id(row))
-                && let Some(at) = sheet.submitted(row, &term.policy.zone_or_utc())
+                && let Some(at) = sheet.submitted(row, &state.policy.zone_or_utc())
             {
                 self.push(&student.id, assignment, at, Source::Worksheet, None);
             }

@@ -2,7 +2,7 @@
 
 use super::commit::Outcome;
 use super::{Gradebook, OVERRIDES, ROSTER};
-use crate::grades::Term;
+use crate::grades::LedgerState;
 use crate::ledger::{Access, Entry, Kind};
 use crate::overrides;
 use anyhow::{Context, Result, ensure};
@@ -80,8 +80,8 @@ impl Gradebook {
             return Ok(None);
         };
         let (from, to) = (
-            Term::new(self.before.clone(), self.store.clone())?,
-            self.term()?,
+            LedgerState::new(self.before.clone(), self.store.clone())?,
+            self.state()?,
         );
         let text = decode::text(&typed.bytes);
         let Ok(entries) = from.overrides_reader().read(&text) else {

@@ -73,7 +73,7 @@ struct GradebookTable {
     missing: Missing,
 }
 
-/// The other keys are the rubric's, which also refuses those that are nobody's.
+/// The other keys are the rubric's, which also rejects those that are nobody's.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct File {

@@ -3,8 +3,8 @@
 use super::filed::Filed;
 use super::lateness::{self, Late, Lateness};
 use super::standing::NoGrade;
+use super::state::LedgerState;
 use super::student::Student;
-use super::term::Term;
 use crate::ledger::{Examination, Kind};
 use crate::overrides::{Decision, Override};
 use crate::submission::Work;
@@ -17,7 +17,7 @@ use scoring::{
 
 /// One student and one assignment.
 pub struct Case<'a> {
-    pub term: &'a Term,
+    pub state: &'a LedgerState,
     pub student: &'a Student,
     pub assignment: &'a Assignment,
     /// The newest last.
@@ -115,7 +115,7 @@ pub fn adjustment(
 
 impl<'a> Case<'a> {
     pub fn new(
-        term: &'a Term,
+        state: &'a LedgerState,
         student: &'a Student,
         assignment: &'a Assignment,
         slip_days: u32,
@@ -125,19 +125,19 @@ impl<'a> Case<'a> {
             .iter()
             .flat_map(|filed| filed.team.iter())
             .filter(|id| **id != student.id);
-        let overrides = term.overrides(&student.id, partners, &assignment.name);
+        let overrides = state.overrides(&student.id, partners, &assignment.name);
         let extensions = overrides.iter().filter_map(|entry| match entry.decision {
             Decision::Extend(until) => Some(until),
             _ => None,
         });
-        let due = term
+        let due = state
             .policy
             .deadlines
             .get(&assignment.name)
             .copied()
             .max(extensions.max());
         Self {
-            term,
+            state,
             student,
             assignment,
             submissions,
@@ -154,12 +154,16 @@ impl<'a> Case<'a> {
 
     /// The result of evidence that no test gave.
     pub fn untested(&self, evidence: &Evidence) -> AssignmentResult {
-        self.with_written_points(scoring::score(self.assignment, &self.term.rubric, evidence))
+        self.with_written_points(scoring::score(
+            self.assignment,
+            &self.state.rubric,
+            evidence,
+        ))
     }
 
     fn with_written_points(&self, mut result: AssignmentResult) -> AssignmentResult {
         result.max_score += self
-            .term
+            .state
             .policy
             .questions(&result.name)
             .map(|(_, points)| points)
@@ -168,7 +172,7 @@ impl<'a> Case<'a> {
     }
 
     pub fn attempt(&self, filed: &'a Filed) -> Result<Attempt<'a>> {
-        let (result, rulings) = match self.term.facts.examinations.get(filed.id()) {
+        let (result, rulings) = match self.state.facts.examinations.get(filed.id()) {
             Some(examination) => self.score(examination)?,
             None => {
                 let message =
@@ -186,8 +190,8 @@ impl<'a> Case<'a> {
             AssignmentStatus::Missing => Some(NoGrade::Unreadable),
             AssignmentStatus::Graded | AssignmentStatus::CompileError => None,
         };
-        let work = self.term.work(&filed.submission)?;
-        let is_stub = self.term.syllabus.stubs.get(&self.assignment.name) == Some(&work.sources);
+        let work = self.state.work(&filed.submission)?;
+        let is_stub = self.state.syllabus.stubs.get(&self.assignment.name) == Some(&work.sources);
         let lateness = self.lateness(filed);
         Ok(Attempt {
             filed,
@@ -202,8 +206,8 @@ impl<'a> Case<'a> {
 
     /// Scores the evidence, applying one appeal at a time so that each can show what it is worth.
     fn score(&self, examination: &Examination) -> Result<(AssignmentResult, Vec<&'a Override>)> {
-        let (store, rubric) = (&self.term.store, &self.term.rubric);
-        let evidence = self.term.evidence(&examination.evidence)?;
+        let (store, rubric) = (&self.state.store, &self.state.rubric);
+        let evidence = self.state.evidence(&examination.evidence)?;
         let mut result = scoring::score(self.assignment, rubric, &evidence);
         // A check that is new has no verdict, and must not wipe out the grades given before it.
         let mut of_that_day: Option<Assignment> = None;
@@ -267,7 +271,7 @@ impl<'a> Case<'a> {
             return Lateness::OnTime;
         };
         let judged = earlier.filter(is_same_work).chain([filed]).map(|it| {
-            let lateness = lateness::judge(it.submitted(), due, self.slip_days, &self.term.policy);
+            let lateness = lateness::judge(it.submitted(), due, self.slip_days, &self.state.policy);
             let rank = match &lateness {
                 Lateness::OnTime => 0,
                 Lateness::Doubtful(_)

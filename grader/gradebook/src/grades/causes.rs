@@ -4,7 +4,7 @@ use super::attempt::Case;
 use super::filed::Filed;
 use super::grading;
 use super::standing::{Grade, NoGrade, Standing};
-use super::term::Term;
+use super::state::LedgerState;
 use crate::ledger::NO_GRADE;
 use anyhow::Result;
 use std::collections::BTreeSet;
@@ -16,7 +16,7 @@ const POLICY: &str = "a changed policy";
 
 /// One student's grade for one assignment, under one state of the ledger.
 pub struct Side<'a> {
-    term: &'a Term,
+    state: &'a LedgerState,
     submissions: &'a [Filed],
     standing: Option<Standing>,
     id: &'a str,
@@ -25,15 +25,15 @@ pub struct Side<'a> {
 
 impl<'a> Side<'a> {
     pub fn new(
-        term: &'a Term,
+        state: &'a LedgerState,
         id: &'a str,
         assignment: &'a str,
         standing: Option<Standing>,
     ) -> Self {
-        let student = term.register.students.get(id);
+        let student = state.register.students.get(id);
         let submissions = student.map_or(&[][..], |it| it.submissions(assignment));
         Self {
-            term,
+            state,
             submissions,
             standing,
             id,
@@ -41,15 +41,15 @@ impl<'a> Side<'a> {
         }
     }
 
-    pub fn graded(term: &'a Term, id: &'a str, assignment: &'a str) -> Result<Self> {
-        let row = term
+    pub fn graded(state: &'a LedgerState, id: &'a str, assignment: &'a str) -> Result<Self> {
+        let row = state
             .register
             .students
             .get(id)
-            .map(|it| grading::row(term, it))
+            .map(|it| grading::row(state, it))
             .transpose()?;
         let standing = row.and_then(|row| Some(row.get(assignment)?.1.clone()));
-        Ok(Self::new(term, id, assignment, standing))
+        Ok(Self::new(state, id, assignment, standing))
     }
 
     pub fn counted(&self) -> Option<&Filed> {
@@ -69,26 +69,26 @@ impl<'a> Side<'a> {
     /// The ids of its submissions that the `other` ledger has too.
     fn also_in(&self, other: &Self) -> BTreeSet<&str> {
         let ids = self.submissions.iter().map(Filed::id);
-        ids.filter(|id| other.term.facts.submission(id).is_some())
+        ids.filter(|id| other.state.facts.submission(id).is_some())
             .collect()
     }
 
     /// What decides lateness, for the submissions that the `other` ledger has too.
     fn times(&self, other: &Self) -> impl PartialEq + use<'a> {
-        let (term, shared) = (self.term, self.also_in(other));
+        let (state, shared) = (self.state, self.also_in(other));
         let times = self
             .submissions
             .iter()
             .filter(|it| shared.contains(it.id()))
             .map(|it| (it.id().to_owned(), it.time()));
         let standing = self.standing.as_ref();
-        let due = term
+        let due = state
             .register
             .students
             .get(self.id)
-            .zip(term.syllabus.assignment(self.assignment).ok());
-        let due = due.map(|(student, assignment)| Case::new(term, student, assignment, 0).due);
-        let late = &term.policy.late;
+            .zip(state.syllabus.assignment(self.assignment).ok());
+        let due = due.map(|(student, assignment)| Case::new(state, student, assignment, 0).due);
+        let late = &state.policy.late;
         let rules = (late.percent_per_day, late.grace_minutes, late.max_days);
         (
             BTreeSet::from_iter(times),
@@ -100,7 +100,7 @@ impl<'a> Side<'a> {
 
     fn examinations(&self, other: &Self) -> Vec<Option<(String, bool)>> {
         let examination = |id: &str| {
-            self.term
+            self.state
                 .facts
                 .examinations
                 .get(id)
@@ -145,25 +145,25 @@ fn new_work(before: Option<&Filed>, after: &Standing) -> &'static str {
 
 fn differences(before: &Side, after: &Side) -> Vec<&'static str> {
     let is_open = |side: &Side| {
-        side.term
+        side.state
             .assignments
             .iter()
             .any(|it| it.name == side.assignment)
     };
-    let was_handed_in = before.term.handed_in.contains(before.assignment);
+    let was_handed_in = before.state.handed_in.contains(before.assignment);
     let enrolment = |side: &Side| {
-        side.term
+        side.state
             .register
             .students
             .get(side.id)
             .map(|it| (it.enrolment, it.doubt.is_some()))
     };
-    let of_owners = || why_owners_changed(before.term, after.term);
+    let of_owners = || why_owners_changed(before.state, after.state);
     let is_regrouped = before.also_in(after) != after.also_in(before);
     let (Some(old), Some(new)) = (&before.standing, &after.standing) else {
         let is_joining = enrolment(before).is_none()
             && after.counted().is_none()
-            && after.term.register.has_roster();
+            && after.state.register.has_roster();
         return vec![match () {
             () if was_handed_in && is_open(before) != is_open(after) => RUBRIC,
             () if is_regrouped || is_joining || after.standing.is_none() => of_owners(),
@@ -177,13 +177,13 @@ fn differences(before: &Side, after: &Side) -> Vec<&'static str> {
     if is_dropped(old) != is_dropped(new) || is_in_doubt(before) != is_in_doubt(after) {
         return vec![of_owners()];
     }
-    let same_rubric = before.term.rubric_digests.get(before.assignment)
-        == after.term.rubric_digests.get(after.assignment);
+    let same_rubric = before.state.rubric_digests.get(before.assignment)
+        == after.state.rubric_digests.get(after.assignment);
     // A waiver for everybody also takes effect, or stops, when the evidence changes.
     let is_appealed = old.basis.decisions != new.basis.decisions
-        && before.term.facts.overrides != after.term.facts.overrides;
+        && before.state.facts.overrides != after.state.facts.overrides;
     let same_times = before.times(after) == after.times(before);
-    let (old_policy, new_policy) = (&before.term.policy, &after.term.policy);
+    let (old_policy, new_policy) = (&before.state.policy, &after.state.policy);
     let marks = |it: &Standing| Vec::from_iter(it.responses.iter().map(|it| it.points));
     let is_error = |it: &Standing| it.grade == Grade::None(NoGrade::GraderError);
 
@@ -214,7 +214,7 @@ fn differences(before: &Side, after: &Side) -> Vec<&'static str> {
         );
     } else if new
         .submission()
-        .is_some_and(|id| before.term.facts.submission(id).is_none())
+        .is_some_and(|id| before.state.facts.submission(id).is_none())
     {
         let is_same_work = before
             .counted()
@@ -251,7 +251,7 @@ fn differences(before: &Side, after: &Side) -> Vec<&'static str> {
         );
     }
     if causes.is_empty() {
-        let (old, new) = (&before.term.facts, &after.term.facts);
+        let (old, new) = (&before.state.facts, &after.state.facts);
         // What is left is a doubt that came or went, or a submission that others depend on.
         causes.push(match () {
             () if old.overrides != new.overrides => "an appeal",
@@ -266,9 +266,10 @@ fn differences(before: &Side, after: &Side) -> Vec<&'static str> {
     causes
 }
 
-fn why_owners_changed(before: &Term, after: &Term) -> &'static str {
-    let migrated = |term: &Term| {
-        term.facts
+fn why_owners_changed(before: &LedgerState, after: &LedgerState) -> &'static str {
+    let migrated = |state: &LedgerState| {
+        state
+            .facts
             .submissions
             .iter()
             .filter(|it| it.is_migrated)

@@ -48,7 +48,7 @@ fn by_a_person<'a>(case: &Case<'a>, open: &[&'a Filed]) -> Result<Option<Choice<
     {
         attempt.obstacle = None;
     }
-    let decided = case.term.facts.decided.get(&entry.fingerprint);
+    let decided = case.state.facts.decided.get(&entry.fingerprint);
     let newest = case.submissions.last().map(Filed::id);
     let has_newer = decided.is_some_and(|on| Some(on.newest.as_str()) != newest);
     let doubt = has_newer.then(|| {
@@ -81,7 +81,7 @@ fn by_rule<'a>(case: &Case<'a>, open: &[&'a Filed]) -> Result<Option<Choice<'a>>
         .find_map(Attempt::flaw);
     doubts.extend(newer.map(|why| format!("an earlier answer counts, and not the latest: {why}")));
 
-    let is_best = case.term.policy.attempt == Counts::Best;
+    let is_best = case.state.policy.attempt == Counts::Best;
     let (own, filed) = (&latest.filed.submission, latest.filed);
     let differs = |it: &Filed| it.submission.work != own.work && it.id() != filed.id();
     // Members of one group, in one download.
@@ -169,7 +169,7 @@ fn least_flawed(newest_first: Vec<Attempt>) -> Option<Choice> {
 
 /// A migration changes no grade. Its choice holds until there is new work, or a person decides.
 fn as_in_format_1<'a>(case: &Case<'a>, choice: Choice<'a>) -> Result<Choice<'a>> {
-    let facts = &case.term.facts;
+    let facts = &case.state.facts;
     let is_untouched = |it: &Filed| it.submission.is_migrated && case.discarded_by(it).is_none();
     let is_carried = |filed: &&Filed| {
         facts

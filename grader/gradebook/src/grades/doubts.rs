@@ -10,7 +10,7 @@ use crate::platforms::moodle::participant::Participant;
 
 fn on_moodle<'a>(case: &Case<'a>) -> Option<&'a Participant> {
     let name = &case.assignment.name;
-    case.term
+    case.state
         .facts
         .participants
         .get(name)?
@@ -19,9 +19,9 @@ fn on_moodle<'a>(case: &Case<'a>) -> Option<&'a Participant> {
 
 /// Signs that the student has handed in work that is not theirs in this gradebook.
 pub fn about_unseen_work(case: &Case) -> Vec<String> {
-    let (term, student, name) = (case.term, case.student, &case.assignment.name);
+    let (state, student, name) = (case.state, case.student, &case.assignment.name);
     let known = case.submissions.iter().filter_map(Filed::time).max();
-    let waiting = term.register.waiting_times(&student.id, name);
+    let waiting = state.register.waiting_times(&student.id, name);
     let unseen = waiting
         .iter()
         .map(|time| time.at)
@@ -30,7 +30,7 @@ pub fn about_unseen_work(case: &Case) -> Vec<String> {
     let unseen = unseen.map(|at| {
         format!(
             "work was handed in on {}, and the gradebook does not have it; grade a fresh download",
-            term.policy.show(at)
+            state.policy.show(at)
         )
     });
     let in_doubt = student
@@ -38,10 +38,10 @@ pub fn about_unseen_work(case: &Case) -> Vec<String> {
         .get(name)
         .map(|row| format!("the work under `{row}` may be this student's"));
     let is_unmatched = case.submissions.is_empty()
-        && term.policy.missing == Missing::Zero
+        && state.policy.missing == Missing::Zero
         && student.canvas_id.is_none()
         && student.enrolment == Enrolment::Listed
-        && term.register.has_strangers_from_canvas;
+        && state.register.has_strangers_from_canvas;
     let unmatched = is_unmatched.then(|| {
         "the roster has no Canvas id for this student, so work from Canvas may be theirs".to_owned()
     });
@@ -59,7 +59,7 @@ pub fn about_the_record(case: &Case, filed: &Filed) -> Vec<String> {
     }
     let ids = &submission.person.moodle_ids;
     if submission.is_migrated && !ids.is_empty() {
-        let rows = case.term.facts.participants.get(&case.assignment.name);
+        let rows = case.state.facts.participants.get(&case.assignment.name);
         let listed = ids
             .iter()
             .filter(|id| rows.is_some_and(|rows| rows.contains_key(*id)));

@@ -5,8 +5,8 @@ use super::choice::{self, Choice};
 use super::doubts;
 use super::lateness::Lateness;
 use super::standing::{Basis, Grade, NoGrade, Row, Standing};
+use super::state::LedgerState;
 use super::student::{Enrolment, Student};
-use super::term::Term;
 use super::written;
 use crate::course::Missing;
 use crate::overrides::{Decision, Override};
@@ -16,37 +16,37 @@ use rayon::prelude::*;
 use scoring::{AdjustmentKind, AssignmentResult, Evidence, SubmissionResult};
 
 /// Everybody's grades, in order of id. A shard has only the students whom it has tested.
-pub fn rows(term: &Term) -> Result<Vec<Row>> {
+pub fn rows(state: &LedgerState) -> Result<Vec<Row>> {
     let is_tested = |student: &Student| {
         let mut submissions = student.work.values().flatten();
-        submissions.any(|it| term.facts.examinations.contains_key(it.id()))
+        submissions.any(|it| state.facts.examinations.contains_key(it.id()))
     };
-    let students = term
+    let students = state
         .register
         .students
         .par_iter()
         .map(|(_, student)| student);
-    let students = students.filter(|it| term.facts.share.is_none() || is_tested(it));
+    let students = students.filter(|it| state.facts.share.is_none() || is_tested(it));
     let mut rows: Vec<_> = students
-        .map(|student| row(term, student))
+        .map(|student| row(state, student))
         .collect::<Result<_>>()?;
     rows.retain(|row| !row.standings.is_empty());
     Ok(rows)
 }
 
 /// It has a standing for each assignment that the student handed in, or should have.
-pub fn row(term: &Term, student: &Student) -> Result<Row> {
+pub fn row(state: &LedgerState, student: &Student) -> Result<Row> {
     // Slip days go to the earliest deadline first.
-    let mut by_deadline: Vec<_> = term.assignments.iter().enumerate().collect();
-    by_deadline.sort_by_key(|(_, it)| term.policy.deadlines.get(&it.name));
-    let (mut graded, mut slip_days) = (Vec::new(), term.policy.late.slip_days);
+    let mut by_deadline: Vec<_> = state.assignments.iter().enumerate().collect();
+    by_deadline.sort_by_key(|(_, it)| state.policy.deadlines.get(&it.name));
+    let (mut graded, mut slip_days) = (Vec::new(), state.policy.late.slip_days);
     for (place, assignment) in by_deadline {
-        let allowed = if term.policy.counts(&assignment.name) {
+        let allowed = if state.policy.counts(&assignment.name) {
             slip_days
         } else {
             0
         };
-        let case = Case::new(term, student, assignment, allowed);
+        let case = Case::new(state, student, assignment, allowed);
         let has_own_entry = case.overrides.iter().any(|entry| entry.student.is_some());
         let is_expected = student.enrolment == Enrolment::Listed
             || (student.enrolment != Enrolment::Dropped && has_own_entry);
@@ -58,8 +58,9 @@ pub fn row(term: &Term, student: &Student) -> Result<Row> {
     }
     graded.sort_by_key(|(place, _)| *place);
     let (results, standings) = graded.into_iter().map(|(_, both)| both).unzip();
-    let mut result =
-        SubmissionResult::counting(student.id.clone(), results, |name| term.policy.counts(name));
+    let mut result = SubmissionResult::counting(student.id.clone(), results, |name| {
+        state.policy.counts(name)
+    });
     result.name.clone_from(&student.name);
     Ok(Row { result, standings })
 }
@@ -88,13 +89,13 @@ impl Grading {
         };
         let unseen = doubts::about_unseen_work(case);
         if grading.obstacle == Some(NoGrade::NotHandedIn)
-            && case.term.policy.missing == Missing::Zero
+            && case.state.policy.missing == Missing::Zero
             && unseen.is_empty()
         {
             grading.obstacle = None;
             if case.due
                 > case
-                    .term
+                    .state
                     .policy
                     .deadlines
                     .get(&case.assignment.name)
@@ -155,7 +156,7 @@ impl Grading {
             .iter()
             .map(|entry| entry.fingerprint.clone())
             .collect();
-        if let Some(examination) = case.term.facts.examinations.get(filed.id()) {
+        if let Some(examination) = case.state.facts.examinations.get(filed.id()) {
             standing.basis.evidence.clone_from(&examination.evidence);
             let with = examination.provenance.as_ref();
             standing.basis.tests = with
@@ -216,7 +217,7 @@ impl Grading {
         let has_code = !self.standing.work.sources.is_empty();
         match entry.decision {
             Decision::Extend(until) => {
-                let text = format!("Extension until {}", case.term.policy.show(until));
+                let text = format!("Extension until {}", case.state.policy.show(until));
                 return self.add(AdjustmentKind::Extension, 0.0, text, Some(entry));
             }
             // A bonus for everybody is for everybody who handed in.
@@ -266,7 +267,7 @@ impl Grading {
             .counted
             .as_ref()
             .map_or("", |filed| &filed.submission.code);
-        let decided = case.term.facts.decided.get(&entry.fingerprint);
+        let decided = case.state.facts.decided.get(&entry.fingerprint);
         if is_personal && has_code && decided.is_some_and(|on| on.code != code) {
             let why = format!(
                 "new code since the appeal that {} decided: {}",

@@ -16,17 +16,21 @@ pub fn mark(
     work: &Work,
     result: &mut AssignmentResult,
 ) -> Result<Vec<Marked>> {
-    let (term, name) = (case.term, &case.assignment.name);
-    if term.policy.questions(name).next().is_none() {
+    let (state, name) = (case.state, &case.assignment.name);
+    if state.policy.questions(name).next().is_none() {
         return Ok(Vec::new());
     }
-    let handed_out = term.syllabus.questions.get(name).map_or("", String::as_str);
+    let handed_out = state
+        .syllabus
+        .questions
+        .get(name)
+        .map_or("", String::as_str);
     let text = answers_of(case, filed, work, handed_out)?;
     let mut all = Vec::new();
-    for (question, most) in term.policy.questions(name) {
+    for (question, most) in state.policy.questions(name) {
         let response = Response::find(question, most, handed_out, &text);
         let version = response.version();
-        let mut marks = term.marks(&filed.team, name, question);
+        let mut marks = state.marks(&filed.team, name, question);
         let was_marked = !marks.is_empty();
         marks.retain(|mark| {
             mark.version
@@ -81,7 +85,7 @@ fn answers_of(case: &Case, filed: &Filed, work: &Work, handed_out: &str) -> Resu
     let misfiled = |it: &Filed| matches!(it.submission.defect, Some(Defect::Misfiled(_)));
     for other in earlier.iter().rev().chain(alone.rev()) {
         if other.submission.has_written && !misfiled(other) && case.discarded_by(other).is_none() {
-            let text = case.term.work(&other.submission)?.written;
+            let text = case.state.work(&other.submission)?.written;
             if has_answers(&text) {
                 return Ok(text);
             }

@@ -156,7 +156,7 @@ fn join(text: String, file: File, places: &HashSet<(&str, usize)>) -> Result<Str
     Ok(format!("{}\n\n{}", text?.trim_end(), more?.trim_start()))
 }
 
-/// The file without the entries that `keep` refuses.
+/// The file without the entries that `keep` rejects.
 fn only((text, entries): File, keep: impl Fn(&Override) -> bool) -> Result<String> {
     if entries.iter().all(&keep) {
         return Ok(text.to_owned());

@@ -2,7 +2,7 @@
 //!
 //! Prefix and login may both hold hyphens, so a name is never split at one.
 
-use crate::text::csv::Table;
+use crate::text::csv::Csv;
 use crate::text::time;
 use import::files::hand_in::{Download, HandIn};
 use import::files::limits;
@@ -66,11 +66,11 @@ fn listed_students(
         .get(SCORES)?
         .bytes(SCORES, limits::METADATA_BYTES)
         .ok()?;
-    let table = Table::parse(SCORES, &bytes, &[&["username"]]).ok()?;
+    let csv = Csv::parse(SCORES, &bytes, &[&["username"]]).ok()?;
     let mut students = BTreeMap::new();
     // A student's newest row comes first.
-    for row in table.rows.iter().rev() {
-        let cell = |name: &str| row.get(table.column(&[name]));
+    for row in csv.rows.iter().rev() {
+        let cell = |name: &str| row.get(csv.column(&[name]));
         let mut person = Person::with_id(cell("username"));
         let name = format!("{} {}", cell("firstname"), cell("lastname"));
         person.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());

@@ -1,6 +1,6 @@
 //! Folders for JPlag: the stub as base code, and one entry for each student or group, and the reference.
 
-use crate::grades::{Row, Term};
+use crate::grades::{LedgerState, Row};
 use crate::text::digest::digest;
 use crate::text::file_names;
 use crate::views::output::Output;
@@ -10,10 +10,10 @@ use std::collections::HashSet;
 /// No student's file name has a `+`.
 const REFERENCE: &str = "+reference";
 
-pub fn files<'a>(term: &'a Term, rows: &'a [Row]) -> Vec<Output<'a>> {
+pub fn files<'a>(state: &'a LedgerState, rows: &'a [Row]) -> Vec<Output<'a>> {
     let mut files = Vec::new();
     let file_names = file_names::readable(&Vec::from_iter(rows.iter().map(Row::id)));
-    for name in term.assignments.iter().map(|it| &it.name) {
+    for name in state.assignments.iter().map(|it| &it.name) {
         let mut add = |folder: &str, sources: &'a Sources| {
             for (path, text) in sources
                 .iter()
@@ -25,9 +25,9 @@ pub fn files<'a>(term: &'a Term, rows: &'a [Row]) -> Vec<Output<'a>> {
                 }));
             }
         };
-        let stub = term.syllabus.stubs.get(name);
+        let stub = state.syllabus.stubs.get(name);
         stub.into_iter().for_each(|stub| add("base", stub));
-        if let Some(solution) = term.syllabus.solutions.get(name) {
+        if let Some(solution) = state.syllabus.solutions.get(name) {
             add(&format!("submissions/{REFERENCE}"), solution);
         }
         let mut teams = HashSet::new();

@@ -11,7 +11,7 @@ const TITLE_ROWS: usize = 30;
 const FORMULA_STARTS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\n', '＝', '＋', '－', '＠'];
 
 #[derive(Debug, Clone)]
-pub struct Table {
+pub struct Csv {
     file: String,
     pub separator: u8,
     pub header: Row,
@@ -71,7 +71,7 @@ pub fn title(text: &str) -> String {
         .replace(|c: char| !c.is_alphanumeric(), "")
 }
 
-impl Table {
+impl Csv {
     /// The header is the first row with a title from each list of `required`.
     pub fn parse(file: &str, bytes: &[u8], required: &[&[&str]]) -> Result<Self> {
         let is_workbook =
@@ -99,7 +99,7 @@ impl Table {
                 needed.join(", ")
             );
         };
-        let mut table = Self {
+        let mut csv = Self {
             file: file.to_owned(),
             separator,
             titles: header.titles(),
@@ -109,21 +109,19 @@ impl Table {
         for (row, written) in rows(&text, separator) {
             if row.has_open_quote(written) {
                 let message = "a quote opens here and is not closed, so the lines below became part of one cell";
-                return Err(table.error(&row, message));
+                return Err(csv.error(&row, message));
             }
-            let repeats_header =
-                title(row.get(0)) == table.titles[0] && row.titles() == table.titles;
-            if row.line > table.header.line && !repeats_header {
-                table.rows.push(row);
-            }
-        }
-        for row in &table.rows {
-            if (table.header.cells.len()..row.cells.len()).any(|column| !row.get(column).is_empty())
-            {
-                return Err(table.error(row, "there are more cells than the header has; put quotes around a cell that holds the separator"));
+            let repeats_header = title(row.get(0)) == csv.titles[0] && row.titles() == csv.titles;
+            if row.line > csv.header.line && !repeats_header {
+                csv.rows.push(row);
             }
         }
-        Ok(table)
+        for row in &csv.rows {
+            if (csv.header.cells.len()..row.cells.len()).any(|column| !row.get(column).is_empty()) {
+                return Err(csv.error(row, "there are more cells than the header has; put quotes around a cell that holds the separator"));
+            }
+        }
+        Ok(csv)
     }
 
     /// The column with the first of these titles that any has.
@@ -215,19 +213,19 @@ mod tests {
     #[test]
     fn the_header_is_found_below_a_title_and_lines_are_counted() {
         let text = "sep=;\r\nClass list, autumn;\r\n\r\n ID ;Name\r\n;\r\n\r\n007;\"A; B\"\r\n";
-        let table = Table::parse("roster.csv", text.as_bytes(), &[&["id"]]).unwrap();
-        let [row] = &table.rows[..] else {
-            panic!("{table:?}")
+        let csv = Csv::parse("roster.csv", text.as_bytes(), &[&["id"]]).unwrap();
+        let [row] = &csv.rows[..] else {
+            panic!("{csv:?}")
         };
         assert_eq!(
-            (row.line, row.get(0), row.get(table.column(&["name"]))),
+            (row.line, row.get(0), row.get(csv.column(&["name"]))),
             (7, "007", "A; B")
         );
     }
 
     #[test]
     fn a_quote_that_is_not_closed_is_an_error_on_its_line() {
-        let parse = |text: &str| Table::parse("roster.csv", text.as_bytes(), &[&["id"]]);
+        let parse = |text: &str| Csv::parse("roster.csv", text.as_bytes(), &[&["id"]]);
         for rest in ["s3,C\n", "s3,\"C, D\"\ns4,E\n"] {
             let error = parse(&format!("id,name\ns1,A\ns2,\"B\n{rest}")).unwrap_err();
             assert!(
@@ -251,8 +249,8 @@ mod tests {
         #[test]
         fn what_is_written_reads_back(cell in "[=@a-z][a-z,;\t|\"\n=]{0,12}[a-z]", separator in prop::sample::select(&SEPARATORS[..])) {
             let rows = [vec!["id".into(), "text".into()], vec!["s014".into(), guard(&cell)]];
-            let table = Table::parse("sheet.csv", &write(&rows, separator), &[&["id"]]).unwrap();
-            prop_assert_eq!(table.rows[0].get(1), cell);
+            let csv = Csv::parse("sheet.csv", &write(&rows, separator), &[&["id"]]).unwrap();
+            prop_assert_eq!(csv.rows[0].get(1), cell);
         }
     }
 }

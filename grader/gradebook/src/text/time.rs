@@ -228,7 +228,7 @@ mod tests {
     }
 
     #[test]
-    fn what_can_be_read_two_ways_is_refused() {
+    fn what_can_be_read_two_ways_is_rejected() {
         for (text, why) in [
             ("01/02/2026 10:00", "2026-01-02 or as 2026-02-01"),
             ("13/10/26 10:00", "four digits"),

@@ -1,6 +1,6 @@
 //! The marking sheet: a row for each written answer that has points, question by question.
 
-use crate::grades::{Grade, Marked, NoGrade, Row, Term};
+use crate::grades::{Grade, LedgerState, Marked, NoGrade, Row};
 use crate::text::csv::{self, guard};
 use crate::text::digest::digest;
 use std::collections::HashSet;
@@ -71,10 +71,10 @@ pub fn comment_digest(comment: &str) -> String {
 }
 
 /// A group has one row for each question. `None` if there is nothing to mark.
-pub fn sheet(term: &Term, rows: &[Row]) -> Option<Vec<u8>> {
+pub fn sheet(state: &LedgerState, rows: &[Row]) -> Option<Vec<u8>> {
     let mut lines = vec![TITLES.map(String::from).to_vec()];
     let mut listed = HashSet::new();
-    for name in term.assignments.iter().map(|it| &it.name) {
+    for name in state.assignments.iter().map(|it| &it.name) {
         let standings = rows.iter().filter_map(|row| Some((row, row.get(name)?.1)));
         let standings = standings.filter(|(_, it)| {
             !matches!(it.grade, Grade::None(NoGrade::Dropped | NoGrade::Excused))

@@ -2,7 +2,7 @@
 
 use crate::grades::filed::Filed;
 use crate::grades::student::Enrolment;
-use crate::grades::{Grade, NoGrade, Row, Standing, Term};
+use crate::grades::{Grade, LedgerState, NoGrade, Row, Standing};
 use crate::ledger::{Change, Entry, Fact, Facts};
 use scoring::text::plural;
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,14 +20,14 @@ pub fn listed(ids: &[&str]) -> Option<String> {
 }
 
 /// Who is not on the roster, who handed in nothing for `assignments`, and which grades are not uploaded.
-pub fn roll_call(term: &Term, rows: &[Row], assignments: &[String]) -> Vec<String> {
+pub fn roll_call(state: &LedgerState, rows: &[Row], assignments: &[String]) -> Vec<String> {
     let ids = |is_meant: &dyn Fn(&Row) -> bool| {
         listed(&Vec::from_iter(
             rows.iter().filter(|row| is_meant(row)).map(Row::id),
         ))
     };
     let mut notices = Vec::new();
-    for name in term.assignments.iter().map(|it| &it.name) {
+    for name in state.assignments.iter().map(|it| &it.name) {
         let with = |is_meant: &dyn Fn(&Standing) -> bool| {
             ids(&|row| row.get(name).is_some_and(|(_, it)| is_meant(it)))
         };
@@ -50,11 +50,11 @@ pub fn roll_call(term: &Term, rows: &[Row], assignments: &[String]) -> Vec<Strin
             }),
         );
     }
-    let students = || term.register.students.values();
+    let students = || state.register.students.values();
     if let Some(unknown) =
-        ids(&|row| term.register.students[row.id()].enrolment == Enrolment::Unknown)
+        ids(&|row| state.register.students[row.id()].enrolment == Enrolment::Unknown)
     {
-        let lacks_column = term.register.has_strangers_from_canvas
+        let lacks_column = state.register.has_strangers_from_canvas
             && students().all(|it| it.entry.is_none() || it.canvas_id.is_none());
         let hint = if lacks_column {
             " (these are Canvas's ids: give the roster a column `canvas id`)"
@@ -77,10 +77,10 @@ pub fn roll_call(term: &Term, rows: &[Row], assignments: &[String]) -> Vec<Strin
 }
 
 /// What the instructor may have to do because of these changes.
-pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<String> {
+pub fn about_changes(state: &LedgerState, entry: &Entry, changes: &[Change]) -> Vec<String> {
     let is_number = |grade: &str| grade.contains('/');
     let mut notices = Vec::new();
-    for name in term.facts.worksheets.keys() {
+    for name in state.facts.worksheets.keys() {
         let is_fresh = entry
             .facts
             .iter()
@@ -102,7 +102,8 @@ pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<Stri
             && !["excused", "dropped", "pending"].contains(&&*it.after)
     });
     let is_renamed = |it: &Change| {
-        term.register
+        state
+            .register
             .get(&it.id)
             .is_some_and(|student| student.id != it.id)
     };
@@ -112,7 +113,8 @@ pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<Stri
     )));
     notices.extend(lost.map(|ids| format!("an upload removes no grade, so one that you have uploaded stays on the platform for: {ids}")));
     let has_group = |it: &&Change| {
-        term.register
+        state
+            .register
             .get(&it.id)
             .is_some_and(|student| student.group(&it.assignment).is_some())
     };
@@ -127,7 +129,7 @@ pub fn about_changes(term: &Term, entry: &Entry, changes: &[Change]) -> Vec<Stri
 }
 
 /// The students whose work in this command was known already, and lies behind work with no order of its own.
-pub fn outranked(term: &Term, brought: &BTreeSet<String>) -> Option<String> {
+pub fn outranked(state: &LedgerState, brought: &BTreeSet<String>) -> Option<String> {
     let is_outranked = |work: &Vec<Filed>| {
         let given = work.iter().rfind(|it| brought.contains(it.id()));
         given.zip(work.last()).is_some_and(|(given, newest)| {
@@ -136,7 +138,7 @@ pub fn outranked(term: &Term, brought: &BTreeSet<String>) -> Option<String> {
                 && given.submission.batch != newest.submission.batch
         })
     };
-    let students = term
+    let students = state
         .register
         .students
         .values()

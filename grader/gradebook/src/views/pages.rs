@@ -2,7 +2,7 @@
 
 use super::notices;
 use super::output::Output;
-use crate::grades::{Grade, NoGrade, Row, Standing, Term};
+use crate::grades::{Grade, LedgerState, NoGrade, Row, Standing};
 use crate::ledger::{Change, Entry, Ledger};
 use crate::pages::{self, Record, Work, WrittenMark};
 use crate::text::digest::digest_of;
@@ -16,7 +16,7 @@ use std::collections::HashMap;
 type Changes<'a> = HashMap<(&'a str, &'a str), &'a Change>;
 
 pub struct Pages<'a> {
-    pub term: &'a Term,
+    pub state: &'a LedgerState,
     pub rows: &'a [Row],
     /// Of all the rows together.
     pub fingerprint: String,
@@ -36,7 +36,7 @@ fn changes<'a>(entries: impl Iterator<Item = &'a Entry>) -> Changes<'a> {
 }
 
 impl<'a> Pages<'a> {
-    pub fn new(term: &'a Term, rows: &'a [Row], ledger: &'a Ledger) -> Self {
+    pub fn new(state: &'a LedgerState, rows: &'a [Row], ledger: &'a Ledger) -> Self {
         // Another build of the grader may word or lay out the same result differently.
         let build = std::env::current_exe()
             .and_then(|path| path.metadata())
@@ -44,12 +44,12 @@ impl<'a> Pages<'a> {
             .map(|it| (it.len(), it.modified().ok()));
         let common = digest_of(&(
             build,
-            format!("{:?}", term.rubric),
-            &term.syllabus.assignments,
+            format!("{:?}", state.rubric),
+            &state.syllabus.assignments,
         ));
         let names = file_names::readable(&Vec::from_iter(rows.iter().map(Row::id)));
         let mut pages = Self {
-            term,
+            state,
             rows,
             fingerprint: String::new(),
             common,
@@ -91,8 +91,8 @@ impl<'a> Pages<'a> {
             ..self.student(row, &self.latest, None)
         };
         let students: Vec<_> = self.rows.iter().zip(&self.paths).map(student).collect();
-        let notice = notices::hidden_tests(&self.term.facts).map(|it| format!("G{}.", &it[1..]));
-        pages::class_page(self.term.rubric.title(), &students, notice.as_slice())
+        let notice = notices::hidden_tests(&self.state.facts).map(|it| format!("G{}.", &it[1..]));
+        pages::class_page(self.state.rubric.title(), &students, notice.as_slice())
     }
 
     /// The page of one assignment, for a platform. One that a `team` reads has the code's result alone.
@@ -137,15 +137,16 @@ impl<'a> Pages<'a> {
         let work = Vec::from_iter(student.work.iter().map(|it| (&it.fingerprint, &it.record)));
         let fingerprint = digest_of(&(&student.id, &student.name, &student.group, work));
         Output::new(path, fingerprint, move |to| {
-            Ok(to.write_all(pages::feedback_page(self.term.rubric.title(), &student)?.as_bytes())?)
+            Ok(to
+                .write_all(pages::feedback_page(self.state.rubric.title(), &student)?.as_bytes())?)
         })
     }
 
     fn student(&self, row: &'a Row, changes: &Changes, only: Option<&str>) -> pages::Student<'a> {
-        let term = self.term;
+        let state = self.state;
         let work = |(result, standing): (&'a AssignmentResult, &'a Standing)| Work {
             result,
-            title: term
+            title: state
                 .syllabus
                 .assignment(&result.name)
                 .map_or("", |it| &it.title),
@@ -166,7 +167,7 @@ impl<'a> Pages<'a> {
         pages::Student {
             id: row.id().to_owned(),
             name: row.result.name.clone(),
-            group: term.register.students[row.id()]
+            group: state.register.students[row.id()]
                 .group(last)
                 .map(str::to_owned),
             feedback_path: None,
@@ -180,7 +181,7 @@ impl<'a> Pages<'a> {
         standing: &Standing,
         change: Option<&Change>,
     ) -> Record {
-        let policy = &self.term.policy;
+        let policy = &self.state.policy;
         let marks = standing.responses.iter().map(|it| WrittenMark {
             question: format!("{}. {}", it.response.question, it.response.prompt),
             points: it

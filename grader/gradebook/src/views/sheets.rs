@@ -2,7 +2,7 @@
 
 use super::notices;
 use super::output::Output;
-use crate::grades::{Row, Term};
+use crate::grades::{LedgerState, Row};
 use crate::ledger::{Change, Entry, Ledger};
 use crate::text::csv::{self, guard};
 use rayon::prelude::*;
@@ -17,8 +17,8 @@ fn points(score: Option<f64>, why_none: &str) -> String {
     score.map_or_else(|| why_none.replace("error", ""), |score| score.to_string())
 }
 
-pub fn grades(term: &Term, rows: &[Row]) -> Vec<u8> {
-    let names = || term.assignments.iter().map(|it| it.name.as_str());
+pub fn grades(state: &LedgerState, rows: &[Row]) -> Vec<u8> {
+    let names = || state.assignments.iter().map(|it| it.name.as_str());
     let line = |row: &Row| {
         let result = &row.result;
         let cell = |name| {
@@ -100,12 +100,12 @@ pub fn changes(ledger: &Ledger) -> Vec<u8> {
 }
 
 /// As `--format json`, with whether each assignment was graded with hidden tests. Each student has one line.
-pub fn results<'a>(term: &'a Term, rows: &'a [Row], fingerprint: &str) -> Output<'a> {
+pub fn results<'a>(state: &'a LedgerState, rows: &'a [Row], fingerprint: &str) -> Output<'a> {
     Output::new(
         "results.json".to_owned(),
         fingerprint.to_owned(),
         move |to| {
-            let hidden_tests = serde_json::to_string(&notices::use_of_hidden_tests(&term.facts))?;
+            let hidden_tests = serde_json::to_string(&notices::use_of_hidden_tests(&state.facts))?;
             write!(
                 to,
                 r#"{{"format":{FORMAT},"hidden_tests":{hidden_tests},"submissions":["#

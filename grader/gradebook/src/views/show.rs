@@ -2,7 +2,7 @@
 
 use super::notices;
 use crate::grades::filed::Filed;
-use crate::grades::{Attempt, Case, Row, Standing, Term};
+use crate::grades::{Attempt, Case, LedgerState, Row, Standing};
 use crate::ledger::{Facts, Ledger};
 use crate::submission::Work;
 use anyhow::Result;
@@ -40,8 +40,13 @@ pub fn history(ledger: &Ledger, facts: &Facts) -> String {
         .unwrap_or_default()
 }
 
-pub fn student(term: &Term, ledger: &Ledger, row: &Row, wanted: &[String]) -> Result<String> {
-    let student = &term.register.students[row.id()];
+pub fn student(
+    state: &LedgerState,
+    ledger: &Ledger,
+    row: &Row,
+    wanted: &[String],
+) -> Result<String> {
+    let student = &state.register.students[row.id()];
     let mut text = plain(&student.id);
     if let Some(name) = student.name.as_ref().filter(|name| **name != student.id) {
         write!(text, " ({})", plain(name))?;
@@ -53,11 +58,11 @@ pub fn student(term: &Term, ledger: &Ledger, row: &Row, wanted: &[String]) -> Re
                 .iter()
                 .any(|name| name.eq_ignore_ascii_case(&it.name))
     }) {
-        let assignment = term
+        let assignment = state
             .syllabus
             .assignment(&result.name)
             .map_err(anyhow::Error::msg)?;
-        let case = Case::new(term, student, assignment, standing.slip_days);
+        let case = Case::new(state, student, assignment, standing.slip_days);
         writeln!(text, "\n{}: {}", result.name, standing.shown())?;
         submissions(&mut text, &case, standing)?;
         grade(&mut text, result, standing)?;
@@ -112,7 +117,7 @@ fn submissions(text: &mut String, case: &Case, standing: &Standing) -> Result<()
 }
 
 fn origin(case: &Case, filed: &Filed) -> String {
-    let (policy, person) = (&case.term.policy, &filed.submission.person);
+    let (policy, person) = (&case.state.policy, &filed.submission.person);
     let from = match filed.marker {
         Some(Marker::Canvas(attachment)) => format!("Canvas attachment {attachment}"),
         Some(Marker::Gradescope(number)) => format!("Gradescope submission {number}"),

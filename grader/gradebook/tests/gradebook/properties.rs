@@ -65,7 +65,7 @@ fn terms() -> impl Strategy<Value = Term> {
     (select(platforms), prop::collection::vec(hand_in, 3..9)).prop_map(
         |(platform, mut hand_ins)| {
             hand_ins.sort_by_key(|(_, _, days_late)| *days_late);
-            // With one answer in it, no download is refused as another assignment's.
+            // With one answer in it, no download is rejected as another assignment's.
             hand_ins.insert(0, (NAMES.len(), Answer::Right, 0));
             let hand_ins = hand_ins
                 .into_iter()

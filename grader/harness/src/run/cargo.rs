@@ -138,7 +138,7 @@ impl Session {
 
     fn trial(&self, test: &Test) -> Result<Completion, Failed> {
         let Some((source, verdicts)) = self.tested() else {
-            return Ok(Completion::ignored_with("the answer is refused"));
+            return Ok(Completion::ignored_with("the answer is rejected"));
         };
         let is_own = |it: &&Verdict| {
             let engine = if it.engine == Engine::Threads {
@@ -197,11 +197,11 @@ impl Session {
 
     fn rule_check(&self) -> Result<(), Failed> {
         let Some((source, _)) = self.tested() else {
-            let refused =
+            let rejected =
                 scoring::score(&self.suite.assignment, &Rubric::default(), &self.evidence);
             return Err(format!(
-                "the grader refuses this answer:\n{}",
-                text::plain_lines(&refused.message)
+                "the grader rejects this answer:\n{}",
+                text::plain_lines(&rejected.message)
             )
             .into());
         };

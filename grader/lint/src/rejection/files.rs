@@ -58,7 +58,7 @@ pub fn escaping_paths(files: &[File]) -> Vec<Rejection> {
             true => macros_make_modules,
             false => word.setting.in_attribute && !stays_inside(word),
         })
-        .map(|word| word.refuse("`#[path]` must be a plain relative path that stays inside `src/`"))
+        .map(|word| word.reject("`#[path]` must be a plain relative path that stays inside `src/`"))
         .collect()
 }
 

@@ -13,7 +13,7 @@ const ATTRIBUTES: [&str; 5] = [
 ];
 
 /// Crates that are linked into a test, or lie beside it.
-const ENGINE_CRATES: [&str; 12] = [
+const LINKED_CRATES: [&str; 12] = [
     "model",
     "harness",
     "scoring",
@@ -29,7 +29,7 @@ const ENGINE_CRATES: [&str; 12] = [
 ];
 
 pub fn rejections(files: &[File]) -> Vec<Rejection> {
-    let rejection = |word: Word| Some(word.refuse(reason(&word)?));
+    let rejection = |word: Word| Some(word.reject(reason(&word)?));
     words(files).filter_map(rejection).collect()
 }
 
@@ -51,8 +51,8 @@ fn extern_reason(word: &Word) -> Option<String> {
     let Some(name) = word.next(2).name().filter(|_| !word.setting.loose) else {
         return Some("`extern crate` may not be put together by a macro".to_owned());
     };
-    let is_engine =
-        ENGINE_CRATES.contains(&name) || name.starts_with("grader") || name.starts_with("model_");
-    is_engine
+    let is_linked =
+        LINKED_CRATES.contains(&name) || name.starts_with("grader") || name.starts_with("model_");
+    is_linked
         .then(|| format!("the crate `{name}` belongs to the grader, and an answer may not use it"))
 }

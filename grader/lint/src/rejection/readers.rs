@@ -31,7 +31,7 @@ pub fn rejections(files: &[File], macros: &Macros) -> Vec<Rejection> {
             let (name, why) = BANNED
                 .iter()
                 .find(|(name, _)| *name == word.name && is_used(&word))?;
-            Some(word.refuse(format!("`{name}!` is not allowed: {why}")))
+            Some(word.reject(format!("`{name}!` is not allowed: {why}")))
         })
         .collect()
 }

@@ -123,7 +123,7 @@ impl<'s> Word<'s> {
         imports && self.next(1).is("as")
     }
 
-    pub fn refuse(&self, message: impl Into<String>) -> Rejection {
+    pub fn reject(&self, message: impl Into<String>) -> Rejection {
         Rejection {
             message: message.into(),
             at: Some(self.tokens.location(self.index)),

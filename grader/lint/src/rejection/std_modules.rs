@@ -51,7 +51,7 @@ pub fn rejections(files: &[File]) -> Vec<Rejection> {
                     watched.insert("process", "process");
                     found.extend(check_members(&member, "process", false));
                 }
-                Some(name) if is_module(name) => found.push(refuse(&member, name)),
+                Some(name) if is_module(name) => found.push(reject(&member, name)),
                 Some("self") => is_hidden |= !member.next(1).is_any(&[",", "}"]),
                 Some(_) => {}
                 None => is_hidden = true,
@@ -84,9 +84,9 @@ pub fn rejections(files: &[File]) -> Vec<Rejection> {
                 "`{}` is given to a macro that could make `std::{module}` of it: rename it",
                 word.name
             );
-            found.push(word.refuse(message));
+            found.push(word.reject(message));
         } else if word.is_renamed() && process_alias(&word).is_none() {
-            found.push(refuse(&word, module));
+            found.push(reject(&word, module));
         } else {
             let may_be_own = word.name == module && own.contains(module);
             found.extend(check_members(&word, module, may_be_own));
@@ -124,7 +124,7 @@ fn plain_alias<'s>(word: &Word<'s>) -> Option<&'s str> {
     (word.next(2).name()).filter(|alias| alias.is_ascii() && !alias.contains('K'))
 }
 
-/// The first member after `word::` that may be one of `std::<module>`'s refused ones.
+/// The first member after `word::` that may be one of `std::<module>`'s rejected ones.
 fn check_members(word: &Word, module: &str, may_be_own: bool) -> Option<Rejection> {
     let prefixes = MODULES.iter().find(|(name, _)| *name == module)?.1;
     let is_harmless = |&index: &usize| match word.tokens.at(index).name() {
@@ -136,7 +136,7 @@ fn check_members(word: &Word, module: &str, may_be_own: bool) -> Option<Rejectio
         None => word.tokens.at(index).is("<"),
     };
     let all_harmless = members(word.tokens, word.index).iter().all(is_harmless);
-    (!all_harmless).then(|| refuse(word, module))
+    (!all_harmless).then(|| reject(word, module))
 }
 
 fn is_member(name: &str, prefix: &str) -> bool {
@@ -163,8 +163,8 @@ fn members(tokens: &Tokens, index: usize) -> Vec<usize> {
     members
 }
 
-fn refuse(word: &Word, module: &str) -> Rejection {
-    word.refuse(match module {
+fn reject(word: &Word, module: &str) -> Rejection {
+    word.reject(match module {
         "process" => "`std::process` is not allowed, except for `abort` and `exit`".to_owned(),
         _ => format!("`std::{module}` is not allowed outside `#[cfg(test)]`"),
     })

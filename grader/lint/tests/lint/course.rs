@@ -1,4 +1,4 @@
-//! The course's own right answers, which no rule may convict.
+//! The course's own right answers, which must give no finding.
 
 use scoring::{Assignment, Sources};
 use std::fs;
@@ -27,7 +27,7 @@ fn read(path: &Path, name: &str, sources: &mut Sources) {
 #[test]
 fn solutions_alternatives_and_stubs_break_no_rule() {
     let course = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let (mut answers, mut convicted) = (0, Vec::new());
+    let (mut answers, mut reported) = (0, Vec::new());
     for folder in entries(&course.join("assignments"))
         .into_iter()
         .filter(|path| path.is_dir())
@@ -59,10 +59,10 @@ fn solutions_alternatives_and_stubs_break_no_rule() {
             let broken = crate::support::findings_and_lints(report)
                 .into_iter()
                 .filter(|finding| !finding.rule.is_advice());
-            convicted.extend(broken.map(|finding| (path.clone(), finding.rule, finding.at.line)));
+            reported.extend(broken.map(|finding| (path.clone(), finding.rule, finding.at.line)));
             answers += 1;
         }
     }
     assert!(answers > 0);
-    assert_eq!(convicted, []);
+    assert_eq!(reported, []);
 }

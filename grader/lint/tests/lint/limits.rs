@@ -29,7 +29,7 @@ fn chain((start, link, middle, close): (&str, &str, &str, &str), links: usize) -
 }
 
 #[test]
-fn a_long_chain_is_refused_by_name() {
+fn a_long_chain_is_rejected_by_name() {
     for shape in CHAINS {
         assert!(
             rejection(&chain(shape, 5_000)).contains("3000 tokens"),
@@ -47,7 +47,7 @@ fn the_longest_chain_that_is_allowed_fits_the_stack() {
 }
 
 #[test]
-fn deep_brackets_are_refused_by_name() {
+fn deep_brackets_are_rejected_by_name() {
     let nested =
         |depth: usize| in_a_function(&format!("{}a{}", "({".repeat(depth), "})".repeat(depth)));
     assert_eq!(rejection(&nested(60)), "");
@@ -57,7 +57,7 @@ fn deep_brackets_are_refused_by_name() {
 }
 
 #[test]
-fn a_large_answer_is_refused_by_name() {
+fn a_large_answer_is_rejected_by_name() {
     assert!(rejection(&"// Padding.\n".repeat(100_000)).contains("size limit of 1024 KiB"));
     assert!(rejection(&"fn f() {}\n".repeat(4_001)).contains("4000 functions"));
 }

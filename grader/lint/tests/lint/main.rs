@@ -1,4 +1,4 @@
-//! The source witness, through its public functions. One target, since each costs a link.
+//! The lints, through their public functions. One target, since each costs a link.
 
 mod course;
 mod exports;

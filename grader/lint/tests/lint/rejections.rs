@@ -1,4 +1,4 @@
-//! What is refused, under every disguise, and the honest code that looks like it.
+//! What is rejected, under every disguise, and the honest code that looks like it.
 
 use crate::support::rejection;
 
@@ -8,11 +8,11 @@ fn all_rejected(reason: &str, answers: &[&str]) {
         .map(|answer| (answer, rejection(answer)))
         .filter(|(_, said)| !said.contains(reason))
         .collect();
-    assert!(missed.is_empty(), "not refused for {reason}: {missed:#?}");
+    assert!(missed.is_empty(), "not rejected for {reason}: {missed:#?}");
 }
 
 #[test]
-fn files_are_refused_under_any_name() {
+fn files_are_rejected_under_any_name() {
     all_rejected(
         "std::fs",
         &[
@@ -52,7 +52,7 @@ fn files_are_refused_under_any_name() {
 }
 
 #[test]
-fn the_other_modules_are_refused() {
+fn the_other_modules_are_rejected() {
     all_rejected("std::net", &["use std::net::TcpStream;"]);
     all_rejected(
         "std::os",
@@ -79,7 +79,7 @@ fn the_other_modules_are_refused() {
 }
 
 #[test]
-fn macros_that_read_the_machine_are_refused() {
+fn macros_that_read_the_machine_are_rejected() {
     all_rejected(
         "include",
         &[
@@ -103,7 +103,7 @@ fn macros_that_read_the_machine_are_refused() {
 }
 
 #[test]
-fn links_to_the_rest_of_the_process_are_refused() {
+fn links_to_the_rest_of_the_process_are_rejected() {
     all_rejected(
         "`extern`",
         &[
@@ -161,7 +161,7 @@ fn a_path_attribute_must_stay_inside_src() {
 }
 
 #[test]
-fn honest_code_is_never_refused() {
+fn honest_code_is_never_rejected() {
     let answers = [
         "// std::fs::read\n/* /* extern */ include!(\"x\") */ const S: &str = \"std::env\";",
         "/// ```\n/// std::fs::read(\"x\");\n/// ```\npub fn f() {}",
@@ -197,9 +197,9 @@ fn honest_code_is_never_refused() {
         "macro_rules! make { ($(#[$m:meta])* $name:ident) => { $(#[$m])* struct $name(std::sync::Mutex<u8>); } }
          make!(A); mod env { pub fn var() {} } fn f() { env::var() }",
     ];
-    let refused: Vec<_> = (answers.iter())
+    let rejected: Vec<_> = (answers.iter())
         .map(|answer| (answer, rejection(answer)))
         .filter(|(_, said)| !said.is_empty())
         .collect();
-    assert!(refused.is_empty(), "{refused:#?}");
+    assert!(rejected.is_empty(), "{rejected:#?}");
 }

@@ -49,7 +49,7 @@ pub fn findings_and_lints(report: SourceReport) -> Vec<Finding> {
     all
 }
 
-/// Why the answer is refused; empty if it is not.
+/// Why the answer is rejected; empty if it is not.
 pub fn rejection(text: &str) -> String {
     let result = examine(&sources(text), &assignment(Kind::Monitor, &["A"], &[]));
     let messages = result

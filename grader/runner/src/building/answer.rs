@@ -14,7 +14,7 @@ const EDITION: &str = "2024";
 /// For code that was written in another project, and differs only by edition.
 const OLDER_EDITION: &str = "2021";
 
-/// Each crate that an answer can name, with the engine's package that it stands for.
+/// Each crate that an answer can name, with the library's package that it stands for.
 const REAL: &[(&str, &str)] = &[("parking_lot", "parking_lot"), ("crossbeam", "crossbeam")];
 const TWIN: &[(&str, &str)] = &[
     ("std", "shims/std"),
@@ -24,7 +24,7 @@ const TWIN: &[(&str, &str)] = &[
     ("crossbeam", "shims/crossbeam"),
 ];
 
-/// Compiles wherever the compiler and the engine are in order.
+/// Compiles wherever the compiler and the test libraries are in order.
 const CONTROL: &str = "pub fn control() -> impl Sized {
     (std::sync::Mutex::new(0), parking_lot::Mutex::new(0), crossbeam::utils::Backoff::new())
 }";

@@ -1,26 +1,18 @@
 //! Builds the tests of as many parts as fit an answer, and says what is amiss with the others.
 
+use super::bases::needed_by;
 use super::diagnostics::{self, Diagnostic};
 use super::test_binary::Emit;
 use super::{AnswerCrates, Build};
 use crate::halt::Halt;
 use anyhow::{Result, anyhow};
-use scoring::{Assignment, SourceReport, Sources, UnbuiltPart};
+use scoring::{SourceReport, Sources, UnbuiltPart};
 
 #[derive(Debug, Default)]
 pub struct Built {
     /// The parts that the test binary holds. With none, there is no binary.
     pub parts: Vec<String>,
     pub unbuilt: Vec<UnbuiltPart>,
-}
-
-/// `parts` and all that they are built on, in the assignment's order.
-pub fn needed_by<'a>(assignment: &'a Assignment, parts: &[&str]) -> Vec<&'a str> {
-    let named = parts.iter().filter_map(|name| assignment.part(name));
-    let mut needed: Vec<_> = named.flat_map(|part| assignment.bases_of(part)).collect();
-    needed.extend(parts);
-    let names = assignment.parts.iter().map(|part| part.name.as_str());
-    names.filter(|name| needed.contains(name)).collect()
 }
 
 impl Build<'_> {

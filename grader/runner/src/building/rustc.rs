@@ -1,4 +1,4 @@
-//! One confined call of the compiler, and whose fault it is if that fails.
+//! One sandboxed call of the compiler, and whose fault it is if that fails.
 
 use super::diagnostics::{self, Diagnostic};
 use super::{Build, Hooks, flags};

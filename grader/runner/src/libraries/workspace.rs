@@ -1,4 +1,4 @@
-//! The Cargo workspace from which the engine is built: the course's crates and pins, and no more.
+//! The Cargo workspace from which the test libraries are built: the course's crates and pins, and no more.
 
 use super::profile;
 use crate::Files;
@@ -33,7 +33,7 @@ struct Pin {
 }
 
 impl Workspace {
-    /// A course that carries no engine of its own gets the one built into the grader.
+    /// A course that carries no `grader/` of its own gets the one built into the grader.
     pub fn of(course: &Files, built_in: &Files) -> Result<Self> {
         let own = course.text("grader/harness/Cargo.toml")?.is_some();
         let all = if own { course } else { built_in };
@@ -57,7 +57,7 @@ impl Workspace {
             }
         }
 
-        // Only the pins that the engine reaches are hashed, so a new assignment changes nothing.
+        // Only the pins that the libraries reach are hashed, so a new assignment changes nothing.
         let pins = reached(&parse(all, "Cargo.lock")?, packages.iter());
         let manifest = manifest(parse(all, "Cargo.toml")?, folders)?;
         built.insert("Cargo.toml", &manifest.to_string());
@@ -124,12 +124,12 @@ fn ensure_same_protocol(course: &Files, built_in: &Files) -> Result<()> {
     match protocol(course)?.cmp(&protocol(built_in)?) {
         Ordering::Equal => Ok(()),
         Ordering::Less => anyhow::bail!(
-            "the engine in this course's `grader/` is older than this grader. An instructor merges the \
+            "this course's `grader/` folder is older than this grader. An instructor merges the \
              new version of the course, and a student runs `grader update`. `cargo grade` in the \
              course's folder uses the grader that came with it"
         ),
         Ordering::Greater => anyhow::bail!(
-            "the engine in this course's `grader/` is newer than this grader. Install the course's own \
+            "this course's `grader/` folder is newer than this grader. Install the course's own \
              with `cargo install --locked --path grader`"
         ),
     }
@@ -180,7 +180,7 @@ mod tests {
     }
 
     #[test]
-    fn an_engine_of_another_protocol_gets_the_upgrade_step() {
+    fn a_harness_of_another_protocol_gets_the_upgrade_step() {
         let (own, path) = (crate::own_course(), "grader/harness/Cargo.toml");
         for (protocol, step) in [("", "grader update"), ("protocol = 99", "cargo install")] {
             let mut course = own.clone();
@@ -197,7 +197,7 @@ mod tests {
     }
 
     #[test]
-    fn the_hash_follows_the_engine_and_its_pins_alone() {
+    fn the_hash_follows_the_libraries_and_their_pins_alone() {
         let plain = hash_with("Cargo.lock", str::to_owned);
         let added = |name| {
             move |lock: &str| {

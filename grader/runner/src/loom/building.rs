@@ -1,8 +1,8 @@
 //! Builds loom once, and then an answer and its loom tests on it.
 
-use super::TESTS;
 use crate::cache::Cache;
 use crate::cargo;
+use crate::layout::LOOM_TESTS;
 use crate::{Files, LIB, Toolchain, keys};
 use anyhow::{Context, Result, anyhow, ensure};
 use scoring::Sources;
@@ -57,7 +57,7 @@ impl Libraries {
 
     fn build(&self, toolchain: &Toolchain, cache: &Cache) -> Result<Built> {
         let name = keys::hash([&self.hash(), &toolchain.identity]);
-        let place = cache.folder(&format!("engines/loom-{name}"))?;
+        let place = cache.folder(&format!("libraries/loom-{name}"))?;
         // Marks it as in use, so that the cache keeps it.
         let _ = File::open(&place).and_then(|folder| folder.set_modified(SystemTime::now()));
         let lock = File::create(place.join("lock"))?;
@@ -118,7 +118,7 @@ impl Built {
         for (path, text) in sources {
             files.insert(path, text);
         }
-        files.insert(TESTS, tests);
+        files.insert(LOOM_TESTS, tests);
         files
             .write_to(folder)
             .context("cannot write to the scratch folder")?;
@@ -133,12 +133,12 @@ impl Built {
         }
         let binary = folder.join(format!("loom-tests{}", std::env::consts::EXE_SUFFIX));
         let mut tests = self.rustc(folder);
-        tests.args([TESTS, "--test", "--crate-name=loom_tests"]);
+        tests.args([LOOM_TESTS, "--test", "--crate-name=loom_tests"]);
         tests.args(["--extern", &format!("{name}=libanswer.rlib")]);
         tests.arg("--extern").arg(pair("loom", &self.loom));
         Ok(match errors_of(tests.arg("-o").arg(&binary))? {
             Some(errors) => Err(format!(
-                "{TESTS} does not build against the answer\n{errors}"
+                "{LOOM_TESTS} does not build against the answer\n{errors}"
             )),
             None => Ok(binary),
         })

@@ -28,12 +28,12 @@ const SYSTEM: [&str; 11] = [
     "/sys/devices/system/cpu",
 ];
 
-/// `None` where the kernel cannot confine the process's files.
+/// `None` where the kernel cannot restrict the process's files.
 pub struct Rules(Option<OwnedFd>);
 
 impl Rules {
     pub fn new(policy: &Policy) -> Result<Self> {
-        if !confines_files(policy.role) {
+        if !restricts_files(policy.role) {
             return Ok(Self(None));
         }
         let (read, all) = (AccessFs::from_read(VERSION), AccessFs::from_all(VERSION));
@@ -56,16 +56,16 @@ impl Rules {
     }
 }
 
-pub fn confines_files(role: Role) -> bool {
+pub fn restricts_files(role: Role) -> bool {
     match role {
-        // Under version 1 no confined process may move a file to another folder, and rustc does so
+        // Under version 1 no sandboxed process may move a file to another folder, and rustc does so
         // with every library that it writes.
         Role::Compiler => kernel_version() >= 2,
         Role::Tests => kernel_version() >= 1,
     }
 }
 
-pub fn confines_signals() -> bool {
+pub fn restricts_signals() -> bool {
     kernel_version() >= 6
 }
 

@@ -93,7 +93,7 @@ fn with_certain_arguments(keeper: pid_t) -> Result<BTreeMap<c_long, Vec<SeccompR
         let rules = values.iter().map(|&value| rule(&[(argument, Eq, value)]));
         rules.collect()
     };
-    // For kernels whose Landlock does not yet confine signals: one process, and not one of ours.
+    // For kernels whose Landlock does not yet restrict signals: one process, and not one of ours.
     let signal = rule(&[
         (0, Gt, 0),
         (0, Le, i32::MAX as u64),

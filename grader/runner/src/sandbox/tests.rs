@@ -1,6 +1,6 @@
 //! The kernel's layer alone: no source check stands between these programs and the system.
 //!
-//! What must fail when confined is also tried unconfined, where it must work.
+//! What must fail in the sandbox is also tried outside it, where it must work.
 
 use super::{Policy, Role, command, missing_protection};
 use crate::limits::{self, MIB};
@@ -18,9 +18,7 @@ use std::time::Duration;
 use std::{env, fs, io, thread};
 
 static PROBE: LazyLock<PathBuf> = LazyLock::new(|| {
-    let probe = env::current_exe()
-        .unwrap()
-        .with_file_name("confinement-probe");
+    let probe = env::current_exe().unwrap().with_file_name("sandbox-probe");
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/probe.rs");
     let folder = tempfile::tempdir_in(probe.parent().unwrap()).unwrap();
     let mut rustc = Command::new("rustc");
@@ -51,7 +49,7 @@ fn follow(
     })
 }
 
-fn confined(arguments: &[&str], policy: &Policy) -> (Vec<String>, Result<Ended>) {
+fn sandboxed(arguments: &[&str], policy: &Policy) -> (Vec<String>, Result<Ended>) {
     let mut lines = Vec::new();
     let heard = |line: &str| lines.push(line.to_owned());
     let ended = follow(
@@ -70,7 +68,7 @@ fn is_denied(action: &str, target: impl AsRef<Path>) {
     for role in [Role::Compiler, Role::Tests] {
         // The linker marks its output as a program, and no answer runs in it.
         if (role, action) != (Role::Compiler, "chmod") {
-            let (lines, ended) = confined(&arguments, &Policy { role, ..policy() });
+            let (lines, ended) = sandboxed(&arguments, &Policy { role, ..policy() });
             assert!(ended.unwrap().status.unwrap().success());
             assert_ne!(lines, ["done"], "{role:?} may {arguments:?}");
         }
@@ -78,7 +76,7 @@ fn is_denied(action: &str, target: impl AsRef<Path>) {
     let free = Command::new(&*PROBE).args(arguments).output().unwrap();
     assert_eq!(
         free.stdout, b"done\n",
-        "{arguments:?} fails even unconfined"
+        "{arguments:?} fails even outside the sandbox"
     );
 }
 
@@ -86,7 +84,7 @@ fn is_denied(action: &str, target: impl AsRef<Path>) {
 fn can_stop(harm: &str) -> bool {
     let can = !missing_protection().iter().any(|it| it.contains(harm));
     if !can {
-        eprintln!("not tested: this system does not confine {harm}");
+        eprintln!("not tested: this system does not restrict {harm}");
     }
     can
 }
@@ -131,7 +129,7 @@ fn the_compiler_may_use_its_own_folder() {
     };
     for action in ["write", "read", "remove"] {
         assert_eq!(
-            confined(&[action, file.to_str().unwrap()], &policy).0,
+            sandboxed(&[action, file.to_str().unwrap()], &policy).0,
             ["done"]
         );
     }
@@ -172,7 +170,7 @@ fn the_environment_is_empty() {
 
 #[test]
 fn no_process_is_left_behind() {
-    let (lines, ended) = confined(&["leave"], &policy());
+    let (lines, ended) = sandboxed(&["leave"], &policy());
     assert!(ended.unwrap().status.unwrap().success());
     wait_until_gone(&lines[0]);
     if can_stop("behind") {
@@ -237,17 +235,17 @@ fn a_test_cannot_write_to_the_verdict_channel() {
 fn memory_is_limited_and_leaves_room_for_real_work() {
     is_denied("allocate", limits::TESTING.memory.to_string());
     assert_eq!(
-        confined(&["allocate", &(512 * MIB).to_string()], &policy()).0,
+        sandboxed(&["allocate", &(512 * MIB).to_string()], &policy()).0,
         ["done"]
     );
-    assert_eq!(confined(&["threads", "256"], &policy()).0, ["done"]);
+    assert_eq!(sandboxed(&["threads", "256"], &policy()).0, ["done"]);
 }
 
 #[test]
 fn an_endless_loop_is_ended_by_cpu_time() {
     let mut policy = policy();
     policy.limits.cpu_seconds = 1;
-    let status = confined(&["spin"], &policy).1.unwrap().status.unwrap();
+    let status = sandboxed(&["spin"], &policy).1.unwrap().status.unwrap();
     assert_eq!(status.signal(), Some(libc::SIGXCPU));
 }
 
@@ -255,13 +253,13 @@ fn an_endless_loop_is_ended_by_cpu_time() {
 fn silence_is_the_graders_error() {
     let mut policy = policy();
     policy.limits.silence = Duration::from_millis(50);
-    let error = confined(&["rest"], &policy).1.unwrap_err();
+    let error = sandboxed(&["rest"], &policy).1.unwrap_err();
     assert!(error.to_string().contains("no progress"), "{error}");
 }
 
 #[test]
 fn a_flood_of_output_is_cut_off_and_blocks_nothing() {
-    let (lines, ended) = confined(&["flood"], &policy());
+    let (lines, ended) = sandboxed(&["flood"], &policy());
     assert_eq!(lines, ["done"]);
     assert_eq!(ended.unwrap().stderr.len() as u64, limits::OUTPUT);
 }

@@ -1,4 +1,4 @@
-//! Reads `assignment.toml`, and refuses one that could not be graded fairly.
+//! Reads `assignment.toml`, and rejects one that could not be graded fairly.
 
 use super::{Assignment, Part, STRESS_CHECK};
 use crate::config::{self, ConfigError};

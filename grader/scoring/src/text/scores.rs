@@ -20,7 +20,7 @@ pub fn scores(result: &AssignmentResult) -> String {
         AssignmentStatus::Graded => "",
         AssignmentStatus::CompileError => " (does not compile)",
         AssignmentStatus::Missing => " (missing)",
-        AssignmentStatus::Rejected => " (refused)",
+        AssignmentStatus::Rejected => " (rejected)",
         AssignmentStatus::Error => " (the grader's error)",
     };
     let mut text = format!("{}: {total}{aside}\n", paint(BOLD, plain(&result.name)));

@@ -74,7 +74,7 @@ fn untested(result: &AssignmentResult) -> String {
             return head + &quoted + &notes(lost_guard(why));
         }
         AssignmentStatus::Missing => format!("no answer to `{name}` was found"),
-        AssignmentStatus::Rejected => format!("`{name}` was refused, and not run"),
+        AssignmentStatus::Rejected => format!("`{name}` was rejected, and not run"),
         AssignmentStatus::Error => {
             format!("the grader could not grade `{name}`; this is not a zero")
         }

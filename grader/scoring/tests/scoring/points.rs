@@ -213,7 +213,7 @@ fn a_rule_that_is_off_leaves_a_failed_check_with_its_hint() {
 }
 
 #[test]
-fn what_was_never_run_scores_zero_and_a_refusal_is_flagged() {
+fn what_was_never_run_scores_zero_and_a_rejection_is_flagged() {
     let score = |evidence| score(&gates(), &Rubric::default(), &evidence);
     let source = Verdicts::right()
         .with(in_source(Rule::WaitNotInLoop, 5, &["gate"]))
@@ -236,7 +236,7 @@ fn what_was_never_run_scores_zero_and_a_refusal_is_flagged() {
         (result.score, result.review),
         (
             Some(0.0),
-            strings(&["refused: src/lib.rs:1: uses `std::fs`"])
+            strings(&["rejected: src/lib.rs:1: uses `std::fs`"])
         )
     );
 }

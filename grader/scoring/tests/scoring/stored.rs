@@ -84,7 +84,7 @@ fn real_threads_have_no_say() {
 }
 
 #[test]
-fn every_kind_is_read_back_and_a_newer_format_is_refused() {
+fn every_kind_is_read_back_and_a_newer_format_is_rejected() {
     let message = || "why".to_owned();
     for written in [
         evidence(Verdicts::right()),

@@ -1,12 +1,12 @@
 //! The instructor's export of her Canvas gradebook: the title and scale of each column, and its grades.
 
 use crate::course::Policy;
-use crate::text::csv::{self, Table};
+use crate::text::csv::{self, Csv};
 use crate::text::names::plain_words;
 use scoring::Assignment;
 use std::collections::HashMap;
 
-pub struct Export(Table);
+pub struct Export(Csv);
 
 /// One assignment in Canvas.
 pub struct Column<'a> {
@@ -26,13 +26,13 @@ pub fn split_title(title: &str) -> Option<(&str, &str)> {
 impl Export {
     /// `None` for any other file, and for an export with no assignment.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let table = Table::parse(
+        let csv = Csv::parse(
             "",
             bytes,
             &[&["student", "lastname"], &["id"], &["section"]],
         )
         .ok()?;
-        Some(Self(table)).filter(|export| export.assignments().next().is_some())
+        Some(Self(csv)).filter(|export| export.assignments().next().is_some())
     }
 
     /// Each column that is an assignment, with its name.
@@ -43,7 +43,7 @@ impl Export {
 
     /// The column that `course.toml` names, or else the only one that is named for the assignment.
     pub fn column(&self, assignment: &Assignment, policy: &Policy) -> Option<Column<'_>> {
-        let (table, header) = (&self.0, &self.0.header);
+        let (csv, header) = (&self.0, &self.0.header);
         let only = |fits: &dyn Fn(usize, &str) -> bool| {
             let mut found = self.assignments().filter(|(at, name)| fits(*at, name));
             found
@@ -61,14 +61,14 @@ impl Export {
                     only(&|_, name| plain_words(name).windows(own.len()).any(|it| it == own))
                 }),
         }?;
-        let possible = table
+        let possible = csv
             .rows
             .iter()
             .find(|row| csv::title(row.get(0)) == "pointspossible");
-        let grades = table
+        let grades = csv
             .rows
             .iter()
-            .map(|row| (table.cell(row, &["id"]), row.get(at)));
+            .map(|row| (csv.cell(row, &["id"]), row.get(at)));
         Some(Column {
             title: header.get(at),
             scale: possible

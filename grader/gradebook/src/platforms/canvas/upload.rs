@@ -2,7 +2,7 @@
 
 use super::export::{self, Column, Export};
 use crate::grades::student::{Enrolment, Student};
-use crate::grades::{Grade, NoGrade, Row, Standing, Term};
+use crate::grades::{Grade, LedgerState, NoGrade, Row, Standing};
 use crate::ledger::{Kind, Published};
 use crate::text::csv::{self, guard};
 use crate::text::file_names;
@@ -18,31 +18,31 @@ use std::io::Cursor;
 const EXCUSED: &str = "EX";
 
 /// An empty cell would remove a grade from Canvas, so a student with none has no row.
-pub fn grades(term: &Term, rows: &mut [Row], published: &Published) -> Result<Vec<Upload>> {
-    let export = term
+pub fn grades(state: &LedgerState, rows: &mut [Row], published: &Published) -> Result<Vec<Upload>> {
+    let export = state
         .facts
         .canvas_export
         .as_ref()
-        .map(|file| term.store.get(Kind::Input, file))
+        .map(|file| state.store.get(Kind::Input, file))
         .transpose()?;
     let export = export.and_then(|bytes| Export::parse(&bytes));
-    let counted = term
+    let counted = state
         .assignments
         .iter()
-        .filter(|it| term.policy.counts(&it.name));
+        .filter(|it| state.policy.counts(&it.name));
     Ok(counted
-        .map(|assignment| sheet(term, rows, published, export.as_ref(), assignment))
+        .map(|assignment| sheet(state, rows, published, export.as_ref(), assignment))
         .collect())
 }
 
 fn sheet(
-    term: &Term,
+    state: &LedgerState,
     rows: &mut [Row],
     published: &Published,
     export: Option<&Export>,
     assignment: &Assignment,
 ) -> Upload {
-    let (name, policy) = (&assignment.name, &term.policy);
+    let (name, policy) = (&assignment.name, &state.policy);
     let (path, column) = (
         format!("canvas-{name}.csv"),
         export.and_then(|it| it.column(assignment, policy)),
@@ -81,7 +81,7 @@ fn sheet(
     let possible = ["Points Possible", "", "", "", "", &format!("{scale:.2}")];
     let mut lines = Vec::from([header, possible].map(|line| line.map(String::from).to_vec()));
     for row in rows {
-        let student = &term.register.students[row.id()];
+        let student = &state.register.students[row.id()];
         let Some((result, standing)) = row.get(name) else {
             continue;
         };
@@ -146,7 +146,7 @@ pub fn feedback<'a>(pages: &'a Pages, assignment: &'a str) -> Option<Output<'a>>
         let (result, standing) = row
             .get(assignment)
             .filter(|(_, it)| matches!(it.grade, Grade::Points(_)))?;
-        let student = &pages.term.register.students[row.id()];
+        let student = &pages.state.register.students[row.id()];
         // Canvas takes only an attachment of the newest attempt.
         let newest = student
             .submissions(assignment)

@@ -1,7 +1,7 @@
 //! What goes back to Moodle: the instructor's own worksheet filled in, and a zip of feedback files.
 
 use super::worksheet::{GRADE, Worksheet};
-use crate::grades::{Grade, Row, Term};
+use crate::grades::{Grade, LedgerState, Row};
 use crate::ledger::{Kind, Published};
 use crate::text::csv::{self, guard};
 use crate::views::notices::listed;
@@ -16,25 +16,29 @@ const COMMENT: &[&str] = &["feedbackcomments"];
 /// Ends each comment of ours, so that one which a person has added to is known.
 const SIGNATURE: &str = " (autograded)";
 
-pub fn worksheets(term: &Term, rows: &mut [Row], published: &Published) -> Result<Vec<Upload>> {
+pub fn worksheets(
+    state: &LedgerState,
+    rows: &mut [Row],
+    published: &Published,
+) -> Result<Vec<Upload>> {
     let mut uploads = Vec::new();
-    for (name, file) in &term.facts.worksheets {
-        let sheet = Worksheet::parse(name, &term.store.get(Kind::Input, file)?)?;
-        uploads.push(filled(term, rows, published, &sheet, name));
+    for (name, file) in &state.facts.worksheets {
+        let sheet = Worksheet::parse(name, &state.store.get(Kind::Input, file)?)?;
+        uploads.push(filled(state, rows, published, &sheet, name));
     }
     Ok(uploads)
 }
 
 /// Only `Grade` and `Feedback comments` change, and only where a person has not written them.
 fn filled(
-    term: &Term,
+    state: &LedgerState,
     rows: &mut [Row],
     published: &Published,
     sheet: &Worksheet,
     name: &str,
 ) -> Upload {
-    let (path, table) = (format!("moodle-{name}.csv"), &sheet.table);
-    let students = term.register.by_participant(name);
+    let (path, table) = (format!("moodle-{name}.csv"), &sheet.csv);
+    let students = state.register.by_participant(name);
     let mut unlisted: BTreeMap<_, _> = rows
         .iter_mut()
         .map(|row| (row.id().to_owned(), row))
@@ -50,7 +54,7 @@ fn filled(
         {
             let (written, there) = (table.cell(line, &["maximumgrade"]), table.cell(line, GRADE));
             let most = csv::number(written);
-            let scale = term
+            let scale = state
                 .policy
                 .scale(name)
                 .or(most)
@@ -135,7 +139,7 @@ pub fn feedback<'a>(pages: &'a Pages, assignment: &'a str) -> Option<Output<'a>>
     let (mut entries, mut numbers) = (Vec::new(), HashSet::new());
     // Only a worksheet of team work has groups. There, a participant's number would be taken for a group's.
     let mut participants = pages
-        .term
+        .state
         .facts
         .participants
         .get(assignment)
@@ -146,7 +150,7 @@ pub fn feedback<'a>(pages: &'a Pages, assignment: &'a str) -> Option<Output<'a>>
         row.get(assignment)
             .is_some_and(|(_, it)| matches!(it.grade, Grade::Points(_)))
     }) {
-        let student = &pages.term.register.students[row.id()];
+        let student = &pages.state.register.students[row.id()];
         let from_moodle = student
             .submissions(assignment)
             .iter()

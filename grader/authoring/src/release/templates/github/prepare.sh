@@ -23,7 +23,7 @@ build)
     mkdir -p "$built"
     cp "$CARGO_TARGET_DIR/debug/grader" "$built/grader"
 
-    # Grading a stub builds the test engine.
+    # Grading a stub builds the test libraries.
     stubs=(assignments/*/stub.txt)
     cp "${stubs[0]}" "$RUNNER_TEMP/stub.rs"
     GRADER_CACHE_DIR=$built/cache "$built/grader" grade "$RUNNER_TEMP/stub.rs" --course . --all >/dev/null

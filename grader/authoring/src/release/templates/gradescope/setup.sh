@@ -22,7 +22,7 @@ export CARGO_BUILD_JOBS=2 CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$built/target}
 cargo build --locked --quiet --package grader --features import/rare-compression
 cp "$CARGO_TARGET_DIR/debug/grader" "$built/grader"
 
-# Grading the stub builds the test engine.
+# Grading the stub builds the test libraries.
 GRADER_CACHE_DIR=$built/cache "$built/grader" grade . --course . --all
 rm -rf "$built/target" "$built/cache/cargo"
 chown -R nobody "$built/cache"

@@ -1,4 +1,4 @@
-//! Runs one scenario on one engine, and keeps count of what it reaches.
+//! Runs one scenario on one tool, and keeps count of what it reaches.
 
 use super::scenarios::Order;
 use anyhow::{Result, ensure};
@@ -23,7 +23,7 @@ pub fn ours(scenario: fn() -> Order) -> Result<Search> {
         Explorer::new(Arc::from(body), Settings::default()).explore(Plan::Walk { work: u64::MAX })
     });
     ensure!(found.exhaustive, "our search was not exhaustive: {found:?}");
-    // The engine also counts the schedules that it drops half-way, as nothing new.
+    // The tool also counts the schedules that it drops half-way, as nothing new.
     Ok(Search {
         schedules: found.schedules,
         ..search
@@ -46,10 +46,10 @@ pub fn shuttle(scenario: fn() -> Order, cap: Duration) -> Search {
     observe(scenario, |body| runner.run(body)).0
 }
 
-fn observe<R>(scenario: fn() -> Order, engine: impl FnOnce(Body) -> R) -> (Search, R) {
+fn observe<R>(scenario: fn() -> Order, tool: impl FnOnce(Body) -> R) -> (Search, R) {
     let shared = Arc::new(Mutex::new(Search::default()));
     let (counting, started) = (Arc::clone(&shared), Instant::now());
-    let ended = engine(Box::new(move || {
+    let ended = tool(Box::new(move || {
         let order = scenario();
         let mut search = counting.lock().unwrap();
         search.schedules += 1;

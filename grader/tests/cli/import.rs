@@ -141,7 +141,7 @@ fn two_possible_answers_are_both_named() {
 }
 
 #[test]
-fn what_is_past_a_limit_or_damaged_is_refused_by_name() {
+fn what_is_past_a_limit_or_damaged_is_rejected_by_name() {
     let (desk, code) = (Desk::new(), unbuilt(""));
     let nested = (0..5).fold(zip(&[("lib.rs", &code)]), |inner, _| {
         zip(&[("more.zip", inner)])

@@ -1,7 +1,7 @@
 //! Three monitors, written once and built on each library.
 //!
 //! Each notes who takes its lock, on entry and after a wait. The notes lie under that same lock,
-//! so they give no engine a step more or less.
+//! so they give no tool a step more or less.
 
 /// The threads that took the lock, in order.
 pub type Order = Vec<u8>;

@@ -13,7 +13,7 @@ use scoring::{Assignment, Evidence, Rubric, Rule};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub struct Term {
+pub struct LedgerState {
     pub facts: Arc<Facts>,
     pub store: Arc<Store>,
     pub syllabus: Syllabus,
@@ -35,7 +35,7 @@ pub struct Term {
     evidence: Mutex<HashMap<String, Option<Arc<Evidence>>>>,
 }
 
-impl Term {
+impl LedgerState {
     pub fn new(facts: Arc<Facts>, store: Arc<Store>) -> Result<Self> {
         let course = facts
             .course
