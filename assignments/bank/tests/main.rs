@@ -5,6 +5,8 @@ extern crate bank as real;
 #[cfg(all(not(graded), feature = "hidden"))]
 extern crate bank_solution as real;
 
+#[cfg(not(without = "transfer"))]
+mod plain;
 #[cfg(not(without = "total"))]
 mod total;
 #[cfg(not(without = "transfer"))]

@@ -1,4 +1,5 @@
-use crate::transfer::{Accounts, open, pay_all, plans};
+use crate::plain::{self, BALANCES, Call, Reply};
+use crate::transfer::{Accounts, make, open, pay_all, plans};
 use harness::{Gate, Part, ask, at_rest, call, ensure, note, scope, workload};
 use twin::{Bank, total};
 
@@ -8,8 +9,7 @@ pub fn add(part: &mut Part) {
         .search(|| stays_the_same(&[0, 1], &[(1, 0)]))
         .search(|| stays_the_same(&[0, 1], &[(0, 1)]))
         .search(|| stays_the_same(&[0, 1, 2], &[(2, 0)]))
-        .search(|| stays_the_same(&[0, 1, 2], &[(0, 1), (1, 2)]))
-        .search(|| stays_the_same(&[0, 1], &[(1, 0)]));
+        .search(|| stays_the_same(&[0, 1, 2], &[(0, 1), (1, 2)]));
     part.check("no-deadlock")
         .search(|| all_return(&[&[0, 1]], &[(1, 0)]))
         .search(|| all_return(&[&[1, 0]], &[(0, 1)]))
@@ -31,6 +31,16 @@ pub fn add(part: &mut Part) {
             });
         });
     }));
+    part.two_at_once(|| others_go_through(1, [0, 2], 3));
+    part.seeded(20, 6, |random| {
+        let bank = open(&BALANCES);
+        let answer = |call| match call {
+            Call::Total(accounts) => Reply::Amount(ask!(total(&bank, accounts))),
+            _ => make(&bank, call),
+        };
+        let totals = [&[0, 1][..], &[2, 1], &[2, 0], &[1, 2, 0]].map(Call::Total);
+        plain::random_calls(&answer, &totals, random);
+    });
 }
 
 fn sum(bank: &Bank, accounts: &[usize]) -> u64 {

@@ -1,4 +1,8 @@
-use harness::{Gate, Part, Random, ask, at_rest, call, ensure, join_all, note, scope, workload};
+use crate::plain::{self, BALANCES, Call, PlainBank, Reply};
+use harness::{
+    Gate, Part, Random, Sequential, ask, at_rest, call, ensure, join_all, many_rounds, note, scope,
+    workload,
+};
 use twin::Bank;
 
 pub fn add(part: &mut Part) {
@@ -19,19 +23,13 @@ pub fn add(part: &mut Part) {
         .search(|| waits_for_the_look(0, 1, 0))
         .search(|| waits_for_the_look(0, 1, 1))
         .search(|| waits_for_the_look(1, 0, 0))
-        .search(|| waits_for_the_look(1, 0, 1));
+        .search(|| waits_for_the_look(1, 0, 1))
+        .search(two_looks_at_one_account);
     part.check("in-parallel")
         .search(|| others_go_through(4, 0))
         .search(|| others_go_through(4, 2))
         .search(two_looks_end_apart)
         .sample(1, || others_go_through(20, 1));
-    part.check("stress").sample(1, || {
-        loses_nothing(&[(0, 1), (1, 2), (2, 0)]);
-        let bank = new(&[1, 0]);
-        for turn in 0..300 {
-            ensure!(bank.pay(turn % 2, 1 - turn % 2, 1), "the money is gone");
-        }
-    });
     part.stress(workload!([Bank], |random| {
         let bank = call!(Bank::new(&[100; 6]));
         let plans = plans(random, 6);
@@ -42,6 +40,23 @@ pub fn add(part: &mut Part) {
         });
         expect_balances(&bank, &after(&[100; 6], &plans.concat()));
     }));
+    part.two_at_once(|| others_go_through(4, 0));
+    part.seeded(20, 6, |random| {
+        let bank = open(&BALANCES);
+        plain::random_calls(
+            &|call| make(&bank, call),
+            &[0, 1, 2].map(Call::Inspect),
+            random,
+        );
+    });
+    part.long_run(|| {
+        let (bank, mut plain) = (open(&BALANCES), PlainBank(BALANCES));
+        many_rounds(&mut |round| {
+            let call = Call::Transfer(round % 2, 1 - round % 2, 1);
+            plain.compare(&|call| make(&bank, call), call);
+        });
+        expect_balances(&bank, &plain.0);
+    });
 }
 
 /// A bank, on the model or on real threads.
@@ -83,6 +98,14 @@ pub fn open(balances: &[u64]) -> Bank {
 /// Boxed, so that no method of the answer's own can stand in for one of the trait's.
 fn new(balances: &[u64]) -> Box<dyn Accounts> {
     Box::new(open(balances))
+}
+
+pub fn make(bank: &dyn Accounts, call: Call) -> Reply {
+    match call {
+        Call::Transfer(from, to, amount) => Reply::Moved(bank.pay(from, to, amount)),
+        Call::Inspect(account) => Reply::Amount(bank.read(account, &|| {})),
+        Call::Total(_) => unreachable!("`total` is another part"),
+    }
 }
 
 fn expect_balances(bank: &dyn Accounts, expected: &[u64]) {
@@ -213,6 +236,23 @@ fn waits_for_the_look(from: usize, to: usize, held: usize) {
         at_rest();
         customer.expect_asleep("one of its accounts is being inspected");
         done.open();
+    });
+}
+
+/// The second look may wait for the first, or not. A transfer must wait for both.
+fn two_looks_at_one_account() {
+    let (bank, done) = (&*new(&[10, 10]), <[Gate; 2]>::default());
+    scope(|s| {
+        for done in &done {
+            s.spawn("inspector", move || bank.read(0, &|| done.pass()));
+            at_rest();
+        }
+        done[0].open();
+        at_rest();
+        let customer = s.spawn("customer", || bank.pay(0, 1, 1));
+        at_rest();
+        customer.expect_asleep("one of its accounts is being inspected");
+        done[1].open();
     });
 }
 

@@ -58,6 +58,7 @@ pub fn add(part: &mut Part) {
         let barriers = [(); 4].map(|()| call!(Barrier::new(threads)));
         meeting::writes_are_visible(&barriers.each_ref().map(|one| one as _), threads);
     }));
+    part.two_at_once(|| meeting::frees_everyone(&new(3), 2, 1));
 }
 
 fn barriers_are_separate() {

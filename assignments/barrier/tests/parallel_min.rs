@@ -8,12 +8,12 @@ pub fn add(part: &mut Part) {
     part.check("finds-the-minimum")
         .search(|| expect_min(&[3, 7], 2))
         .search(|| expect_min(&[7, 3], 2))
+        .search(|| expect_min(&[5, -2, 4, 3], 2))
         .search(|| expect_min(&[8, 6, 9, 7, 5, 4], 3))
         .sample(40, || least_at_each_place(3, 3))
         .sample(10, || least_at_each_place(8, 4))
         .sample(2, extremes)
-        .sample(40, two_calls_at_once)
-        .search(|| expect_min(&[5, -2, 4, 3], 2));
+        .sample(40, two_calls_at_once);
     part.check("none-for-no-values")
         .search(|| expect_min(&[], 1))
         .search(|| expect_min(&[], 2))
@@ -37,6 +37,12 @@ pub fn add(part: &mut Part) {
         let found = ask!(parallel_min(values, threads));
         judge(found, values, threads);
     }));
+    part.long_run(|| {
+        // The least value lies where a 16-bit index cannot reach.
+        let mut values = vec![5; (1 << 16) + 7];
+        values[(1 << 16) + 3] = 4;
+        judge(ask!(parallel_min(&values[..], 3usize)), &values, 3);
+    });
 }
 
 fn judge(found: Option<i64>, values: &[i64], threads: usize) {

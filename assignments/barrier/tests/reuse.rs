@@ -1,6 +1,6 @@
 use crate::meeting::{self, Meeting};
 use crate::one_round::new;
-use harness::{Part, call, workload};
+use harness::{Part, call, ensure, many_rounds, scope, workload};
 
 pub fn add(part: &mut Part) {
     part.check("blocks-in-every-round")
@@ -29,8 +29,23 @@ pub fn add(part: &mut Part) {
         let barrier = call!(Barrier::new(threads));
         writes_are_visible(&barrier, threads, random.between(6, 10));
     }));
+    part.two_at_once(|| meeting::keeps_in_step(&new(2), 2, 3));
+    part.long_run(|| meets_many_times(&new(2)));
 }
 
 fn writes_are_visible(barrier: &dyn Meeting, threads: usize, rounds: usize) {
     meeting::writes_are_visible(&vec![barrier; rounds], threads);
+}
+
+fn meets_many_times(barrier: &dyn Meeting) {
+    let meet = || {
+        let mut balance = 0;
+        many_rounds(&mut |_| balance += if barrier.meet() { -1 } else { 1 });
+        balance
+    };
+    let balance: i32 = scope(|s| {
+        let partner = s.spawn("partner", meet);
+        meet() + partner.join()
+    });
+    ensure!(balance == 0, "some round has no leader, or has two");
 }

@@ -5,13 +5,7 @@
 
 use harness::{Item, Random, at_rest, ensure, expect_all_items_dropped, join_all, scope};
 
-/// A buffer of numbered items.
-pub trait Buffer: Sync {
-    fn put(&self, id: usize);
-    /// Calls `consume` for 1, and `consume_two` for 2.
-    fn take(&self, wanted: usize) -> Vec<usize>;
-    fn count(&self) -> usize;
-}
+pub use harness::queue::Queue as Buffer;
 
 /// Defines `Tested`, which makes the named buffer a [`Buffer`]. Name `consume` too, if it has one.
 ///
@@ -23,6 +17,29 @@ macro_rules! is_a_buffer {
         pub fn new() -> Tested<twin::$buffer<harness::Item>> {
             use twin::$buffer;
             Tested(harness::call!($buffer::new()))
+        }
+
+        /// Adds the scenarios that every queue has. Call it after the part's own.
+        fn add_queue_scenarios(part: &mut harness::Part) {
+            use harness::{ask, call, queue::Shape};
+            use twin::$buffer;
+            const SHAPE: Shape = Shape {
+                capacity: None,
+                takes: TAKES,
+            };
+            part.check("drops-its-items")
+                .sample(1, || SHAPE.drops_in_any_state(&|| Box::new(new())))
+                .sample(1, || harness::expect_bounds!(lock $buffer));
+            part.seeded(8, 5, |random| SHAPE.random_threads(&new(), random));
+            part.seeded(1, 1, |random| SHAPE.random_calls(&new(), 1_100, random));
+            part.long_run(|| {
+                let buffer = call!($buffer::<()>::new());
+                SHAPE.zero_sized_items(
+                    &|| call!(buffer.produce(())),
+                    &|_| ((), ()) = call!(buffer.consume_two()),
+                    &|| ask!(buffer.len()),
+                );
+            });
         }
 
         is_a_buffer!(twin::$buffer $(, $consume)?);

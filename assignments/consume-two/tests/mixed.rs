@@ -25,8 +25,7 @@ macro_rules! add_shared_checks {
             })
             .sample(40, || {
                 each_item_once(&$new(), 3, &[&[1, 2], &[2, 1], &[2, 1]])
-            })
-            .search(|| each_item_once(&$new(), 1, &[&[1], &[2]]));
+            });
         $part
             .check("takes-both-at-once")
             .search(|| play(&$new(), "2.p.1.", Waking))

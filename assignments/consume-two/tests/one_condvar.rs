@@ -1,10 +1,13 @@
 use crate::buffer::{self, is_a_buffer};
 use crate::mixed::add_shared_checks;
-use crate::script::Focus::SingleCondvar;
+use crate::script::Focus::{SingleCondvar, Waking};
 use crate::script::play;
 use harness::{Item, Part, call, workload};
 
 is_a_buffer!(OneCondvarBuffer, consume);
+
+/// How many items each consuming method takes.
+const TAKES: &[usize] = &[2, 1];
 
 pub fn add(part: &mut Part) {
     add_shared_checks!(part, new);
@@ -15,4 +18,6 @@ pub fn add(part: &mut Part) {
     part.stress(workload!([OneCondvarBuffer], |random| {
         buffer::crowd(&Tested(call!(OneCondvarBuffer::<Item>::new())), 1, random);
     }));
+    part.two_at_once(|| play(&new(), "12.p.pp.", Waking));
+    add_queue_scenarios(part);
 }

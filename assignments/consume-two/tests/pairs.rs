@@ -5,6 +5,9 @@ use harness::{Item, Part, call, workload};
 
 is_a_buffer!(PairBuffer);
 
+/// How many items each consuming method takes.
+const TAKES: &[usize] = &[2];
+
 pub fn add(part: &mut Part) {
     part.check("first-in-first-out")
         .search(|| buffer::keeps_order(&new(), 3, &[2]))
@@ -14,8 +17,7 @@ pub fn add(part: &mut Part) {
     part.check("each-item-once")
         .search(|| buffer::each_item_once(&new(), 2, &[&[2]]))
         .search(|| buffer::each_item_once(&new(), 2, &[&[2], &[2]]))
-        .sample(60, || buffer::each_item_once(&new(), 3, &[&[2, 2][..]; 3]))
-        .search(|| buffer::each_item_once(&new(), 1, &[&[2], &[2]]));
+        .sample(60, || buffer::each_item_once(&new(), 3, &[&[2, 2][..]; 3]));
     part.check("takes-both-at-once")
         .search(|| play(&new(), "22.p.p.", Waking))
         .search(|| play(&new(), "p2.", Len))
@@ -46,4 +48,6 @@ pub fn add(part: &mut Part) {
     part.stress(workload!([PairBuffer], |random| {
         buffer::crowd(&Tested(call!(PairBuffer::<Item>::new())), 2, random);
     }));
+    part.two_at_once(|| play(&new(), "22.pp.pp.", Waking));
+    add_queue_scenarios(part);
 }

@@ -1,5 +1,7 @@
-use crate::buffer::{self, Buffer, expect_len, is_a_buffer};
-use harness::{Item, Part, at_rest, call, ensure, expect_done, panics, scope, workload};
+use crate::buffer::{self, Buffer, as_queue, expect_len, is_a_buffer, shape};
+use harness::{
+    Item, Part, ask, at_rest, call, ensure, expect_bounds, expect_done, panics, scope, workload,
+};
 use twin::BoundedBuffer;
 
 is_a_buffer!(twin::BoundedBuffer<Item>);
@@ -17,13 +19,13 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::keeps_order_across_threads(&new(2), 4))
         .sample(1, || buffer::keeps_order(&new(70), 70, false));
     part.check("each-item-once")
+        .search(|| buffer::each_item_once(&new(1), 1, 1, 2))
         .search(|| buffer::each_item_once(&new(1), 1, 2, 2))
         .search(|| buffer::each_item_once(&new(1), 2, 1, 1))
         .search(|| buffer::each_item_once(&new(1), 2, 2, 1))
         .search(|| buffer::each_item_once(&new(2), 2, 1, 2))
         .sample(150, || buffer::each_item_once(&new(1), 3, 3, 1))
-        .sample(150, || buffer::each_item_once(&new(2), 3, 3, 2))
-        .search(|| buffer::each_item_once(&new(1), 1, 1, 2));
+        .sample(150, || buffer::each_item_once(&new(2), 3, 3, 2));
     part.check("consume-blocks-while-empty")
         .search(|| buffer::wakes_one_per_item(&new(1), 1))
         .search(|| buffer::wakes_all_for_a_burst(&new(2), 2))
@@ -37,7 +39,15 @@ pub fn add(part: &mut Part) {
         .search(blocks_again_when_robbed)
         .search(|| wakes_one_per_slot(3, 3))
         .search(|| wakes_all_for_a_drain(3, 3))
-        .sample(1, || wakes_one_per_slot(1_024, 1));
+        .sample(1, || wakes_one_per_slot(1_024, 1))
+        .sample(1, || {
+            let buffer = call!(BoundedBuffer::<()>::new(2usize));
+            shape(Some(2)).zero_sized_items(
+                &|| call!(buffer.produce(())),
+                &|_| call!(buffer.consume()),
+                &|| ask!(buffer.len()),
+            );
+        });
     part.check("len-counts-items")
         .search(|| buffer::keeps_order(&new(3), 3, true))
         .search(|| buffer::counts_while_others_work(&new(2)))
@@ -46,7 +56,13 @@ pub fn add(part: &mut Part) {
         .search(never_over_capacity)
         .sample(1, || buffer::keeps_order(&new(300), 300, true));
     part.check("drops-its-items")
-        .search(|| buffer::drops_its_items(Box::new(new(3))));
+        .search(|| buffer::drops_its_items(Box::new(new(3))))
+        .sample(1, || {
+            for capacity in [1, 3, 4] {
+                shape(Some(capacity)).drops_in_any_state(&|| as_queue(new(capacity)));
+            }
+        })
+        .sample(1, || expect_bounds!(lock BoundedBuffer));
     part.check("zero-capacity-panics").search(|| {
         ensure!(panics(|| new(0)), "`new(0)` does not panic");
     });
@@ -54,6 +70,18 @@ pub fn add(part: &mut Part) {
         let capacity = random.between(1, 4);
         buffer::crowd(&call!(BoundedBuffer::<Item>::new(capacity)), random);
     }));
+    part.two_at_once(|| buffer::wakes_one_per_item(&new(1), 2));
+    part.two_at_once(|| wakes_one_per_slot(1, 2));
+    part.seeded(12, 6, |random| {
+        let capacity = random.between(1, 3);
+        shape(Some(capacity)).random_threads(&*as_queue(new(capacity)), random);
+    });
+    part.seeded(1, 1, |random| {
+        for capacity in [1, 2, 3, 7, 16, 100, 1_024] {
+            shape(Some(capacity)).random_calls(&*as_queue(new(capacity)), capacity, random);
+        }
+    });
+    part.long_run(|| shape(Some(3)).many_items(&*as_queue(new(3))));
 }
 
 fn full(capacity: usize) -> impl Buffer {

@@ -3,6 +3,7 @@
 // Either part may be left out of a build.
 #![allow(dead_code)]
 
+use harness::queue::{Queue, Shape};
 use harness::{Random, at_rest, ensure, expect_all_items_dropped, expect_done, join_all, scope};
 
 /// A buffer of numbered items.
@@ -35,6 +36,34 @@ macro_rules! is_a_buffer {
     };
 }
 pub(crate) use is_a_buffer;
+
+/// A buffer as the harness's ready-made scenarios see it.
+struct Singles(Box<dyn Buffer>);
+
+impl Queue for Singles {
+    fn put(&self, id: usize) {
+        self.0.put(id);
+    }
+
+    fn take(&self, _wanted: usize) -> Vec<usize> {
+        vec![self.0.take()]
+    }
+
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+}
+
+pub fn as_queue(buffer: impl Buffer + 'static) -> Box<dyn Queue> {
+    Box::new(Singles(Box::new(buffer)))
+}
+
+pub const fn shape(capacity: Option<usize>) -> Shape {
+    Shape {
+        capacity,
+        takes: &[1],
+    }
+}
 
 pub fn expect_len(buffer: &dyn Buffer, expected: usize) {
     let len = buffer.count();

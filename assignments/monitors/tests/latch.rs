@@ -1,4 +1,4 @@
-use harness::{Data, Part, at_rest, call, ensure, expect_done, scope, workload};
+use harness::{Data, Part, at_rest, call, ensure, expect_done, many_rounds, scope, workload};
 use twin::Latch;
 
 pub fn add(part: &mut Part) {
@@ -11,8 +11,7 @@ pub fn add(part: &mut Part) {
         .search(|| frees_all(0, 2))
         .search(|| frees_all(3, 0))
         .search(|| frees_all(2, 1))
-        .sample(4, || frees_all(20, 0))
-        .search(|| frees_all(0, 2));
+        .sample(4, || frees_all(20, 0));
     part.check("stays-open")
         .search(stays_open)
         .search(opened_twice_at_once);
@@ -39,6 +38,14 @@ pub fn add(part: &mut Part) {
             }
         });
     }));
+    part.two_at_once(|| frees_all(2, 1));
+    part.long_run(|| {
+        let latch = call!(Latch::new());
+        many_rounds(&mut |_| {
+            call!(latch.open());
+            call!(latch.wait());
+        });
+    });
 }
 
 pub fn blocks_until_open(waiters: usize) {

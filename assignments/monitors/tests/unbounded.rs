@@ -1,5 +1,5 @@
-use crate::buffer::{self, Buffer, is_a_buffer};
-use harness::{Item, Part, at_rest, call, scope, workload};
+use crate::buffer::{self, Buffer, as_queue, is_a_buffer, shape};
+use harness::{Item, Part, ask, at_rest, call, expect_bounds, scope, workload};
 use twin::UnboundedBuffer;
 
 is_a_buffer!(twin::UnboundedBuffer<Item>);
@@ -18,8 +18,7 @@ pub fn add(part: &mut Part) {
     part.check("each-item-once")
         .search(|| buffer::each_item_once(&new(), 1, 2, 2))
         .search(|| buffer::each_item_once(&new(), 2, 2, 1))
-        .search(|| buffer::each_item_once(&new(), 2, 1, 2))
-        .search(|| buffer::each_item_once(&new(), 1, 1, 2));
+        .search(|| buffer::each_item_once(&new(), 2, 1, 2));
     part.check("consume-blocks-while-empty")
         .search(|| buffer::wakes_one_per_item(&new(), 1))
         .search(|| buffer::wakes_all_for_a_burst(&new(), 2))
@@ -37,10 +36,27 @@ pub fn add(part: &mut Part) {
         .search(|| buffer::counts_beside_a_sleeper(&new()))
         .sample(1, || buffer::keeps_order(&new(), 300, true));
     part.check("drops-its-items")
-        .search(|| buffer::drops_its_items(Box::new(new())));
+        .search(|| buffer::drops_its_items(Box::new(new())))
+        .sample(1, || shape(None).drops_in_any_state(&|| as_queue(new())))
+        .sample(1, || expect_bounds!(lock UnboundedBuffer));
     part.stress(workload!([UnboundedBuffer], |random| {
         buffer::crowd(&call!(UnboundedBuffer::<Item>::new()), random);
     }));
+    part.two_at_once(|| buffer::wakes_one_per_item(&new(), 2));
+    part.seeded(12, 6, |random| {
+        shape(None).random_threads(&*as_queue(new()), random)
+    });
+    part.seeded(1, 1, |random| {
+        shape(None).random_calls(&*as_queue(new()), 1_100, random)
+    });
+    part.long_run(|| {
+        let buffer = call!(UnboundedBuffer::<()>::new());
+        shape(None).zero_sized_items(
+            &|| call!(buffer.produce(())),
+            &|_| call!(buffer.consume()),
+            &|| ask!(buffer.len()),
+        );
+    });
 }
 
 pub fn never_blocks(items: usize) {

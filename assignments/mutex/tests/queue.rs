@@ -1,5 +1,5 @@
 use crate::lock::{self, Lock};
-use harness::{Gate, Log, Part, ask, at_rest, call, ensure, scope, workload};
+use harness::{Gate, Log, Part, ask, at_rest, call, ensure, pass, scope, workload};
 use twin::LockError::{self, AlreadyHeld, NotOwner};
 use twin::QueueMutex;
 
@@ -52,8 +52,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::wakes_everyone(&new(), 0, 1))
         .search(|| lock::wakes_after_a_near_miss(&new()))
         .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 1, 1))
-        .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 0, 2))
-        .search(|| lock::wakes_everyone(&new(), 0, 1));
+        .search_for(THREE_AT_ONCE, || lock::wakes_everyone(&new(), 0, 2));
     part.check("stray-unpark")
         .search(|| ignores_stray_unparks(1))
         .search(|| ignores_stray_unparks(2));
@@ -68,11 +67,14 @@ pub fn add(part: &mut Part) {
         .search(refuses_to_unlock_a_free_mutex)
         .search(refuses_a_stranger)
         .search(refuses_the_last_holder)
-        .search(refuses_a_stranger_at_any_moment);
+        .search(refuses_a_stranger_at_any_moment)
+        .search(outlives_its_holder);
     part.stress(workload!([QueueMutex], |random| lock::crowd(
         &call!(QueueMutex::new()),
         random
     )));
+    part.two_at_once(|| lock::wakes_everyone(&new(), 2, 0));
+    part.long_run(|| lock::is_used_for_long(&new()));
 }
 
 /// After a hand-off too, those still in line are asleep.
@@ -233,4 +235,19 @@ fn refuses_a_stranger_at_any_moment() {
         mutex.run_through();
     });
     mutex.run_through();
+}
+
+/// A later thread may get the stack and the thread-local addresses of the one that has ended.
+fn outlives_its_holder() {
+    let mutex = new();
+    scope(|s| {
+        s.spawn("holder", || ask!(mutex.lock()).is_ok()).join();
+        let later = s.spawn("later thread", || {
+            expect_not_owner(&mutex, "`unlock` of a mutex whose holder has ended");
+            mutex.run_through();
+        });
+        at_rest();
+        later.expect_blocked("a thread that has ended still holds the mutex");
+        pass()
+    })
 }

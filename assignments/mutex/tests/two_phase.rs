@@ -3,10 +3,9 @@ use crate::looks::{Layout, accesses};
 use harness::record::Action;
 use harness::{
     Data, Gate, History, Item, Part, Room, Rule, at_rest, blame, call, ensure,
-    expect_all_items_dropped, implements, join_all, note, panic_here, panics, scope, workload,
+    expect_all_items_dropped, expect_bounds, join_all, note, panic_here, panics, scope, workload,
 };
-use std::cell::Cell;
-use std::rc::Rc;
+
 use twin::{Mutex, MutexGuard};
 
 const MOST_LOOKS: usize = 10_000;
@@ -49,8 +48,7 @@ pub fn add(part: &mut Part) {
         .search(|| lock::wakes_after_a_near_miss(&new()))
         .search(wakes_after_a_stray_unpark)
         .search(|| lock::wakes_everyone(&new(), 1, 1))
-        .sample(60, || lock::wakes_everyone(&new(), 3, 1))
-        .search(|| lock::wakes_everyone(&new(), 0, 1));
+        .sample(60, || lock::wakes_everyone(&new(), 3, 1));
     part.check("spins-then-parks")
         .sample(4, spins_then_parks)
         .search(loser_parks_again);
@@ -63,19 +61,15 @@ pub fn add(part: &mut Part) {
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         drop(new());
-        ensure!(
-            !implements!(Mutex<Rc<u8>>, Sync),
-            "`Mutex<Rc<_>>` is `Sync`, so two threads could race on the count of one `Rc`"
-        );
-        ensure!(
-            !implements!(MutexGuard<'static, Cell<u8>>, Sync),
-            "`MutexGuard<Cell<_>>` is `Sync`, so two threads could race on the `Cell`"
-        );
+        expect_bounds!(lock Mutex);
+        expect_bounds!(guard MutexGuard);
     });
     part.stress(workload!([Mutex], |random| lock::crowd(
         &call!(Mutex::new(Item::new(1))),
         random
     )));
+    part.two_at_once(|| lock::wakes_everyone(&new(), 2, 0));
+    part.long_run(|| lock::is_used_for_long(&new()));
 }
 
 /// Runs `critical` if `try_lock` succeeds, and says whether it did.

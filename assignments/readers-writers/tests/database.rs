@@ -1,10 +1,10 @@
 use crate::lock::{self, Lock};
 use crate::script::{nothing_more, play, readers_share};
 use harness::{
-    Data, Item, Part, at_rest, call, ensure, expect_all_items_dropped, implements, panic_here,
+    Data, Item, Part, at_rest, call, ensure, expect_all_items_dropped, expect_bounds, panic_here,
     panics, scope, workload,
 };
-use std::cell::Cell;
+
 use twin::Database;
 
 macro_rules! locks_by_closure {
@@ -51,15 +51,13 @@ pub fn add(part: &mut Part) {
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         new().reading(&mut || {});
-        ensure!(
-            !implements!(Database<Cell<u8>>, Sync),
-            "`Database<Cell<_>>` is `Sync`, so two readers could race on the `Cell`"
-        );
+        expect_bounds!(shared Database);
     });
     part.stress(workload!([Database], |random| lock::crowd(
         &call!(Database::new(Data::new(0))),
         random
     )));
+    part.two_at_once(|| play(&new(), "w r w r", nothing_more));
 }
 
 fn keeps_its_value() {

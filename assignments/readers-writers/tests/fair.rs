@@ -34,6 +34,7 @@ pub fn add(part: &mut Part) {
         &Tested(call!(FairLock::new())),
         random
     )));
+    lock::add_long_runs!(part, arrival_order);
 }
 
 /// Two readers who are neighbours are for [`neighbours_share`] to judge.

@@ -4,7 +4,7 @@
 #![allow(dead_code)]
 
 use crate::script::{self, play};
-use harness::{Data, Random, Room, ensure, scope};
+use harness::{Data, Random, Room, ensure, many_rounds, scope};
 
 pub trait Lock: Sync {
     /// Runs `inside` as a reader.
@@ -74,6 +74,28 @@ macro_rules! add_common_checks {
     }};
 }
 pub(crate) use add_common_checks;
+
+/// Adds to `stress` what every part has. It calls the `new` that is in scope.
+macro_rules! add_long_runs {
+    ($part:ident, $policy:ident) => {{
+        use $crate::script::{play, random_script};
+        $part.two_at_once(|| play(&new(), "w r w r", $policy));
+        $part.seeded(6, 2, |random| play(&new(), &random_script(random), $policy));
+        $part.long_run(|| {
+            let lock = new();
+            $crate::lock::is_used_for_long(&lock);
+            play(&lock, "r w r w", $policy);
+        });
+    }};
+}
+pub(crate) use add_long_runs;
+
+pub fn is_used_for_long(lock: &dyn Lock) {
+    many_rounds(&mut |_| {
+        lock.reading(&mut || {});
+        lock.writing(&mut || {});
+    });
+}
 
 fn race(
     lock: &dyn Lock,

@@ -13,7 +13,7 @@
 #![allow(dead_code)]
 
 use crate::lock::Lock;
-use harness::{Gate, Thread, at_rest, scope};
+use harness::{Gate, Random, Thread, at_rest, scope};
 
 /// A thread that has arrived, and has not been told to leave.
 pub struct Visitor {
@@ -112,3 +112,9 @@ pub fn readers_share(visitors: &[Visitor]) {
 
 /// Long enough to reach most states of a lock with up to five waiters, and to reach them again.
 pub const TOUR: &str = "r r w r w r + - -r - w -w r r - w - -r + w w r -w - r -r - - w r r -w +";
+
+/// Each step has at most one arrival, so the order of arrival is known.
+pub fn random_script(random: &mut Random) -> String {
+    let steps = ["r", "r", "w", "w", "-", "-", "+", "-r", "-w", "+r"];
+    [(); 20].map(|()| random.pick(&steps)).join(" ")
+}

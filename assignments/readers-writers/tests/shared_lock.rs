@@ -25,6 +25,7 @@ pub fn add(part: &mut Part) {
         &Tested(call!(SharedLock::new())),
         random
     )));
+    lock::add_long_runs!(part, only_holders_block);
 }
 
 pub fn only_holders_block(visitors: &[Visitor]) {

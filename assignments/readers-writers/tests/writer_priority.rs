@@ -35,6 +35,7 @@ pub fn add(part: &mut Part) {
         &Tested(call!(WriterPriority::new())),
         random
     )));
+    lock::add_long_runs!(part, writers_go_first);
 }
 
 /// A writer that arrives in this very step may find readers admitted already.

@@ -56,6 +56,8 @@ pub fn add(part: &mut Part) {
         let monitor = (call!(Semaphore::new(1usize)), call!(SemCondvar::new()));
         monitor::crowd(&monitor, random);
     }));
+    part.two_at_once(|| rounds(&[(2, &[One]), (1, &[All])]));
+    part.long_run(|| monitor::takes_many_turns(&new()));
 }
 
 fn gives_up_the_lock() {

@@ -1,7 +1,7 @@
 //! A condition variable with its lock, and the long scenarios for it.
 
 use crate::semaphore::Permits;
-use harness::{Counter, Random, call, ensure, scope};
+use harness::{Counter, Random, call, ensure, many_rounds, scope};
 
 #[derive(Clone, Copy)]
 pub enum Notify {
@@ -116,6 +116,25 @@ fn relay(monitor: &dyn Monitor, threads: usize, turns: usize) {
             wake_one();
             monitor.unlock();
         });
+    });
+}
+
+/// Two threads wake each other and wait, more than 2^16 times in all.
+pub fn takes_many_turns(monitor: &dyn Monitor) {
+    let take_turns = |parity| {
+        monitor.lock();
+        many_rounds(&mut |round| {
+            if round % 2 == parity {
+                monitor.notify([Notify::One, Notify::All][parity]);
+                monitor.wait();
+            }
+        });
+        monitor.notify(Notify::One);
+        monitor.unlock();
+    };
+    scope(|s| {
+        s.spawn("partner", || take_turns(1));
+        take_turns(0);
     });
 }
 

@@ -1,5 +1,6 @@
 use harness::{
-    Counter, Data, Part, ask, at_rest, call, ensure, expect_done, join_all, note, scope, workload,
+    Counter, Data, Part, ask, at_rest, call, ensure, expect_done, join_all, many_rounds, note,
+    scope, workload,
 };
 use twin::Semaphore;
 
@@ -56,7 +57,8 @@ pub fn add(part: &mut Part) {
         .search(|| remembers(1, 3))
         .search(remembers_beside_a_sleeper)
         .search(released_by_others)
-        .sample(1, || remembers(300, 300));
+        .sample(1, || remembers(300, 300))
+        .sample(1, starts_with_many_permits);
     part.check("try-acquire")
         .search(try_sees_the_truth)
         .search(|| tries_race(1, 2))
@@ -73,6 +75,13 @@ pub fn add(part: &mut Part) {
         let [ping, pong] = [0usize; 2].map(|permits| call!(Semaphore::new(permits)));
         rally(&ping, &pong, 270);
     }));
+    part.two_at_once(|| wakes_one_per_release(0, 2));
+    part.long_run(|| {
+        let semaphore = new(0);
+        many_rounds(&mut |_| semaphore.run_release());
+        many_rounds(&mut |_| semaphore.run_acquire());
+        expect_permits(&semaphore, 0);
+    });
 }
 
 pub fn shares_permits(semaphore: &dyn Permits, permits: usize, threads: usize, turns: usize) {
@@ -182,6 +191,19 @@ pub fn remembers(permits: usize, releases: usize) {
     let semaphore = new(permits);
     (0..releases).for_each(|_| semaphore.run_release());
     expect_permits(&semaphore, permits + releases);
+}
+
+/// Each count is at the edge of a narrow type.
+fn starts_with_many_permits() {
+    for bits in [15, 16, 31, 32, 40]
+        .into_iter()
+        .filter(|&bits| bits < usize::BITS)
+    {
+        let semaphore = new((1 << bits) - 1);
+        semaphore.run_release();
+        semaphore.run_acquire();
+        semaphore.run_acquire();
+    }
 }
 
 /// One of the permits is the sleeper's, and the other two must be kept.

@@ -3,7 +3,9 @@
 //! Only a new chair is asked to put the barber to sleep. A wake that is left over from an earlier
 //! customer is a matter for `shop`.
 
-use harness::{Counter, Gate, Part, Thread, ask, at_rest, call, ensure, pass, scope, workload};
+use harness::{
+    Counter, Gate, Part, Thread, ask, at_rest, call, ensure, many_rounds, pass, scope, workload,
+};
 use twin::{BarberChair, ChairState};
 
 pub fn add(part: &mut Part) {
@@ -49,6 +51,9 @@ pub fn add(part: &mut Part) {
         }
         serve(&call!(BarberChair::new()), &rounds, true);
     }));
+    part.two_at_once(|| stage("n", naps_until_woken));
+    part.two_at_once(|| serve(&new(), "nb", true));
+    part.long_run(|| serves_many_customers(&new()));
 }
 
 pub fn new() -> BarberChair {
@@ -179,6 +184,25 @@ pub fn serve(chair: &dyn Chair, rounds: &str, judged: bool) {
     scope(|s| {
         s.spawn("barber", || line.barber());
         line.send_customers(s);
+    });
+}
+
+/// The scenario's own thread is the barber. Each gate stands for one of his calls to the room.
+fn serves_many_customers(chair: &dyn Chair) {
+    let called = Vec::from_iter((0..harness::ROUNDS).map(|_| Gate::default()));
+    scope(|s| {
+        s.spawn("customer", || {
+            many_rounds(&mut |round| {
+                called[round].pass();
+                chair.wake();
+                chair.sit();
+            });
+        });
+        many_rounds(&mut |round| {
+            called[round].open();
+            chair.cut();
+            chair.tell();
+        });
     });
 }
 

@@ -7,9 +7,9 @@ pub fn add(part: &mut Part) {
     use Focus::{Haircuts, Nap, Order};
     part.check("one-haircut-each")
         .search(|| day(1, 0, &[1], Haircuts))
+        .search(|| busy_day(&room(1), &chair::new(), 1, 1))
         .sample(200, || day(1, 0, &[2], Haircuts))
-        .sample(60, || day(2, 1, &[3, 2], Haircuts))
-        .search(|| busy_day(&room(1), &chair::new(), 1, 1));
+        .sample(60, || day(2, 1, &[3, 2], Haircuts));
     part.check("served-in-order")
         .sample(100, || day(2, 2, &[0], Order))
         .sample(40, || day(4, 3, &[2], Order));
@@ -27,6 +27,7 @@ pub fn add(part: &mut Part) {
         let (room, chair) = (call!(WaitingRoom::new(chairs)), call!(BarberChair::new()));
         busy_day(&room, &chair, random.between(5, 7), 3);
     }));
+    part.two_at_once(|| day(1, 1, &[0, 1], Nap));
 }
 
 fn room(chairs: usize) -> WaitingRoom {

@@ -1,7 +1,7 @@
 use harness::record::Action;
 use harness::{
-    Counter, Gate, History, Part, Thread, ask, at_rest, call, ensure, expect_done, panics, pass,
-    scope, workload,
+    Counter, Gate, History, Part, Random, Thread, ask, at_rest, call, ensure, expect_done,
+    many_rounds, panics, pass, scope, workload,
 };
 use twin::{Entry, Room, WaitingRoom};
 
@@ -9,11 +9,11 @@ pub fn add(part: &mut Part) {
     use Focus::{Admission, Order, Reply};
     part.check("blocks-until-called")
         .search(|| play(1, "ec", Admission))
+        .search(|| crowd(&new(1), 1, 2))
         .search(|| play(2, "eecc", Admission))
         .search(|| race(2, 0, 2))
         .search(|| play(3, "eeecc", Admission))
-        .search(calls_in_quick_succession)
-        .search(|| crowd(&new(1), 1, 2));
+        .search(calls_in_quick_succession);
     part.check("full-turns-away")
         .search(|| play(1, "eeecc", Admission))
         .search(|| rush(1, 2))
@@ -53,6 +53,12 @@ pub fn add(part: &mut Part) {
         let chairs = random.between(2, 6);
         crowd(&call!(WaitingRoom::new(chairs)), random.between(5, 8), 4);
     }));
+    part.two_at_once(|| play(2, "eecc", Order));
+    part.seeded(6, 2, |random| {
+        let chairs = random.between(1, 4);
+        play(chairs, &random_script(chairs, random), Order);
+    });
+    part.long_run(|| seats_many_customers(&new(3)));
 }
 
 fn new(chairs: usize) -> WaitingRoom {
@@ -123,6 +129,43 @@ pub fn play(chairs: usize, script: &str, focus: Focus) {
         }
         pass()
     })
+}
+
+/// A script for [`play`].
+fn random_script(chairs: usize, random: &mut Random) -> String {
+    // It is -1 while a call stands.
+    let (mut script, mut seated) = (String::new(), 0);
+    for _ in 0..30 {
+        if seated >= 0 && random.between(0, 1) == 0 {
+            script.push('c');
+            seated -= 1;
+        } else {
+            script.push('e');
+            seated = (seated + 1).min(chairs as isize);
+        }
+    }
+    script
+}
+
+/// One customer comes back again and again, and is seated before each call.
+fn seats_many_customers(room: &dyn Door) {
+    scope(|s| {
+        s.spawn("customer", || {
+            many_rounds(&mut |_| {
+                ensure!(
+                    room.come_in(),
+                    "`enter` gives `Full`, although the room is empty"
+                )
+            });
+        });
+        many_rounds(&mut |_| {
+            at_rest();
+            ensure!(
+                !room.call_out(),
+                "the call gives `Empty`, although a customer is seated"
+            );
+        });
+    });
 }
 
 fn call_and_admit(room: &WaitingRoom, seated: &mut Vec<Thread<Entry>>, focus: Focus) {

@@ -1,5 +1,6 @@
 use harness::model::sync::atomic::AtomicUsize;
-use harness::{Part, ask, ensure, join_all, scope, workload};
+use harness::{Part, ask, at_rest, ensure, join_all, pass, scope, stop_after, workload};
+use std::sync::atomic::Ordering::Relaxed;
 use twin::fetch_add;
 
 pub fn add(part: &mut Part) {
@@ -10,7 +11,9 @@ pub fn add(part: &mut Part) {
     part.check("loses-no-update")
         .search(|| together(0, 2, 1))
         .search(|| together(usize::MAX, 2, 2))
-        .search(|| together(0, 3, 1));
+        .search(|| together(0, 3, 1))
+        .search(beside_a_direct_update)
+        .sample(1, beside_stopped_callers);
     part.stress(workload!([fetch_add], |random| {
         // Its type is the model's or the real one, as `fetch_add` asks.
         let cell = Default::default();
@@ -45,6 +48,39 @@ pub fn together(start: usize, threads: usize, turns: usize) {
         "{} calls each add 1, and the cell grows by {added}",
         threads * turns
     );
+}
+
+/// The other update does not go through `fetch_add`, so no lock of the answer's keeps it out.
+fn beside_a_direct_update() {
+    let cell = AtomicUsize::new(0);
+    let direct = scope(|s| {
+        s.spawn("thread", || ask!(fetch_add(&cell, 1usize)));
+        cell.compare_exchange(0, 10, Relaxed, Relaxed)
+            .map_or(0, |_| 10)
+    });
+    let sum = cell.into_inner();
+    ensure!(
+        sum == direct + 1,
+        "`fetch_add` adds 1 while other code adds {direct}, and the cell grows by {sum}"
+    );
+}
+
+/// Each caller is stopped one operation later than the last, and none may hold up the next.
+fn beside_stopped_callers() {
+    let cell = &AtomicUsize::new(0);
+    scope(|s| {
+        for operations in 1..=6 {
+            s.spawn("slow thread", move || {
+                stop_after(operations);
+                ask!(fetch_add(cell, 1usize));
+            });
+            at_rest();
+            let other = s.spawn("thread", || ask!(fetch_add(cell, 1usize)));
+            at_rest();
+            other.expect_through("`fetch_add` must never wait for another thread");
+        }
+        pass()
+    })
 }
 
 fn expect_distinct(

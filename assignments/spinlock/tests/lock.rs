@@ -4,8 +4,8 @@
 #![allow(dead_code)]
 
 use harness::{
-    Data, Log, Random, Room, at_rest, at_rest_after_spinning, ensure, join_all, panic_here, panics,
-    scope,
+    Data, Log, Random, Room, at_rest, at_rest_after_spinning, ensure, join_all, many_rounds,
+    panic_here, panics, scope,
 };
 
 pub trait Lock: Sync {
@@ -198,6 +198,14 @@ pub fn unlocks_on_panic(lock: &dyn Lock) {
         );
     });
     lock.hold(&mut || data.increment());
+}
+
+/// A counter that wraps must still keep a waiter out, and then let it in.
+pub fn is_used_for_long(lock: &dyn Lock) {
+    many_rounds(&mut |round| match round.abs_diff(1 << 16) {
+        0..=2 => waits_for_the_holder(lock, 0),
+        _ => lock.hold(&mut || {}),
+    });
 }
 
 /// On real threads there are two, with few hand-offs: spinners may have to share one core.

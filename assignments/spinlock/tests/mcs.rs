@@ -41,6 +41,8 @@ pub fn add(part: &mut Part) {
         &call!(McsLock::new()),
         random
     )));
+    part.two_at_once(|| lock::one_holder(&new(), 2, 2));
+    part.long_run(|| lock::is_used_for_long(&new()));
 }
 
 fn gives_the_result() {

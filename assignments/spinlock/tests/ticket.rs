@@ -19,4 +19,6 @@ pub fn add(part: &mut Part) {
         &Tested(call!(TicketLock::new())),
         random
     )));
+    part.two_at_once(|| lock::one_holder(&new(), 2, 2));
+    part.long_run(|| lock::is_used_for_long(&new()));
 }

@@ -2,10 +2,9 @@ use crate::lock::{self, Lock, TryLock, common};
 use harness::record::AccessKind;
 use harness::{
     Gate, History, Item, Part, Thread, at_rest, at_rest_after_spinning, call, ensure,
-    expect_all_items_dropped, implements, note, scope, workload,
+    expect_all_items_dropped, expect_bounds, note, scope, workload,
 };
-use std::cell::Cell;
-use std::rc::Rc;
+
 use twin::{SpinGuard, SpinLock};
 
 macro_rules! locks_by_guard {
@@ -56,19 +55,15 @@ pub fn add(part: &mut Part) {
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         drop(new());
-        ensure!(
-            !implements!(SpinLock<Rc<u8>>, Sync),
-            "`SpinLock<Rc<_>>` is `Sync`, so two threads could race on the count of one `Rc`"
-        );
-        ensure!(
-            !implements!(SpinGuard<'static, Cell<u8>>, Sync),
-            "`SpinGuard<Cell<_>>` is `Sync`, so two threads could race on the `Cell`"
-        );
+        expect_bounds!(lock SpinLock);
+        expect_bounds!(guard SpinGuard);
     });
     part.stress(workload!([SpinLock], |random| lock::crowd(
         &call!(SpinLock::new(Item::new(1))),
         random
     )));
+    part.two_at_once(|| lock::one_holder(&new(), 2, 2));
+    part.long_run(|| lock::is_used_for_long(&new()));
 }
 
 /// A waiter may try once. A write that changes something, such as a count, is not a try.

@@ -117,7 +117,7 @@ impl Diagnosis<'_> {
                 work: work.min(EXPERIMENT_WORK),
             },
 
-            sample @ Plan::Sample { .. } => sample,
+            sample => sample,
         };
         self.explorer.explore(plan).failure
     }

@@ -2,7 +2,7 @@
 
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
-use crate::{place, trace};
+use crate::{hostility, place, trace};
 use model::record::{self, Facility, Failure, Use};
 use model::search::{self, End, Exploration, Explorer, Plan, Run, Settings};
 use scoring::{Analysis, Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict};
@@ -95,7 +95,7 @@ impl Test {
 }
 
 impl Suite {
-    fn kind(&self, test: &Test) -> Kind {
+    pub(crate) fn kind(&self, test: &Test) -> Kind {
         self.assignment
             .part(&test.part)
             .map_or(self.assignment.kind, |part| self.assignment.kind_of(part))
@@ -129,11 +129,12 @@ impl Suite {
                 break;
             }
         }
-        let verdict = &mut judgement.verdict;
-        let is_clean = verdict.outcome == Outcome::Passed && verdict.findings.is_empty();
-        if is_clean && test.engine == Engine::Stress && !test.hidden {
-            self.find_poll(verdict);
-            self.find_late_uses(verdict);
+        if hostility::is_clean(&judgement.verdict) {
+            match test.engine {
+                Engine::Stress if !test.hidden => self.try_hostility(&mut judgement),
+                Engine::Search if !test.hidden => self.refuse_a_stub(test, &mut judgement.verdict),
+                _ => {}
+            }
         }
         judgement.fuel = search::fuel_spent();
         judgement
@@ -153,24 +154,22 @@ impl Suite {
             && (test.hidden || test.cases.iter().any(is_search));
         note_coverage(verdict, &found, is_extra);
         add_uses(verdict, &found.uses);
-        self.explain(test, index, &mut explorer, found, judgement);
-    }
+ self.explain(test, index, &mut explorer, case.plan, found, judgement); }
 
-    /// Adds the failure that was found in one of the test's scenarios, if any, with its cause.
+/// Adds the failure that was found in one of the test's scenarios, if any, with its cause.
     pub(crate) fn explain(
         &self,
         test: &Test,
         index: usize,
-        explorer: &mut Explorer,
-        found: Exploration,
+        explorer: &mut Explorer, plan: Plan, found: Exploration,
         judgement: &mut Judgement,
     ) {
-        let (case, verdict) = (&test.cases[index], &mut judgement.verdict);
+        let verdict = &mut judgement.verdict;
         let (cause, run) = match (found.failure, found.unlocked) {
             (Some(failure), unlocked) => {
                 // The diagnosis gets a budget of its own.
                 search::refuel();
-                diagnosis::diagnose(explorer, case.plan, self.kind(test), failure, unlocked)
+                diagnosis::diagnose(explorer, plan, self.kind(test), failure, unlocked)
             }
             (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
             (None, _) => return,
@@ -250,8 +249,12 @@ fn note_coverage(verdict: &mut Verdict, found: &Exploration, is_extra: bool) {
             .map_or(coverage, |so_far| so_far.and(coverage)),
     );
     if let Some(reason) = found.cut_short {
-        verdict.message = format!("the search was cut short: {reason}");
+        note_cut_short(verdict, reason);
     }
+}
+
+pub(crate) fn note_cut_short(verdict: &mut Verdict, reason: &str) {
+    verdict.message = format!("the search was cut short: {reason}");
 }
 
 pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {

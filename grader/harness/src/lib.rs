@@ -10,6 +10,7 @@
 
 mod demonstration;
 mod diagnosis;
+mod hostility;
 mod judge;
 
 mod place;
@@ -17,9 +18,10 @@ mod real_threads;
 mod replay;
 mod run;
 mod scenario;
-mod slow_threads;
+
 #[cfg(feature = "cargo-test")]
 mod sources;
+mod stub;
 mod suite;
 mod token;
 mod trace;

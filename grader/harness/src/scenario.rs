@@ -1,15 +1,21 @@
 //! What a scenario is written with. Unless it says otherwise, each item works on real threads too.
 
 mod bookkeeping;
+#[doc(hidden)]
+pub mod bounds;
 #[allow(
     missing_docs,
     reason = "what its macros expand to is public, and hidden"
 )]
 mod call;
 mod history;
+mod instances;
 mod item;
+pub mod queue;
 mod random;
 mod rest;
+mod rounds;
+mod sequential;
 mod threads;
 mod verdicts;
 
@@ -22,12 +28,17 @@ pub use history::{History, expect_getter_to_lock};
 pub(crate) use item::ITEM;
 pub use item::{Item, expect_all_items_dropped};
 
+pub use instances::pass;
+pub(crate) use instances::two_at_once;
 pub use random::Random;
 pub use rest::{at_rest, at_rest_after_spinning, expect_done};
-pub use threads::{Scope, Thread, join_all, scope};
-pub use verdicts::{blame, fail, pass};
+pub use rounds::{ROUNDS, many_rounds};
+pub use sequential::Sequential;
+pub use threads::{Scope, Thread, join_all, scope, stop_after};
+pub use verdicts::{blame, fail};
 
 /// Comes before each schedule.
 pub(crate) fn begin() {
     item::open_ledger();
+    instances::begin();
 }

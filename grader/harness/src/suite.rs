@@ -4,6 +4,7 @@ use crate::scenario::{self, Random};
 use model::search::{Plan, Scenario};
 
 use scoring::{Assignment, Engine, STRESS_CHECK};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// The operations that a search may spend on being exhaustive: about a tenth of a second.
@@ -11,6 +12,7 @@ pub(crate) const SEARCH_WORK: u64 = 600_000;
 
 const STRESS_SEEDS: u64 = 3;
 const STRESS_SCHEDULES: u64 = 6;
+const PAIR_SCHEDULES: u64 = 24;
 
 /// All the tests of one assignment. Make one with [`suite!`](crate::suite!).
 pub struct Suite {
@@ -37,6 +39,8 @@ pub(crate) struct Test {
 pub(crate) struct Case {
     pub scenario: Scenario,
     pub plan: Plan,
+    /// Whether it is too long to run more than once.
+    pub is_long: bool,
 }
 
 /// The empty [`Suite`] of the assignment whose `tests/main.rs` this is.
@@ -128,8 +132,7 @@ impl<'a> Part<'a> {
 
     /// Adds to the `stress` check. See [`workload!`](crate::workload!).
     pub fn stress(&mut self, workload: Workload) {
-        let first_seed = if self.hidden { 1_000 } else { 0 };
-        for seed in first_seed..first_seed + STRESS_SEEDS {
+        for seed in self.seeds(STRESS_SEEDS) {
             let plan = Plan::Sample {
                 schedules: STRESS_SCHEDULES,
             };
@@ -147,13 +150,53 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// Adds to the `stress` check a scenario that gets a [`Random`]. It runs on the model alone,
+    /// with so many seeds, and so many random schedules for each.
+    pub fn seeded(&mut self, seeds: u64, schedules: u64, scenario: fn(&mut Random)) {
+        for seed in self.seeds(seeds) {
+            self.add_stress(
+                schedules,
+                Box::new(move || scenario(&mut Random::new(seed))),
+            );
+        }
+    }
+
+    /// Adds to the `stress` check two copies of a scenario, which run at the same time.
+    ///
+    /// Each copy must make its own values, and must not use `History` or `expect_all_items_dropped`.
+    pub fn two_at_once(&mut self, scenario: fn()) {
+        self.add_stress(
+            PAIR_SCHEDULES,
+            Box::new(move || scenario::two_at_once(scenario)),
+        );
+    }
+
+    /// Adds to the `stress` check a scenario that is run only once. See [`many_rounds`](crate::many_rounds).
+    pub fn long_run(&mut self, scenario: fn()) {
+        self.add_stress(1, Box::new(scenario)).is_long = true;
+    }
+
+    fn seeds(&self, count: u64) -> Range<u64> {
+        let first = if self.hidden { 1_000 } else { 0 };
+        first..first + count
+    }
+
+    fn add_stress(&mut self, schedules: u64, body: Box<dyn Fn() + Send + Sync>) -> &mut Case {
+        self.add(
+            STRESS_CHECK,
+            Engine::Stress,
+            Plan::Sample { schedules },
+            body,
+        )
+    }
+
     pub(crate) fn add(
         &mut self,
         check: &str,
         engine: Engine,
         plan: Plan,
         body: Box<dyn Fn() + Send + Sync>,
-    ) {
+    ) -> &mut Case {
         let tests = &mut self.suite.tests;
         let same = |test: &Test| {
             (&*test.part, &*test.check, test.engine, test.hidden)
@@ -173,7 +216,13 @@ impl<'a> Part<'a> {
             scenario::begin();
             body();
         });
-        tests[index].cases.push(Case { scenario, plan });
+        let cases = &mut tests[index].cases;
+        cases.push(Case {
+            scenario,
+            plan,
+            is_long: false,
+        });
+        cases.last_mut().expect("it has just been added")
     }
 }
 

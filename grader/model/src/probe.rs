@@ -21,7 +21,7 @@ pub fn is_active() -> bool {
 
 /// Whether this schedule is being put into words. If not, there is no need to format any.
 pub fn is_narrating() -> bool {
-    is_active() && with(|e| e.is_tracing)
+    is_active() && with(|e| e.is_tracing && !e.is_muted)
 }
 
 /// The calling thread.
@@ -103,6 +103,7 @@ pub fn wait_for_quiescence(extra_iterations: u32) {
     // The test judges what it found in the quiescent state, so a spurious wakeup shows only from its next step on.
     let sleepers: Vec<_> = with(|e| {
         e.extra_iterations = 0;
+        e.me().quiescent_waits += 1;
         e.settled_stores = e.stores;
         e.me().committed = true;
         e.quiescent = (0..e.threads.len())
@@ -134,6 +135,17 @@ pub fn wait_for_quiescence(extra_iterations: u32) {
             _ => e.wake_without_notify(sleeper, WakeCause::Spurious),
         });
     }
+}
+
+/// Stops the calling thread for ever, once it has made so many more visible operations.
+pub fn stop_after(operations: u32) {
+    with(|e| e.me().operations_left = Some(operations));
+}
+
+/// While it is set, only the events that show a failure are recorded, and plain accesses to memory
+/// are not checked. That makes a very long run about twice as fast.
+pub fn mute(is_muted: bool) {
+    with(|e| e.is_muted = is_muted);
 }
 
 /// What a thread was doing at the latest [`wait_for_quiescence`].

@@ -15,6 +15,7 @@ mod process;
 mod sample;
 mod schedule;
 mod solo_run;
+mod storm;
 mod wakeup;
 
 pub use crate::runtime::End;

@@ -2,28 +2,24 @@
 
 use super::{Cause, call_around, subject};
 use crate::place;
-use model::record::{Action, Site, ThreadIndex};
+use model::record::{AccessKind, Action, Event, Site, ThreadIndex};
 use model::search::{Explorer, Livelock, Run};
-use scoring::Rule;
+use scoring::{Kind, Rule};
 
-/// A loop that takes a mutex again and again while the other threads are slow, and its schedule.
-pub fn poll_in(explorer: &mut Explorer, run: &Run) -> Option<(Cause, Run)> {
-    relocks(run).into_iter().find_map(|index| {
-        let livelock = livelock_after(explorer, run, index).filter(|it| it.takes_a_mutex)?;
-        let (thread, shown) = (run.events[index].thread, livelock.run);
-        let iterations = || {
-            shown
-                .events
-                .iter()
-                .skip(index)
-                .filter(|it| it.thread == thread)
-        };
-        let pause = iterations().find(|it| matches!(it.action, Action::Sleep | Action::Yield));
-        let lock = iterations().rfind(|it| matches!(it.action, Action::Lock(_)));
+/// A loop that keeps running while the other threads are slow, and its schedule.
+pub fn poll_in(explorer: &mut Explorer, kind: Kind, run: &Run) -> Option<(Cause, Run)> {
+    loop_starts(run, kind).into_iter().find_map(|index| {
+        let Event { step, thread, .. } = run.events[index];
+        let is_poll = |livelock: &Livelock| is_poll(livelock, kind, &run.events[..=index]);
+        let (livelock, shown) = explorer.solo_run(&run.schedule, step, thread, &is_poll)?;
+        let site_of =
+            |is_it: fn(&Action) -> bool| livelock.latest.iter().rfind(|it| is_it(&it.action))?.site;
+        let pause = site_of(|it| matches!(it, Action::Sleep | Action::Yield));
+        let lock = site_of(|it| matches!(it, Action::Lock(_) | Action::TryLockFailed(_)));
         let call = call_around(&run.events, index).name;
         let cause = Cause::new(
             Rule::BusyWait,
-            pause.or(lock)?.site?,
+            pause.or(lock).or(shown.thread_states[thread].site)?,
             format!(
                 "{} polls for as long as another thread is slow",
                 subject(call)
@@ -34,28 +30,64 @@ pub fn poll_in(explorer: &mut Explorer, run: &Run) -> Option<(Cause, Run)> {
     })
 }
 
-/// What the thread of an event does from there on, if no other thread runs.
-fn livelock_after(explorer: &mut Explorer, run: &Run, index: usize) -> Option<Livelock> {
-    let event = &run.events[index];
-    explorer.solo_run(&run.schedule, event.step, event.thread)
+/// Tells a poll from a spin on a guard, whose holder would give it up in a moment.
+///
+/// `before` ends with the event at which the solo run began.
+fn is_poll(livelock: &Livelock, kind: Kind, before: &[Event]) -> bool {
+    let does = |is_it: fn(&Action) -> bool| livelock.latest.iter().any(|it| is_it(&it.action));
+    let fails_a_try = does(|it| matches!(it, Action::TryLockFailed(_)));
+    if does(|it| matches!(it, Action::Lock(_))) && !fails_a_try {
+        return true;
+    }
+    may_not_spin(kind)
+        && !(livelock.others_can_move && (fails_a_try || may_be_a_spinlock(livelock, before)))
 }
 
-/// The events in which the answer takes a further lock within one call, two for each site at most.
-fn relocks(run: &Run) -> Vec<usize> {
-    let mut locks: Vec<(ThreadIndex, Option<Site>)> = Vec::new();
-    let mut relocks = Vec::new();
+fn may_not_spin(kind: Kind) -> bool {
+    matches!(kind, Kind::Monitor | Kind::Client)
+}
+
+/// A spinlock needs a read-modify-write: by the waiter itself, or on the word that it reads.
+fn may_be_a_spinlock(livelock: &Livelock, before: &[Event]) -> bool {
+    let access = |event: &Event| match event.action {
+        Action::Atomic(access) => Some((event.thread, access)),
+        _ => None,
+    };
+    let mut modifications =
+        (before.iter().chain(&livelock.latest).filter_map(access)).filter(|(_, it)| {
+            !matches!(
+                it.kind,
+                AccessKind::Load | AccessKind::StaleLoad | AccessKind::Store
+            )
+        });
+    modifications.any(|(modifier, modification)| {
+        let mut reads = livelock.latest.iter().filter_map(access);
+        reads.any(|(waiter, read)| waiter == modifier || read.word == modification.word)
+    })
+}
+
+/// The events of the answer's that may lie in a loop or just before one, two for each site and call at most.
+fn loop_starts(run: &Run, kind: Kind) -> Vec<usize> {
+    let mut seen: Vec<(ThreadIndex, Option<Site>)> = Vec::new();
+    let mut starts = Vec::new();
     for (index, event) in run.events.iter().enumerate() {
-        match event.action {
-            Action::Lock(_) if event.site.and_then(place::of).is_some() => {
-                let own = || locks.iter().filter(|lock| lock.0 == event.thread);
-                if own().count() > 0 && own().filter(|lock| lock.1 == event.site).count() < 2 {
-                    relocks.push(index);
-                }
-                locks.push((event.thread, event.site));
+        let own = || seen.iter().filter(|it| it.0 == event.thread);
+        let repeats = own().filter(|it| it.1 == event.site).count();
+        let is_start = match event.action {
+            Action::Call { .. } | Action::Return(_) => {
+                seen.retain(|it| it.0 != event.thread);
+                continue;
             }
-            Action::Call { .. } | Action::Return(_) => locks.retain(|lock| lock.0 != event.thread),
-            _ => {}
+            Action::Lock(_) => own().count() > 0,
+            _ if !may_not_spin(kind) => continue,
+            Action::Atomic(_) => repeats > 0,
+            Action::TryLockFailed(_) | Action::Sleep | Action::Yield | Action::Spawn(_) => true,
+            _ => continue,
+        };
+        if repeats < 2 && event.site.and_then(place::of).is_some() {
+            starts.extend(is_start.then_some(index));
+            seen.push((event.thread, event.site));
         }
     }
-    relocks
+    starts
 }

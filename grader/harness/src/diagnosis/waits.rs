@@ -44,9 +44,11 @@ impl Diagnosis<'_> {
 
     fn goes_on_from(&mut self, run: &Run, site: Site) -> Option<Cause> {
         let events = &run.events;
+        // The failure may have needed more.
+        let wakeups = WAKEUPS.max(self.run.faults + 1);
         let (index, _) = (0..events.len())
             .filter(|&index| events[index].site == Some(site))
-            .filter_map(|index| Some((index, woken_at_once(self.explorer, run, index)?)))
+            .filter_map(|index| Some((index, woken_at_once(self.explorer, run, index, wakeups)?)))
             .take(TRIES_PER_SITE)
             .find(|&(_, after)| after == AfterWakeup::GoesOn)?;
         let what = if events[index].action == Action::Park {
@@ -68,13 +70,18 @@ impl Diagnosis<'_> {
 }
 
 /// What a thread does when it is woken just as it lies down. `None` if that would prove nothing.
-fn woken_at_once(explorer: &mut Explorer, run: &Run, sleep: usize) -> Option<AfterWakeup> {
+fn woken_at_once(
+    explorer: &mut Explorer,
+    run: &Run,
+    sleep: usize,
+    wakeups: u32,
+) -> Option<AfterWakeup> {
     let events = &run.events;
     let Event { step, thread, .. } = events[sleep];
     let is_telling = is_sleep(&events[sleep])
         && decided_on_fresh_state(events, sleep)
         && !wakeup_under_way(events, sleep);
-    is_telling.then(|| explorer.inject_wakeup(&run.schedule, step, thread, WAKEUPS))
+    is_telling.then(|| explorer.inject_wakeup(&run.schedule, step, thread, wakeups))
 }
 
 /// Whether nothing changed between the thread's test and its sleep. If something did, it may be

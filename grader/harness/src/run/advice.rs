@@ -20,6 +20,7 @@ pub fn try_narrowing(suite: &Suite, broadcasts: &[(Location, Vec<String>)]) -> V
         });
         let cases: Vec<_> = tests
             .flat_map(|test| test.cases.iter().map(move |case| (test, case)))
+            .filter(|(_, case)| !case.is_long)
             .collect();
         let explore = |(test, case): (&Test, &Case), plan: Plan, narrow: &[Site]| -> Exploration {
             let mut explorer = suite.explorer(test, case);

@@ -15,4 +15,9 @@ impl Random {
     pub fn between(&mut self, low: usize, high: usize) -> usize {
         self.0.random_range(low as u64..=high as u64) as usize
     }
+
+    /// One of the choices, of which there must be at least one.
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.between(0, choices.len() - 1)]
+    }
 }

@@ -159,3 +159,10 @@ pub fn join_all<T>(threads: Vec<Thread<T>>) -> Vec<T> {
     }
     results
 }
+
+/// Stops the calling thread for ever, once it has made so many more operations on atomics. Model only.
+///
+/// It then counts as a thread at a [`Gate`](crate::Gate), so end the scenario with [`pass`](crate::pass).
+pub fn stop_after(operations: u32) {
+    probe::stop_after(operations);
+}

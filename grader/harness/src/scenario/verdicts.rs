@@ -27,11 +27,6 @@ pub fn blame(rule: Rule, site: Option<Site>, message: String) -> ! {
     })
 }
 
-/// Passes at once, leaving the other threads where they stand. Model only.
-pub fn pass() -> ! {
-    probe::pass()
-}
-
 /// Fails the test unless the condition holds. The rest is as for `format!`.
 #[macro_export]
 macro_rules! ensure {
@@ -50,23 +45,4 @@ macro_rules! note {
             $crate::model::probe::note(format!($($text)+));
         }
     };
-}
-
-/// Whether a type has a trait, as a `bool`: `implements!(SpinLock<Rc<u8>>, Sync)`.
-#[macro_export]
-macro_rules! implements {
-    ($type:ty, $bound:path) => {{
-        // An inherent constant wins over a trait's, if its bound holds.
-        struct Probe<T>(std::marker::PhantomData<T>);
-        #[allow(dead_code)]
-        trait Fallback {
-            const HOLDS: bool = false;
-        }
-        impl<T> Fallback for Probe<T> {}
-        #[allow(dead_code)]
-        impl<T: $bound> Probe<T> {
-            const HOLDS: bool = true;
-        }
-        <Probe<$type>>::HOLDS
-    }};
 }

@@ -139,7 +139,16 @@ pub fn can_fire(timeout: Option<Duration>) -> bool {
 /// That is settled at the start, so a spurious wakeup never rescues a program that is stuck.
 pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
     with(Execution::blocks);
-    match step::ask(Question::Fault(2 + u32::from(timed))) {
+    let answer = step::ask(Question::Fault(2 + u32::from(timed)));
+    with(|e| {
+        let me = e.me();
+        me.early_wakeups = if answer == 0 { 0 } else { me.early_wakeups + 1 };
+        // A loop that repeats only because of our faults is no spin, and must not be disabled.
+        if me.early_wakeups > 1 {
+            e.forget_reads();
+        }
+    });
+    match answer {
         0 => {
             // Threads that only wake each other are spinning too.
             spin::before_read(site, Target::Other, 0);

@@ -113,6 +113,8 @@ pub struct Execution {
     pub quiescent: Vec<Activity>,
 
     pub recording: bool,
+    /// See [`crate::probe::mute`].
+    pub is_muted: bool,
     /// Whether calls and notes are put into words too.
     pub is_tracing: bool,
     pub events: Vec<Event>,
@@ -190,8 +192,11 @@ impl Execution {
 
     #[cold]
     fn push_event(&mut self, site: Option<Site>, action: &Action) {
-        let is_wanted =
-            self.events.len() < MAX_STACKS || matches!(action, Action::Memory(_) | Action::Stuck);
+        let shows_failure = matches!(action, Action::Memory(_) | Action::Stuck | Action::Panic(_));
+        if self.is_muted && !shows_failure {
+            return;
+        }
+        let is_wanted = self.events.len() < MAX_STACKS || shows_failure;
         let event = Event {
             thread: self.current,
             step: self.steps,

@@ -14,8 +14,8 @@ pub struct Settings {
     /// Plain code that burns this much fuel is an endless loop. The search lowers it once it has
     /// seen one.
     pub endless_fuel: Option<u64>,
-    /// Replaces the iterations of the spin bound, for a probe.
-    pub probe_iterations: Option<u32>,
+    /// Whether a probe goes far past the spin bound. See [`crate::search::Plan::LongSpins`].
+    pub has_long_probes: bool,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
     /// Every iteration of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].

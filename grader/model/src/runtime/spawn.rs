@@ -21,6 +21,7 @@ pub fn spawn(new: NewThread, body: Box<dyn FnOnce()>, site: Option<Site>) -> Thr
         let child = e.add_thread(new, body);
         let clocks = e.me().clocks.clone();
         e.threads[child].clocks.join(&clocks);
+        e.inherit_locals(child);
         e.threads[e.current].clocks.tick(e.current);
         e.wrote();
         e.record(site, || Action::Spawn(child));
@@ -57,11 +58,11 @@ pub fn run(body: Box<dyn FnOnce()>) {
         |action: Box<dyn FnOnce()>| std::mem::forget(panic::catch_unwind(AssertUnwindSafe(action)));
     ignoring_panics(body);
     while let Some(value) = with(|e| {
-        e.me()
-            .locals
-            .iter_mut()
-            .rev()
-            .find_map(|local| local.value.take())
+        let me = e.me();
+        let mut locals = me.locals.iter_mut().rev();
+        let (key, value) = locals.find_map(|local| Some((local.key, local.value.take()?)))?;
+        me.spare_locals.push((key, value.cast()));
+        Some(value)
     }) {
         // SAFETY: it came from `Box::into_raw`, and has just been taken out of the table.
         ignoring_panics(Box::new(move || drop(unsafe { Box::from_raw(value) })));
@@ -75,6 +76,27 @@ pub fn run(body: Box<dyn FnOnce()>) {
 }
 
 impl Execution {
+    /// A real thread often gets the memory of one that was joined before it started.
+    fn inherit_locals(&mut self, child: ThreadIndex) {
+        let can_give = |&index: &ThreadIndex| {
+            let thread = &self.threads[index];
+            !thread.spare_locals.is_empty()
+                && thread.pending == Pending::Done
+                && thread.clocks.all.get(index) <= self.threads[child].clocks.all.get(index)
+        };
+        if let Some(ended) = (0..child).rfind(can_give) {
+            self.threads[child].spare_locals =
+                std::mem::take(&mut self.threads[ended].spare_locals);
+        }
+    }
+
+    /// The address that this thread's value of a `thread_local!` inherits, allocated again.
+    pub fn reuse_local(&mut self, key: usize) -> Option<*mut u8> {
+        let spare = &mut self.me().spare_locals;
+        let (_, address) = spare.swap_remove(spare.iter().position(|it| it.0 == key)?);
+        self.allocate_again(address.addr()).map(|()| address)
+    }
+
     pub fn add_thread(&mut self, new: NewThread, body: Box<dyn FnOnce()>) -> ThreadIndex {
         let index = self.threads.len();
         let mut thread = Thread {

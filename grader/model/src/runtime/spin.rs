@@ -29,6 +29,9 @@ const MAX_ENTRIES: usize = 64;
 /// A probe also ends after so many reads for each iteration that it may take. That stops an inner
 /// loop which never returns to the head.
 const MAX_READS_IN_ITERATION: u32 = 16;
+/// A long probe overflows a 16-bit count of tries, also in a loop that yields after each.
+const LONG_PROBE_ITERATIONS: u32 = 1 << 17;
+const LONG_PROBE_HINTS: u64 = 4_500_000;
 
 /// A read that ends an iteration which the thread need not repeat yet.
 struct Spin {
@@ -158,9 +161,12 @@ impl Execution {
     /// Counts one read of a run to exit, and ends that run if the loop seems to be endless.
     fn passes_spin_bound(&mut self) -> bool {
         let bound = self.settings.spin_bound;
-        let max_iterations = self.settings.probe_iterations.unwrap_or(bound.iterations());
+        let (max_iterations, max_hints) = match self.settings.has_long_probes {
+            true => (LONG_PROBE_ITERATIONS, LONG_PROBE_HINTS.max(bound.hints())),
+            false => (bound.iterations(), bound.hints()),
+        };
         let log = &mut self.me().spin;
-        let is_too_slow = log.exceeds(bound);
+        let is_too_slow = log.exceeds_hints(max_hints);
         let Some(run) = &mut log.run_to_exit else {
             return false;
         };

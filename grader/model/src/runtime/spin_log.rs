@@ -110,9 +110,11 @@ impl Delays {
 impl SpinLog {
     /// Whether more iterations could overflow a growing delay, or the stack.
     pub fn exceeds(&self, bound: SpinBound) -> bool {
-        self.delays.total > bound.hints()
-            || self.delays.longest > MAX_DELAY
-            || self.depth > MAX_DEPTH
+        self.exceeds_hints(bound.hints())
+    }
+
+    pub fn exceeds_hints(&self, hints: u64) -> bool {
+        self.delays.total > hints || self.delays.longest > MAX_DELAY || self.depth > MAX_DEPTH
     }
 
     /// The reads of a read-only iteration that began with the read of this number.

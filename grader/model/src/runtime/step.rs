@@ -76,12 +76,19 @@ pub fn before_visible(site: Option<Site>, must_stop: bool) {
     if with(|e| e.count_work() || must_stop || e.step_is_over()) {
         stop(Pending::Ready, site);
     }
-    with(|e| {
+    let is_stopped = with(|e| {
         let me = e.me();
         me.committed = true;
         me.site = site.or(me.site);
         super::heartbeat::note_site(site);
+        let left = me.operations_left;
+        me.operations_left = left.and_then(|left| left.checked_sub(1));
+        left == Some(0)
     });
+    if is_stopped {
+        // Nobody can open this gate.
+        super::data::pass_gate(&super::Binding::new());
+    }
 }
 
 /// Comes before an operation that can stay in the current step.

@@ -75,6 +75,12 @@ pub struct Thread {
     pub token: Option<Box<Clocks>>,
     /// Why its `wait` or `park` is about to return, if not for a notify.
     pub early_wakeup: Option<WakeCause>,
+    /// How many of its sleeps in a row have had one.
+    pub early_wakeups: u32,
+    /// How often it has waited for quiescence. Two scenario threads take turns by this count.
+    pub quiescent_waits: u32,
+    /// After so many more visible operations, the test stops it for ever.
+    pub operations_left: Option<u32>,
 
     /// Whether the lock that it waits for has a timeout, and how often in a row that was needed.
     pub has_lock_timeout: bool,
@@ -83,6 +89,9 @@ pub struct Thread {
     /// How many `catch_unwind` calls it is inside.
     pub catchers: u32,
     pub locals: Vec<Local>,
+    /// The key and the address of each thread-local value that is gone, and whose address is free.
+    /// They are its own once it has ended. Before that, they are those of a thread that ended earlier.
+    pub spare_locals: Vec<(usize, *mut u8)>,
 }
 
 impl Thread {

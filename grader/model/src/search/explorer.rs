@@ -33,6 +33,17 @@ pub enum Plan {
         /// How many.
         schedules: u64,
     },
+    /// Random ones in which one call gets the same fault more than 1,000 times in a row.
+    Storm {
+        /// How many.
+        schedules: u64,
+    },
+    /// Random ones in which each spin first runs alone for 2^17 iterations, as if the thread that
+    /// it waits for were stopped. They are those of [`Explorer::observe`]. The setting stays.
+    LongSpins {
+        /// How many.
+        schedules: u64,
+    },
 }
 
 /// What an [`Explorer`] found.
@@ -91,12 +102,10 @@ impl Explorer {
         &mut self.machine.settings
     }
 
-    /// Whether a thread has been in a loop that does not end by itself.
-    pub fn has_met_a_spin(&self) -> bool {
-        self.machine
-            .loop_cache
-            .iter()
-            .any(|&(_, is_endless)| is_endless)
+    /// Where a thread has been in a loop that does not end by itself.
+    pub fn endless_loops(&self) -> Vec<Site> {
+        let loops = self.machine.loop_cache.iter();
+        loops.filter(|it| it.1).map(|it| it.0.site).collect()
     }
 
     /// Tries the plan's schedules until one fails.
@@ -189,9 +198,10 @@ impl Explorer {
         schedule: &Schedule,
         step: u32,
         thread: ThreadIndex,
-    ) -> Option<Livelock> {
+        is_wanted: &dyn Fn(&Livelock) -> bool,
+    ) -> Option<(Livelock, Run)> {
         self.as_recorded(schedule, |machine| {
-            solo_run::solo_run(machine, schedule, step, thread)
+            solo_run::solo_run(machine, schedule, step, thread, is_wanted)
         })
     }
 
@@ -217,7 +227,9 @@ impl Plan {
     fn samples_instead(self) -> u64 {
         match self {
             Self::Search { .. } | Self::Walk { .. } => 1_000,
-            Self::Sample { schedules } => schedules,
+            Self::Sample { schedules }
+            | Self::Storm { schedules }
+            | Self::LongSpins { schedules } => schedules,
         }
     }
 }

@@ -286,9 +286,9 @@ impl Machine {
 
     fn become_quiescent(&mut self, chooser: &mut dyn Chooser) {
         match with(|e| {
-            e.threads
-                .iter()
-                .position(|thread| thread.pending == Pending::Quiescence)
+            (0..e.threads.len())
+                .filter(|&index| e.threads[index].pending == Pending::Quiescence)
+                .min_by_key(|&index| e.threads[index].quiescent_waits)
         }) {
             Some(thread) => {
                 self.current.last_thread = thread;

@@ -53,7 +53,16 @@ impl<T: 'static> LocalKey<T> {
     fn slot(&'static self, init: impl FnOnce() -> T) -> Option<*mut dyn Any> {
         let key = ptr::from_ref(self).addr();
         local(key).unwrap_or_else(|| {
-            let value = Some(Box::into_raw(Box::new(init()) as Box<dyn Any>));
+            let value = init();
+            let value = match reuse_local(key).map(<*mut u8>::cast::<T>) {
+                Some(block) => {
+                    // SAFETY: the block held this key's `T`, and has just been allocated again.
+                    unsafe { block.write(value) };
+                    block
+                }
+                None => Box::into_raw(Box::new(value)),
+            };
+            let value = Some(value as *mut dyn Any);
             add_local(Local { key, value });
             value
         })
@@ -70,6 +79,11 @@ impl<T: 'static> LocalKey<T> {
 #[inline(never)]
 fn local(key: usize) -> Option<Option<*mut dyn Any>> {
     with(|e| Some(e.me().locals.iter().find(|local| local.key == key)?.value))
+}
+
+#[inline(never)]
+fn reuse_local(key: usize) -> Option<*mut u8> {
+    with(|e| e.reuse_local(key))
 }
 
 #[inline(never)]

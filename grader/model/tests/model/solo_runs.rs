@@ -1,6 +1,7 @@
 //! A thread that waits for a slow one, which always comes in the end.
 
 use crate::support::*;
+use grader_model::record::Action;
 use grader_model::search::{Explorer, Settings};
 use std::sync::Arc;
 
@@ -27,8 +28,13 @@ fn circles(wait: fn(&Flag)) -> Option<bool> {
     (0..12).find_map(|seed| {
         let run = explorer.observe(seed);
         let first = run.events.iter().find(|event| event.thread == 1)?;
-        let livelock = explorer.solo_run(&run.schedule, first.step, 1)?;
-        Some(livelock.takes_a_mutex)
+        let (livelock, _) = explorer.solo_run(&run.schedule, first.step, 1, &|_| true)?;
+        Some(
+            livelock
+                .latest
+                .iter()
+                .any(|event| matches!(event.action, Action::Lock(_))),
+        )
     })
 }
 

@@ -23,6 +23,17 @@ macro_rules! observer {
 }
 
 impl Execution {
+    /// Undoes the freeing of a block. The current thread must know that it was freed.
+    pub fn allocate_again(&mut self, address: usize) -> Option<()> {
+        let heap = &mut self.memory.as_mut()?.heap;
+        let block = heap.block_at(address)?;
+        block.freed.take()?;
+        let bytes = block.bytes.clone();
+        heap.live_bytes += bytes.len();
+        self.word_at.retain(|word, _| !bytes.contains(word));
+        Some(())
+    }
+
     /// Checks and records one access by the current thread. Returns false if that ends the schedule.
     #[inline]
     pub fn touch(&mut self, address: usize, size: usize, touch: Touch) -> bool {

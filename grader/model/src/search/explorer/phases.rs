@@ -12,6 +12,7 @@ use crate::runtime::{End, budget};
 use crate::search::depth_first::DepthFirst;
 use crate::search::machine::Run;
 use crate::search::sample::{FaultRate, Sample};
+use crate::search::storm::Storm;
 
 /// Such a sample finds a wait that is repeated a fixed number of times, in nearly every try.
 const HIGH_FAULT_SAMPLES: u64 = 16;
@@ -25,6 +26,14 @@ impl Explorer {
             Plan::Walk { work } => self.exhaust(work),
 
             Plan::Sample { schedules } => self.sample(schedules, u64::MAX),
+            Plan::Storm { schedules } => (0..schedules).try_for_each(|seed| {
+                let run = self.run(&mut Storm::new(Sample::new(seed, FaultRate::NONE, 0)));
+                self.consider(run).map(drop)
+            }),
+            Plan::LongSpins { schedules } => {
+                self.settings().has_long_probes = true;
+                (0..schedules).try_for_each(|seed| self.try_seed(seed, FaultRate::NONE).map(drop))
+            }
         }
     }
 

@@ -1,0 +1,137 @@
+//! Runs the small scenarios of a part that has passed its checks under extreme conditions:
+//! another thread is stopped for very long, or a fault comes very many times in a row.
+
+use crate::diagnosis;
+use crate::judge::{self, Judgement};
+use crate::suite::{Suite, Test};
+use model::record::{Action, Failure, Site};
+use model::search::{self, End, Plan, Run};
+use scoring::{Engine, Outcome, Verdict};
+
+/// A loop shows in most schedules that can reach it, so a few of each scenario are enough.
+const SCHEDULES: u64 = 12;
+
+/// Each plan, with the word that stands for its failing schedule in a replay token.
+pub(crate) const PLANS: [(&str, Plan); 2] = [
+    (
+        "storm",
+        Plan::Storm {
+            schedules: SCHEDULES,
+        },
+    ),
+    (
+        "long-spins",
+        Plan::LongSpins {
+            schedules: SCHEDULES,
+        },
+    ),
+];
+
+/// An operation of the answer's, and the test's call that has reached it.
+type Place = (Site, Option<&'static str>);
+
+impl Suite {
+    /// Adds to the judgement of the part's `stress` check.
+    pub(crate) fn try_hostility(&self, judgement: &mut Judgement) {
+        let part = judgement.verdict.part.clone();
+        let is_public =
+            |test: &&Test| test.part == part && test.engine == Engine::Search && !test.hidden;
+        // The plans are slow, so each is run only on a scenario that reaches a new place for it.
+        let mut tried: [Vec<Place>; 2] = Default::default();
+        for test in self.tests.iter().filter(is_public) {
+            for index in 0..test.cases.len() {
+                if !matches!(test.cases[index].plan, Plan::Search { .. }) {
+                    continue;
+                }
+                let reached = self.observe(test, index, &mut judgement.verdict);
+                for ((plan, reached), tried) in PLANS.into_iter().zip(reached).zip(&mut tried) {
+                    if is_clean(&judgement.verdict) && reached.iter().any(|it| !tried.contains(it))
+                    {
+                        tried.extend(reached);
+                        self.try_plan(test, index, plan, judgement);
+                    }
+                }
+                if !is_clean(&judgement.verdict) {
+                    return;
+                }
+                if let Some(reason) = search::out_of_fuel() {
+                    return judge::note_cut_short(&mut judgement.verdict, reason);
+                }
+            }
+        }
+    }
+
+    /// Looks for a poll in a few schedules. Gives the places that they reach for each of the [`PLANS`].
+    fn observe(&self, test: &Test, index: usize, verdict: &mut Verdict) -> [Vec<Place>; 2] {
+        let mut explorer = self.explorer(test, &test.cases[index]);
+        let mut faults = Vec::new();
+        for seed in 0..SCHEDULES {
+            let run = explorer.observe(seed);
+            if let End::Limit(reason) = run.end {
+                judge::note_cut_short(verdict, reason);
+            }
+            add_fault_places(&run, &mut faults);
+            if let Some((cause, mut run)) = diagnosis::poll_in(&mut explorer, self.kind(test), &run)
+            {
+                // The schedule stops at the poll, so its end says nothing.
+                run.end = End::Passed;
+                judge::show(verdict, Some(cause), &run);
+                verdict
+                    .trace
+                    .iter_mut()
+                    .for_each(|trace| trace.standing.clear());
+                verdict.replay = Some(self.token(test, index, &run.schedule));
+                break;
+            }
+        }
+        let spins = explorer.endless_loops().into_iter();
+        [faults, spins.map(|site| (site, None)).collect()]
+    }
+
+    fn try_plan(
+        &self,
+        test: &Test,
+        index: usize,
+        (word, plan): (&str, Plan),
+        judgement: &mut Judgement,
+    ) {
+        let mut explorer = self.explorer(test, &test.cases[index]);
+        let mut found = explorer.explore(plan);
+        // We made the call take this long, so its length and its use of memory prove nothing.
+        found.failure.take_if(|run| {
+            matches!(
+                run.end,
+                End::Failed(
+                    Failure::Endless(_) | Failure::OutOfMemory(_) | Failure::StackOverflow(_)
+                )
+            )
+        });
+        if let Some(reason) = found.cut_short {
+            judge::note_cut_short(&mut judgement.verdict, reason);
+        }
+        self.explain(test, index, &mut explorer, plan, found, judgement);
+        if let Some(token) = &mut judgement.verdict.replay {
+            *token = format!("{}/{word}", self.case_name(test, index));
+        }
+    }
+}
+
+pub(crate) fn is_clean(verdict: &Verdict) -> bool {
+    verdict.outcome == Outcome::Passed && verdict.findings.is_empty()
+}
+
+/// Adds the sleeps and the weak compare-exchanges of a schedule.
+fn add_fault_places(run: &Run, places: &mut Vec<Place>) {
+    let mut calls = vec![None; run.thread_states.len()];
+    for event in &run.events {
+        match event.action {
+            Action::Call { name, .. } => calls[event.thread] = Some(name),
+            Action::Atomic(access) if access.method != "compare_exchange_weak" => {}
+            Action::Atomic(_) | Action::Wait { .. } | Action::Park => {
+                let place = event.site.map(|site| (site, calls[event.thread]));
+                places.extend(place.filter(|it| !places.contains(it)));
+            }
+            _ => {}
+        }
+    }
+}

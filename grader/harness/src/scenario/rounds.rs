@@ -1,0 +1,20 @@
+//! Runs that are long enough to overflow a narrow counter.
+
+use model::probe;
+
+/// A schedule leaves out these rounds, which take a 16-bit counter close to its end.
+const HIDDEN_ROUNDS: usize = (1 << 16) - 8;
+/// How many rounds [`many_rounds`] makes.
+pub const ROUNDS: usize = (1 << 16) + 8;
+
+/// Calls `round` a few more than 2^16 times, with numbers from 0. Model only.
+///
+/// Only the last rounds are shown in the schedule, and checked for races. Several threads may call
+/// it, if they keep in step.
+pub fn many_rounds(round: &mut dyn FnMut(usize)) {
+    crate::note!("makes up to {HIDDEN_ROUNDS} rounds of calls, which are not shown");
+    probe::mute(true);
+    (0..HIDDEN_ROUNDS).for_each(&mut *round);
+    probe::mute(false);
+    (HIDDEN_ROUNDS..ROUNDS).for_each(round);
+}
