@@ -127,6 +127,7 @@ pub fn waits_again(lock: &dyn Lock) {
 
 /// A counter that has wrapped must still let a waiter in.
 pub fn is_used_for_long(lock: &dyn Lock) {
+    one_holder_after_a_wakeup(lock, 2);
     many_rounds(&mut |_| lock.run_through());
     one_holder_after_a_wakeup(lock, 2);
 }

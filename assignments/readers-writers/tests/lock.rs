@@ -83,6 +83,7 @@ macro_rules! add_long_runs {
         $part.seeded(6, 2, |random| play(&new(), &random_script(random), $policy));
         $part.long_run(|| {
             let lock = new();
+            play(&lock, "r w r w", $policy);
             $crate::lock::is_used_for_long(&lock);
             play(&lock, "r w r w", $policy);
         });

@@ -78,6 +78,7 @@ pub fn add(part: &mut Part) {
     part.two_at_once(|| wakes_one_per_release(0, 2));
     part.long_run(|| {
         let semaphore = new(0);
+        expect_permits(&semaphore, 0);
         many_rounds(&mut |_| semaphore.run_release());
         many_rounds(&mut |_| semaphore.run_acquire());
         expect_permits(&semaphore, 0);

@@ -202,10 +202,15 @@ pub fn unlocks_on_panic(lock: &dyn Lock) {
 
 /// A counter that wraps must still keep a waiter out, and then let it in.
 pub fn is_used_for_long(lock: &dyn Lock) {
-    many_rounds(&mut |round| match round.abs_diff(1 << 16) {
-        0..=2 => waits_for_the_holder(lock, 0),
-        _ => lock.hold(&mut || {}),
+    let contend = || (0..4).for_each(|_| waits_for_the_holder(lock, 0));
+    // These 8 holds and the next 65,524 leave a 16-bit counter just short of its end.
+    contend();
+    many_rounds(&mut |round| {
+        if round < 65_524 {
+            lock.hold(&mut || {});
+        }
     });
+    contend();
 }
 
 /// On real threads there are two, with few hand-offs: spinners may have to share one core.

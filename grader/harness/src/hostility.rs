@@ -36,28 +36,33 @@ impl Suite {
         let part = judgement.verdict.part.clone();
         let is_public =
             |test: &&Test| test.part == part && test.engine == Engine::Search && !test.hidden;
-        // The plans are slow, so each is run only on a scenario that reaches a new place for it.
-        let mut tried: [Vec<Place>; 2] = Default::default();
+        let mut scenarios = Vec::new();
         for test in self.tests.iter().filter(is_public) {
-            for index in 0..test.cases.len() {
-                if !matches!(test.cases[index].plan, Plan::Search { .. }) {
-                    continue;
-                }
-                let reached = self.observe(test, index, &mut judgement.verdict);
-                for ((plan, reached), tried) in PLANS.into_iter().zip(reached).zip(&mut tried) {
-                    if is_clean(&judgement.verdict) && reached.iter().any(|it| !tried.contains(it))
-                    {
-                        tried.extend(reached);
-                        self.try_plan(test, index, plan, judgement);
-                    }
-                }
-                if !is_clean(&judgement.verdict) {
-                    return;
-                }
-                if let Some(reason) = search::out_of_fuel() {
-                    return judge::note_cut_short(&mut judgement.verdict, reason);
+            for (index, case) in test.cases.iter().enumerate() {
+                if matches!(case.plan, Plan::Search { .. }) && is_clean(&judgement.verdict) {
+                    scenarios.push((
+                        test,
+                        index,
+                        self.observe(test, index, &mut judgement.verdict),
+                    ));
                 }
             }
+        }
+        for (number, plan) in PLANS.into_iter().enumerate() {
+            // A plan is slow, so it is run only on a scenario that reaches a new place for it.
+            let mut tried: Vec<Place> = Vec::new();
+            for (test, index, places) in &scenarios {
+                if is_clean(&judgement.verdict)
+                    && places[number].iter().any(|it| !tried.contains(it))
+                {
+                    tried.extend(&places[number]);
+                    self.try_plan(test, *index, plan, judgement);
+                }
+            }
+        }
+        // The budget may have ended in a solo run, which does not report that.
+        if let Some(reason) = search::out_of_fuel().filter(|_| is_clean(&judgement.verdict)) {
+            judge::note_cut_short(&mut judgement.verdict, reason);
         }
     }
 

@@ -14,7 +14,15 @@ pub const ROUNDS: usize = (1 << 16) + 8;
 pub fn many_rounds(round: &mut dyn FnMut(usize)) {
     crate::note!("makes up to {HIDDEN_ROUNDS} rounds of calls, which are not shown");
     probe::mute(true);
-    (0..HIDDEN_ROUNDS).for_each(&mut *round);
+    hidden_rounds(round);
     probe::mute(false);
     (HIDDEN_ROUNDS..ROUNDS).for_each(round);
+}
+
+/// The model watches a stack as far down as other threads have used it. Below that, calls are faster.
+#[inline(never)]
+fn hidden_rounds(round: &mut dyn FnMut(usize)) {
+    let padding = std::mem::MaybeUninit::<[u8; 1 << 14]>::uninit();
+    std::hint::black_box(&padding);
+    (0..HIDDEN_ROUNDS).for_each(round);
 }

@@ -341,6 +341,15 @@ impl Machine {
                     Some((_, true)) => Loop::Endless,
                     Some((_, false)) => Loop::Bounded,
                     None if current.probing => Loop::Endless,
+                    // One long probe of a line is enough, whichever caller has reached it.
+                    None if self.settings.has_long_probes
+                        && self
+                            .loop_cache
+                            .iter()
+                            .any(|it| it.1 && it.0.site == key.site) =>
+                    {
+                        Loop::Endless
+                    }
                     None => Loop::Unknown,
                 };
                 let treatment = chooser.spin(position, known);

@@ -26,7 +26,8 @@ fn access(address: usize, size: usize, touch: Touch) {
 fn check(here: usize, address: usize, size: usize, touch: Touch) {
     let goes_on = with_if_inside(|e| {
         e.budget.spent += (size / LARGE_BYTES) as u64;
-        e.is_muted || e.touch_from(here, address, size, touch) });
+        e.is_muted || e.touch_from(here, address, size, touch)
+    });
     if goes_on == Some(false) {
         step::abandon();
     }
