@@ -12,7 +12,7 @@ use scoring::{Engine, Outcome, Verdict};
 const SCHEDULES: u64 = 12;
 
 /// Each plan, with the word that stands for its failing schedule in a replay token.
-pub(crate) const PLANS: [(&str, Plan); 2] = [
+const PLANS: [(&str, Plan); 2] = [
     (
         "storm",
         Plan::Storm {
@@ -76,16 +76,9 @@ impl Suite {
                 judge::note_cut_short(verdict, reason);
             }
             add_fault_places(&run, &mut faults);
-            if let Some((cause, mut run)) = diagnosis::poll_in(&mut explorer, self.kind(test), &run)
-            {
-                // The schedule stops at the poll, so its end says nothing.
-                run.end = End::Passed;
-                judge::show(verdict, Some(cause), &run);
-                verdict
-                    .trace
-                    .iter_mut()
-                    .for_each(|trace| trace.standing.clear());
+            if let Some((cause, run)) = diagnosis::poll_in(&mut explorer, self.kind(test), &run) {
                 verdict.replay = Some(self.token(test, index, &run.schedule));
+                judge::show_poll(verdict, cause, run);
                 break;
             }
         }
@@ -114,11 +107,17 @@ impl Suite {
         if let Some(reason) = found.cut_short {
             judge::note_cut_short(&mut judgement.verdict, reason);
         }
+        judge::add_uses(&mut judgement.verdict, &found.uses);
         self.explain(test, index, &mut explorer, plan, found, judgement);
         if let Some(token) = &mut judgement.verdict.replay {
             *token = format!("{}/{word}", self.case_name(test, index));
         }
     }
+}
+
+/// The plan that finds the schedule for which this word stands in a replay token.
+pub(crate) fn plan_named(word: &str) -> Option<Plan> {
+    PLANS.into_iter().find(|it| it.0 == word).map(|it| it.1)
 }
 
 pub(crate) fn is_clean(verdict: &Verdict) -> bool {

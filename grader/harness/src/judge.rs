@@ -154,14 +154,17 @@ impl Suite {
             && (test.hidden || test.cases.iter().any(is_search));
         note_coverage(verdict, &found, is_extra);
         add_uses(verdict, &found.uses);
- self.explain(test, index, &mut explorer, case.plan, found, judgement); }
+        self.explain(test, index, &mut explorer, case.plan, found, judgement);
+    }
 
-/// Adds the failure that was found in one of the test's scenarios, if any, with its cause.
+    /// Adds the failure that was found in one of the test's scenarios, if any, with its cause.
     pub(crate) fn explain(
         &self,
         test: &Test,
         index: usize,
-        explorer: &mut Explorer, plan: Plan, found: Exploration,
+        explorer: &mut Explorer,
+        plan: Plan,
+        found: Exploration,
         judgement: &mut Judgement,
     ) {
         let verdict = &mut judgement.verdict;

@@ -1,9 +1,9 @@
 //! The verdict on a replay token: its schedule if that still fails, and otherwise a new search.
 
-use crate::diagnosis;
 use crate::judge::{self, Judgement};
 use crate::suite::{Suite, Test};
 use crate::token::SEARCH_AGAIN;
+use crate::{diagnosis, hostility};
 use model::search::{End, Exploration, Schedule};
 use scoring::Outcome;
 
@@ -11,6 +11,8 @@ impl Suite {
     pub(crate) fn judge_token(&self, test: &Test, case: usize, schedule: &str) -> Judgement {
         let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
         let mut explorer = self.explorer(test, &test.cases[case]);
+        let hostile = hostility::plan_named(schedule);
+        let plan = hostile.unwrap_or(test.cases[case].plan);
         let recorded = schedule
             .parse::<Schedule>()
             .ok()
@@ -26,20 +28,20 @@ impl Suite {
                 ..Exploration::default()
             }
         } else if let Some(run) = &recorded
-            && let Some((cause, shown)) = diagnosis::poll_in(&mut explorer, run)
+            && let Some((cause, shown)) = diagnosis::poll_in(&mut explorer, self.kind(test), run)
         {
             judge::show_poll(&mut judgement.verdict, cause, shown);
             judgement.schedule = Some(run.schedule.to_string());
             return judgement;
         } else {
-            explorer.explore(test.cases[case].plan)
+            explorer.explore(plan)
         };
         let cut_short = found.cut_short;
-        self.explain(test, case, &mut explorer, found, &mut judgement);
+        self.explain(test, case, &mut explorer, plan, found, &mut judgement);
         if judgement.schedule.is_none() {
-            let what = match schedule {
-                SEARCH_AGAIN => "A search",
-                _ => "This schedule no longer fits the code, or no longer fails. A new search",
+            let what = match schedule == SEARCH_AGAIN || hostile.is_some() {
+                true => "A search",
+                false => "This schedule no longer fits the code, or no longer fails. A new search",
             };
             let limit = cut_short.map(|reason| format!(" It was cut short: {reason}."));
             judgement.verdict.message = format!(

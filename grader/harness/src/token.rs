@@ -18,7 +18,7 @@ impl Suite {
         )
     }
 
-    fn case_name(&self, test: &Test, case: usize) -> String {
+    pub(crate) fn case_name(&self, test: &Test, case: usize) -> String {
         let engine = match test.engine {
             Engine::Search => 's',
 

@@ -4,11 +4,12 @@
 //! answer prints appears only once.
 
 use super::{channel, parent};
+use crate::hostility;
 use crate::suite::Suite;
 use crate::token::SEARCH_AGAIN;
 use crate::trace::Words;
 use model::record::Event;
-use model::search::{Echo, Schedule};
+use model::search::{Echo, Plan, Schedule};
 use scoring::{REPLAY_MARK, Verdict, text};
 use std::io::{self, IsTerminal};
 
@@ -32,7 +33,9 @@ fn replay(suite: &Suite, token: &str) -> Result<Verdict, String> {
     let is_schedule = given
         .chars()
         .all(|c| c.is_ascii_digit() || "v.-".contains(c));
-    if given != SEARCH_AGAIN && (given.is_empty() || !is_schedule) {
+    let hostile = hostility::plan_named(given);
+    let is_searched = given == SEARCH_AGAIN || hostile.is_some();
+    if !is_searched && (given.is_empty() || !is_schedule) {
         return Err(format!("`{given}` is not a schedule"));
     }
     let judgement = parent::judge_token(test, token);
@@ -44,9 +47,10 @@ fn replay(suite: &Suite, token: &str) -> Result<Verdict, String> {
     // SAFETY: this process has no other thread.
     unsafe { suite.take_over_process() };
     let mut explorer = suite.explorer(test, &test.cases[case]);
+    explorer.settings().has_long_probes = matches!(hostile, Some(Plan::LongSpins { .. }));
     // A first run may start again when it finds a stack that is shared, and would repeat its steps.
     explorer.replay(&schedule);
-    if given != SEARCH_AGAIN && given != found {
+    if !is_searched && given != found {
         say("The token's schedule no longer fits. Its scenario still fails, with this schedule:");
     }
     say(&row("thread", "step", "line"));
