@@ -95,7 +95,7 @@ pub fn open(balances: &[u64]) -> Bank {
     call!(Bank::new(balances))
 }
 
-/// Boxed, so that no method of the answer's own can stand in for one of the trait's.
+/// It is boxed, so that no method of the answer's own can stand in for one of the trait's.
 fn new(balances: &[u64]) -> Box<dyn Accounts> {
     Box::new(open(balances))
 }

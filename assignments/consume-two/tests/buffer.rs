@@ -85,8 +85,8 @@ pub fn expect_len(buffer: &dyn Buffer, expected: usize) {
 /// One thread keeps the buffer `depth` deep, or deeper and deeper, and takes by the `pattern`.
 pub fn keeps_order(buffer: &dyn Buffer, depth: usize, pattern: &[usize]) {
     let (mut put, mut taken) = (0, 0);
-    for lap in 1..=6 {
-        while put < taken + (depth * lap / 2).max(pattern.iter().sum()) {
+    for round in 1..=6 {
+        while put < taken + (depth * round / 2).max(pattern.iter().sum()) {
             put += 1;
             buffer.put(put);
         }

@@ -7,7 +7,7 @@ use twin::BoundedBuffer;
 is_a_buffer!(twin::BoundedBuffer<Item>);
 is_a_buffer!(real::BoundedBuffer<Item>);
 
-/// Opaque, so that a method which the answer adds cannot hide one of the trait's.
+/// The type is opaque, so that a method which the answer adds cannot hide one of the trait's.
 pub fn new(capacity: usize) -> impl Buffer {
     call!(BoundedBuffer::<Item>::new(capacity))
 }

@@ -5,7 +5,7 @@ use twin::UnboundedBuffer;
 is_a_buffer!(twin::UnboundedBuffer<Item>);
 is_a_buffer!(real::UnboundedBuffer<Item>);
 
-/// Opaque, so that a method which the answer adds cannot hide one of the trait's.
+/// The type is opaque, so that a method which the answer adds cannot hide one of the trait's.
 pub fn new() -> impl Buffer {
     call!(UnboundedBuffer::<Item>::new())
 }

@@ -139,7 +139,7 @@ pub fn crowd(lock: &dyn Lock, random: &mut Random) {
         false => (3, 8),
     };
     let (room, data) = (Room::default(), Data::new(0));
-    // Enough to wrap a counter that is too small.
+    // These calls wrap an 8-bit counter.
     (0..260).for_each(|_| lock.run_through());
     scope(|s| {
         s.twins("thread", threads, |_| {

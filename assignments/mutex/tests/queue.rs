@@ -3,7 +3,7 @@ use harness::{Gate, Log, Part, ask, at_rest, call, ensure, pass, scope, workload
 use twin::LockError::{self, AlreadyHeld, NotOwner};
 use twin::QueueMutex;
 
-/// Enough for a plain guard. A guard with more steps has too many schedules for any budget.
+/// This budget is enough for a plain guard. A guard with more steps has too many schedules for any budget.
 const THREE_AT_ONCE: u64 = 150_000;
 
 macro_rules! locks_by_hand {

@@ -144,7 +144,7 @@ pub fn locks_are_separate(outer: &dyn Lock, inner: &dyn Lock) {
 
 pub fn crowd(lock: &dyn Lock, random: &mut Random) {
     let (readers, writers) = (random.between(3, 6), random.between(2, 4));
-    // Enough to wrap a counter that is too small.
+    // These calls wrap an 8-bit counter.
     for _ in 0..130 {
         lock.reading(&mut || {});
         lock.writing(&mut || {});

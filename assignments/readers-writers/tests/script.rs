@@ -110,7 +110,7 @@ pub fn readers_share(visitors: &[Visitor]) {
     }
 }
 
-/// Long enough to reach most states of a lock with up to five waiters, and to reach them again.
+/// This script reaches most states of a lock with up to five waiters, more than once.
 pub const TOUR: &str = "r r w r w r + - -r - w -w r r - w - -r + w w r -w - r -r - - w r r -w +";
 
 /// Each step has at most one arrival, so the order of arrival is known.

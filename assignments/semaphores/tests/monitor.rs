@@ -139,7 +139,7 @@ pub fn takes_many_turns(monitor: &dyn Monitor) {
 }
 
 pub fn crowd(monitor: &dyn Monitor, random: &mut Random) {
-    // Enough to wrap a counter that is too small.
+    // These calls wrap an 8-bit counter.
     monitor.notify_under_lock(&[Notify::One; 260]);
     relay(monitor, random.between(4, 7), random.between(4, 7));
     meets_again_and_again(monitor, random.between(4, 7), random.between(3, 5));

@@ -71,7 +71,7 @@ pub fn add(part: &mut Part) {
         let (permits, threads) = (random.between(1, 3), random.between(5, 9));
         let semaphore = call!(Semaphore::new(permits));
         shares_permits(&semaphore, permits, threads, random.between(5, 9));
-        // Enough waits to wrap a counter that is too small.
+        // These waits wrap an 8-bit counter.
         let [ping, pong] = [0usize; 2].map(|permits| call!(Semaphore::new(permits)));
         rally(&ping, &pong, 270);
     }));
@@ -196,14 +196,16 @@ pub fn remembers(permits: usize, releases: usize) {
 
 /// Each count is at the edge of a narrow type.
 fn starts_with_many_permits() {
-    for bits in [15, 16, 31, 32, 40]
+    for bits in [15, 16, 31, 32]
         .into_iter()
         .filter(|&bits| bits < usize::BITS)
     {
-        let semaphore = new((1 << bits) - 1);
-        semaphore.run_release();
-        semaphore.run_acquire();
-        semaphore.run_acquire();
+        for permits in [(1 << bits) - 1, 1 << bits] {
+            let semaphore = new(permits);
+            semaphore.run_release();
+            semaphore.run_acquire();
+            semaphore.run_acquire();
+        }
     }
 }
 

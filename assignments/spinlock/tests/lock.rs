@@ -225,7 +225,7 @@ pub fn crowd(lock: &dyn Lock, random: &mut Random) {
         data.increment();
         room.leave();
     };
-    // Enough to wrap a counter that is too small.
+    // These calls wrap an 8-bit counter.
     (0..260).for_each(|_| lock.hold(&mut || {}));
     scope(|s| {
         s.twins("thread", threads, |_| {

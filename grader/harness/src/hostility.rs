@@ -33,6 +33,8 @@ type Place = (Site, Option<&'static str>);
 impl Suite {
     /// Adds to the judgement of the part's `stress` check.
     pub(crate) fn try_hostility(&self, judgement: &mut Judgement) {
+        // A workload that has used up the budget must not hide a poll.
+        search::refuel();
         let part = judgement.verdict.part.clone();
         let is_public =
             |test: &&Test| test.part == part && test.engine == Engine::Search && !test.hidden;

@@ -37,7 +37,7 @@ pub use sequential::Sequential;
 pub use threads::{Scope, Thread, join_all, scope, stop_after};
 pub use verdicts::{blame, fail};
 
-/// Comes before each schedule.
+/// Resets the harness's own state before each schedule.
 pub(crate) fn begin() {
     item::open_ledger();
     instances::begin();

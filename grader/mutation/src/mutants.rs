@@ -69,13 +69,17 @@ impl Mutant<'_> {
             &self.change.replacement,
             &text[range.end..end],
         ];
-        let marked = |sign, lines: &str| -> String {
-            lines
+        let (before, after) = (&text[start..end], after.concat());
+        // A change in several places leaves the lines between them as they are.
+        let marked = |sign, lines: &str, others: &str| -> String {
+            let changed = lines
                 .lines()
+                .filter(|line| !others.lines().any(|other| other == *line));
+            changed
                 .map(|line| format!("  {sign} {}\n", line.trim()))
                 .collect()
         };
-        let (before, after) = (marked('-', &text[start..end]), marked('+', &after.concat()));
+        let (before, after) = (marked('-', before, &after), marked('+', &after, before));
         format!(
             "  {}:{}\n{before}{after}",
             self.file,
@@ -97,7 +101,13 @@ mod tests {
                 *count -= 1;
                 self.less.notify_all();
             }
+            fn count(&self, turns: &mut Turns) {
+                turns.taken += 1;
+                self.more.notify_one();
+            }
         }
+        pub struct Cell<T>(T);
+        unsafe impl<T: Send> Sync for Cell<T> {}
         fn unlock(word: &AtomicU8, sleeper: Thread) {
             let _held = LOCK.lock();
             fence(Ordering::Release);

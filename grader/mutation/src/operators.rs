@@ -26,6 +26,7 @@ pub fn changes(text: &str) -> syn::Result<Vec<Change>> {
         changes: Vec::new(),
     };
     finder.visit_file(&file);
+    finder.changes.extend(crate::latent::changes(text, &file));
     Ok(finder.changes)
 }
 
@@ -187,7 +188,7 @@ fn mentions(code: &str, name: &str) -> bool {
         .any(|word| word == name)
 }
 
-fn is_for_tests(attributes: &[Attribute]) -> bool {
+pub fn is_for_tests(attributes: &[Attribute]) -> bool {
     let mut lists = attributes.iter().flat_map(|it| it.meta.require_list());
     lists.any(|list| list.path.is_ident("cfg") && list.tokens.to_string() == "test")
 }

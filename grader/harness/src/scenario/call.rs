@@ -1,5 +1,5 @@
-//! Calls into the answer. They are marked, since a spin is a repetition within one call, and
-//! since a schedule is told in calls.
+//! Marks the calls into the answer. A spin is a repetition within one call, and a trace shows
+//! where each call begins and returns.
 
 use super::Item;
 use model::probe;

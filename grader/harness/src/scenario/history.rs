@@ -1,4 +1,4 @@
-//! For promises about how an answer works: what it reads, and where it sleeps. Model only.
+//! Records what an answer reads and where it sleeps, for promises about how it works. Model only.
 
 use super::scope;
 use model::probe;

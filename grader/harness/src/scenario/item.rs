@@ -1,4 +1,4 @@
-//! What goes through a buffer.
+//! The items that a test sends through a buffer.
 
 use super::fail;
 use model::probe::{self, RaceDetector};
@@ -10,7 +10,8 @@ pub const ITEM: &str = "an item";
 
 /// A numbered thing that is `Send` and nothing else: not `Sync`, `Clone`, `Debug` or `Default`.
 ///
-/// On the model it notices being dropped twice, and being handed over with nothing to order that.
+/// On the model, the test fails if it is dropped twice, or if it reaches another thread with no
+/// synchronization.
 pub struct Item {
     id: usize,
     /// Its schedule and its line in the ledger.

@@ -1,4 +1,4 @@
-//! Judging who is blocked, with no sleeps and no clocks. All of it is model only.
+//! Judges which threads are blocked, with no sleeps and no clocks. All of it is for the model only.
 //!
 //! Each question is about the latest [`at_rest`]. A `because` ends the sentence "… although".
 
@@ -15,9 +15,10 @@ pub fn at_rest() {
     probe::wait_for_quiescence(0);
 }
 
-/// The same, but each spinner first makes so many more looks, for a [`History`](crate::History).
-pub fn at_rest_after_spinning(looks: u32) {
-    probe::wait_for_quiescence(looks);
+/// Like [`at_rest`], but each spinner first runs so many more iterations, for a
+/// [`History`](crate::History).
+pub fn at_rest_after_spinning(iterations: u32) {
+    probe::wait_for_quiescence(iterations);
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,11 +52,11 @@ fn expect_or_blame(thread: ThreadIndex, allowed: &[State], because: &str, rule: 
     if allowed.contains(&state) {
         return;
     }
-    let standing = probe::thread_state(thread);
-    let call = standing
+    let probed = probe::thread_state(thread);
+    let call = probed
         .call
         .map_or(String::new(), |call| format!(" in `{call}`"));
-    let name = standing.name;
+    let name = probed.name;
     let message = match state {
         State::Spinning if allowed.contains(&State::Asleep) => {
             format!("{name} keeps running{call}, and should be asleep: {because}")
