@@ -46,7 +46,14 @@ pub fn inject_wakeup(
         }
     }
     (1..times).fold(first, |outcome, time| match outcome {
-        AfterWakeup::Sleeps(_) => wake_once(machine, thread, time % 2 == 1),
+        AfterWakeup::Sleeps(_) => {
+            // A loop that repeats only because we wake it is no spin, and must not be disabled.
+            with(|e| {
+                e.current = thread;
+                e.forget_reads();
+            });
+            wake_once(machine, thread, time % 2 == 1)
+        }
         final_outcome => final_outcome,
     })
 }
