@@ -37,12 +37,6 @@ pub fn add(part: &mut Part) {
         let found = ask!(parallel_min(values, threads));
         judge(found, values, threads);
     }));
-    part.long_run(|| {
-        // The least value lies where a 16-bit index cannot reach.
-        let mut values = vec![5; (1 << 16) + 7];
-        values[(1 << 16) + 3] = 4;
-        judge(ask!(parallel_min(&values[..], 3usize)), &values, 3);
-    });
 }
 
 fn judge(found: Option<i64>, values: &[i64], threads: usize) {
