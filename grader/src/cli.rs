@@ -37,6 +37,8 @@ pub enum Command {
     Watch(commands::watch::Args),
     /// Run one failing schedule again, step by step
     Replay(commands::replay::Args),
+    /// Ask questions about each student's own code: sheets and keys for a class, or practice
+    Quiz(commands::quiz::Args),
     /// Explain a rule: why it exists, with a wrong and a right example
     Explain(commands::explain::Args),
     /// Start a new assignment that already passes `verify`
@@ -76,6 +78,7 @@ impl Command {
             Command::Merge(args) => commands::merge::run(args),
             Command::Watch(args) => commands::watch::run(args),
             Command::Replay(args) => commands::replay::run(args),
+            Command::Quiz(args) => commands::quiz::run(args),
             Command::Explain(args) => commands::explain::run(args),
             #[cfg(feature = "instructor")]
             Command::New(args) => commands::new::run(args),

@@ -13,6 +13,7 @@ pub mod merge;
 pub mod mutate;
 #[cfg(feature = "instructor")]
 pub mod new;
+pub mod quiz;
 #[cfg(feature = "instructor")]
 pub mod regrade;
 #[cfg(feature = "instructor")]

@@ -51,6 +51,11 @@ impl Grading {
         })
     }
 
+    #[cfg(feature = "instructor")]
+    pub fn runner(&self) -> &Runner {
+        &self.runner
+    }
+
     /// Does `work` on each item, several at a time.
     pub fn each<T: Send, R: Send>(
         &self,

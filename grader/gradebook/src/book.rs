@@ -4,6 +4,7 @@
 //! that is in memory: a command that fails, is killed or is a dry run leaves the gradebook as it was.
 
 mod commit;
+mod examinees;
 mod importing;
 mod inputs;
 mod marks;
@@ -19,6 +20,7 @@ mod zips;
 
 pub use crate::ledger::Access;
 pub use commit::Outcome;
+pub use examinees::Examinee;
 pub use importing::{Examined, Imported, Task};
 pub use inputs::Inputs;
 

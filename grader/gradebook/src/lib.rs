@@ -22,7 +22,7 @@ pub mod submission;
 pub mod text;
 pub mod views;
 
-pub use book::{Access, Examined, File, Gradebook, Imported, Inputs, Outcome, Task};
+pub use book::{Access, Examined, Examinee, File, Gradebook, Imported, Inputs, Outcome, Task};
 pub use grades::{Grade, NoGrade, Row, Standing};
 pub use ledger::{Change, Shard};
 pub use platforms::read_download;

@@ -14,6 +14,7 @@ mod hostility;
 mod judge;
 
 mod place;
+mod probes;
 mod real_threads;
 mod replay;
 mod run;

@@ -2,8 +2,8 @@
 
 use crate::judge::{self, Judgement};
 use crate::suite::{Suite, Test};
-use crate::token::SEARCH_AGAIN;
-use crate::{diagnosis, hostility};
+use crate::token::{FIRST_STEPS, SEARCH_AGAIN};
+use crate::{diagnosis, hostility, trace};
 use model::search::{End, Exploration, Schedule};
 use scoring::Outcome;
 
@@ -11,6 +11,15 @@ impl Suite {
     pub(crate) fn judge_token(&self, test: &Test, case: usize, schedule: &str) -> Judgement {
         let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
         let mut explorer = self.explorer(test, &test.cases[case]);
+        if let Some((schedule, steps)) = schedule.split_once(FIRST_STEPS)
+            && let (Ok(schedule), Ok(steps)) = (schedule.parse(), steps.parse())
+        {
+            // The first run may find a stack that is shared, and stop early to watch it.
+            explorer.replay(&schedule);
+            let run = explorer.pinpoint_until(&schedule, steps);
+            judgement.verdict.trace = Some(trace::tell(&run, None, false));
+            return judgement;
+        }
         let hostile = hostility::plan_named(schedule);
         let plan = hostile.unwrap_or(test.cases[case].plan);
         let recorded = schedule

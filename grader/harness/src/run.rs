@@ -13,13 +13,14 @@ mod graded;
 #[cfg(feature = "cargo-test")]
 mod loom;
 mod parent;
+mod probe;
 mod replay;
 
 mod watchdog;
 
 use crate::Suite;
 
-use scoring::{Location, Request};
+use scoring::{Location, Probe, Request};
 use serde::{Deserialize, Serialize};
 use std::process::ExitCode;
 
@@ -42,6 +43,8 @@ enum Task {
     Test(usize),
     /// Judge the schedule of this replay token.
     Replay(String),
+    /// Look for what a quiz needs, outside these parts.
+    Probe(Probe, Vec<String>),
     /// Try `notify_one` at each of these places, in the tests of those parts.
     Advice(Vec<(Location, Vec<String>)>),
 }
@@ -56,6 +59,7 @@ impl Suite {
             [request] if request.starts_with('{') => {
                 parse(request).and_then(|request| match request {
                     Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
+                    Request::Probe { probe, skip_parts } => probe::run(suite, probe, skip_parts),
                     Request::Replay { token } => replay::run(suite, &token),
                 })
             }

@@ -1,4 +1,6 @@
 //! Replay tokens. A token reads `assignment/part/check/<engine><case>/<schedule>`.
+//!
+//! If it ends in `+N`, it stands for only the first N steps of that schedule.
 
 use crate::suite::{Suite, Test};
 use model::search::Schedule;
@@ -6,6 +8,7 @@ use scoring::Engine;
 
 /// This stands for a schedule that is too long to type. The search finds the same one every time.
 pub const SEARCH_AGAIN: &str = "search";
+pub const FIRST_STEPS: char = '+';
 const MAX_SCHEDULE_CHARS: usize = 60;
 
 impl Suite {
@@ -15,6 +18,19 @@ impl Suite {
             "{}/{}",
             self.case_name(test, case),
             schedule.as_deref().unwrap_or(SEARCH_AGAIN)
+        )
+    }
+
+    pub(crate) fn token_of_first_steps(
+        &self,
+        test: &Test,
+        case: usize,
+        schedule: &Schedule,
+        steps: u32,
+    ) -> String {
+        format!(
+            "{}/{schedule}{FIRST_STEPS}{steps}",
+            self.case_name(test, case)
         )
     }
 

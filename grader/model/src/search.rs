@@ -11,6 +11,7 @@ mod spin_budget;
 
 mod lockstep;
 mod machine;
+mod no_preemption;
 mod process;
 mod sample;
 mod schedule;

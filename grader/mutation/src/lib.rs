@@ -1,9 +1,10 @@
-//! Small edits to a right answer, and whether the tests notice them.
+//! Small edits to an answer, whether the tests notice them, and the quiz that is made from them.
 
 mod fate;
 mod latent;
 pub mod mutants;
 mod operators;
+pub mod quiz;
 pub mod reach;
 
 pub use fate::{Fate, fate};

@@ -127,9 +127,10 @@ impl Finder<'_> {
     /// Lets go of each guard of a block at each place where it is still needed.
     fn unlock_early(&mut self, block: &Block) {
         for (index, statement) in block.stmts.iter().enumerate() {
-            let Some((guard, locking)) = self.guard_of(statement) else {
+            let Some((guard, locking)) = guard_of(statement) else {
                 continue;
             };
+            let (guard, locking) = (guard.to_string(), self.code(locking));
             let rest = &block.stmts[index + 1..];
             let uses: Vec<_> = rest
                 .iter()
@@ -162,28 +163,28 @@ impl Finder<'_> {
             }
         }
     }
-
-    /// The name and the expression in `let name = ….lock()`, with or without an `unwrap`.
-    fn guard_of(&self, statement: &Stmt) -> Option<(String, String)> {
-        let Stmt::Local(local) = statement else {
-            return None;
-        };
-        let (Pat::Ident(name), Some(init)) = (&local.pat, &local.init) else {
-            return None;
-        };
-        let mut expression = &*init.expr;
-        while let Expr::MethodCall(call) = expression {
-            match call.method.to_string().as_str() {
-                "lock" => return Some((name.ident.to_string(), self.code(&init.expr))),
-                "unwrap" | "expect" | "unwrap_or_else" => expression = &call.receiver,
-                _ => break,
-            }
-        }
-        None
-    }
 }
 
-fn mentions(code: &str, name: &str) -> bool {
+/// The name and the expression in `let name = ….lock()`, with or without an `unwrap`.
+pub fn guard_of(statement: &Stmt) -> Option<(&syn::Ident, &Expr)> {
+    let Stmt::Local(local) = statement else {
+        return None;
+    };
+    let (Pat::Ident(name), Some(init)) = (&local.pat, &local.init) else {
+        return None;
+    };
+    let mut expression = &*init.expr;
+    while let Expr::MethodCall(call) = expression {
+        match call.method.to_string().as_str() {
+            "lock" => return Some((&name.ident, &init.expr)),
+            "unwrap" | "expect" | "unwrap_or_else" => expression = &call.receiver,
+            _ => break,
+        }
+    }
+    None
+}
+
+pub fn mentions(code: &str, name: &str) -> bool {
     code.split(|it: char| !it.is_alphanumeric() && it != '_')
         .any(|word| word == name)
 }

@@ -28,6 +28,7 @@ struct Piece {
     text: String,
     /// Mentioning any of these reaches it. With none, it is always reached.
     names: Vec<String>,
+    is_import: bool,
 }
 
 /// The parts that run the very same code in both programs.
@@ -36,16 +37,31 @@ pub fn untouched_parts(assignment: &Assignment, before: &Sources, after: &Source
         return Vec::new();
     };
     let untouched = |name: &String| {
-        let parts = needed_by(assignment, &[name]).into_iter();
-        let parts = parts.filter_map(|name| assignment.part(name));
-        let items: Vec<_> = parts
-            .flat_map(|part| &part.items)
-            .flat_map(|it| words(it))
-            .collect();
+        let items = names_in(assignment, &[name]);
         reached(&before, &items) == reached(&after, &items)
     };
     let names = assignment.parts.iter().map(|part| part.name.clone());
     names.filter(untouched).collect()
+}
+
+/// The text of each item that these parts reach, except for imports.
+pub fn items_of(assignment: &Assignment, sources: &Sources, parts: &[&str]) -> Vec<String> {
+    let pieces = pieces(sources).unwrap_or_default();
+    let reached = reached(&pieces, &names_in(assignment, parts)).into_iter();
+    reached
+        .filter(|piece| !piece.is_import)
+        .map(|piece| piece.text.clone())
+        .collect()
+}
+
+/// The names of the items that the tests of these parts use.
+fn names_in<'a>(assignment: &'a Assignment, parts: &[&str]) -> Vec<&'a str> {
+    let parts = needed_by(assignment, parts).into_iter();
+    let parts = parts.filter_map(|name| assignment.part(name));
+    parts
+        .flat_map(|part| &part.items)
+        .flat_map(|it| words(it))
+        .collect()
 }
 
 fn reached<'a>(pieces: &'a [Piece], items: &[&'a str]) -> Vec<&'a Piece> {
@@ -122,6 +138,7 @@ fn add_items(pieces: &mut Vec<Piece>, module: &str, text: &str, items: &[Item], 
             module: module.to_owned(),
             text: text[syntax::range(text, item)].to_owned(),
             names,
+            is_import: false,
         });
     }
 }
@@ -157,6 +174,7 @@ fn add_imports(pieces: &mut Vec<Piece>, module: &str, path: &str, tree: &UseTree
         module: module.to_owned(),
         text,
         names: name.map(ToString::to_string).into_iter().collect(),
+        is_import: true,
     });
 }
 

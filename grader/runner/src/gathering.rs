@@ -112,7 +112,7 @@ impl Runner {
             ControlFlow::Continue(())
         };
         let binary = build.test_binary();
-        let mut verdicts = testing::verdicts(&binary, assignment, &wanted, &job.cancel, heard)?;
+        let mut verdicts = testing::verdicts(&binary, assignment, &wanted, job, heard)?;
         if build.libraries.hooks() == Hooks::Absent {
             verdicts.extend(verdicts.first().map(|first| Verdict {
                 engine: Engine::Advice,

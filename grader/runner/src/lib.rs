@@ -47,7 +47,7 @@ use std::sync::{Mutex, OnceLock};
 use std::thread;
 
 /// Enough to parse the deepest source that is not rejected. Only the pages in use cost memory.
-const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
@@ -75,6 +75,8 @@ pub struct Job<'a> {
     pub until_caught: bool,
     /// Leave the guarded state out of the schedules, which saves one call of the compiler.
     pub without_state: bool,
+    /// Run this in place of the tests. Its evidence cannot be scored.
+    pub probe: Option<scoring::Probe>,
     /// A cancelled job gives [`Evidence::Error`].
     pub cancel: Cancel,
     /// Hears of each piece of evidence as it comes, unless it all comes from the cache.
@@ -166,7 +168,8 @@ impl Runner {
                     self.libraries().ok().map(TestLibraries::hooks),
                     &job.skip_parts,
                     job.until_caught,
-                    job.without_state
+                    job.without_state,
+                    job.probe
                 )
             ),
         ]);

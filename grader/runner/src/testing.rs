@@ -1,8 +1,8 @@
 //! Runs a test binary, sandboxed, and reads what it reports.
 
-use super::limits;
 use super::process::{self, Cancel, Channel, Ended};
 use super::sandbox::{self, Policy, Role};
+use super::{Job, limits};
 use anyhow::{Context, Result, ensure};
 
 use scoring::{Assignment, Request, Verdict};
@@ -14,7 +14,7 @@ pub fn verdicts(
     binary: &Path,
     assignment: &Assignment,
     parts: &[&str],
-    cancel: &Cancel,
+    job: &Job,
     heard: impl Fn(&Verdict) -> ControlFlow<()>,
 ) -> Result<Vec<Verdict>> {
     let names = assignment.parts.iter().map(|part| part.name.clone());
@@ -33,8 +33,11 @@ pub fn verdicts(
         verdicts.push(verdict);
         Ok(flow)
     };
-    let request = Request::Verdicts { skip_parts };
-    let ended = ask(binary, &request, Channel::Verdicts, cancel, listen)?;
+    let request = match job.probe {
+        Some(probe) => Request::Probe { probe, skip_parts },
+        None => Request::Verdicts { skip_parts },
+    };
+    let ended = ask(binary, &request, Channel::Verdicts, &job.cancel, listen)?;
     let Some(status) = ended.status else {
         return Ok(verdicts);
     };

@@ -36,4 +36,4 @@ pub use trace::{
     Field, FinalState, Focus, Folded, Object, Observed, Row, Snapshot, Step, StepKind, Subject,
     Trace,
 };
-pub use verdict::{Coverage, Engine, Outcome, REPLAY_MARK, Request, Verdict};
+pub use verdict::{Coverage, Engine, Outcome, Probe, REPLAY_MARK, Request, Verdict};

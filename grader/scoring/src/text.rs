@@ -20,7 +20,7 @@ pub use diagnostic::{failed_check, finding, verdict};
 pub use schedule::trace;
 pub use scores::scores;
 pub use summary::{assignment, diagnostics};
-pub use words::{coverage, plain, plain_lines, plural, wrap};
+pub use words::{coverage, list, plain, plain_lines, plural, wrap};
 
 /// The width that text is laid out for.
 const WIDTH: usize = 100;

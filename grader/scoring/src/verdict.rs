@@ -10,9 +10,25 @@ pub enum Request {
     /// Run every test, and write one [`Verdict`] a line, as JSON, to the verdict channel: the
     /// write end of a pipe, given in place of standard input.
     Verdicts { skip_parts: Vec<String> },
+    /// Look for what a quiz needs, and report it in the same way.
+    Probe {
+        probe: Probe,
+        skip_parts: Vec<String>,
+    },
     /// Run one failing schedule in this process, and print each step as it happens. Then write a
     /// `Result<Verdict, String>` to the verdict channel.
     Replay { token: String },
+}
+
+/// What a quiz wants to know of a program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Probe {
+    /// The shortest failure of the small public scenarios. If a quick search finds none, the tests on
+    /// the model run until one fails.
+    Counterexample,
+    /// The first steps of some schedules, each with the threads that then wait.
+    Moments,
 }
 
 /// In the output of a replay, this starts each line that is the test binary's and not the answer's.

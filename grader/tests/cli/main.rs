@@ -13,6 +13,7 @@ mod gradebook;
 mod import;
 mod model;
 mod platforms;
+mod quiz;
 mod release;
 mod support;
 mod term;

@@ -1,6 +1,7 @@
 //! Reads marking sheets. A row changes a mark only if its writer changed it, and saw the present one.
 
 use super::File;
+use crate::course::questions::{self, QUIZ};
 use crate::grades::{self, LedgerState};
 use crate::ledger::Mark;
 use crate::text::csv::{self, Csv, Row};
@@ -73,14 +74,17 @@ fn typed(state: &LedgerState, csv: &Csv, row: &Row, sheet: &str) -> Result<Optio
     }
     let student = state.register.find(cell(ID_TITLES))?;
     let assignment = &state.syllabus.assignment(cell(&["assignment"]))?.name;
-    let number = csv::number(cell(&["question"]).trim_start_matches(['q', 'Q']));
+    let number = match cell(&["question"]) {
+        quiz if quiz.eq_ignore_ascii_case(&questions::name(QUIZ)) => Some(QUIZ.into()),
+        other => csv::number(other.trim_start_matches(['q', 'Q'])).filter(|it| *it >= 1.0),
+    };
     let Some((question, most)) = state
         .policy
         .questions(assignment)
         .find(|(question, _)| Some(f64::from(*question)) == number)
     else {
         return Err(format!(
-            "{assignment} has no question `{}` with points under [written] in course.toml",
+            "{assignment} has no question `{}` with points under [written] or [quiz] in course.toml",
             cell(&["question"])
         ));
     };
@@ -141,6 +145,7 @@ pub fn read<'a>(
                 .submissions(&name)
                 .last()
                 .map_or_else(|| Arc::from([student.id.clone()]), |it| it.team.clone());
+            let team = questions::sharers(question, &student.id, &team).to_vec();
             let mut history = state.marks(&team, &name, question);
             history.retain(|it| it.version == row.mark.version);
             let of_this_run = added_for
@@ -237,7 +242,8 @@ fn conflict(row: &Typed, present: &Mark) -> String {
         &present.sheet
     };
     scoring::text::plain(&format!(
-        "{student}, {assignment}, question {question}: {sheet}, line {} gives {typed}, but {source} gave {stored}",
+        "{student}, {assignment}, question {}: {sheet}, line {} gives {typed}, but {source} gave {stored}",
+        questions::name(*question),
         row.line
     ))
 }

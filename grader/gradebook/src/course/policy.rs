@@ -1,4 +1,5 @@
-//! The term's tables of `course.toml`: `[gradebook]`, `[deadlines]`, `[late]`, `[columns]` and `[written]`.
+//! The term's tables of `course.toml`: `[gradebook]`, `[deadlines]`, `[late]`, `[columns]`, `[written]`
+//! and `[quiz]`.
 
 use super::questions;
 use super::syllabus::Syllabus;
@@ -25,6 +26,7 @@ pub struct Policy {
     columns: BTreeMap<String, Column>,
     /// The points of each question, by assignment.
     written: BTreeMap<String, Vec<u32>>,
+    quiz: BTreeMap<String, u32>,
 }
 
 /// Which of a student's attempts counts.
@@ -82,6 +84,7 @@ struct File {
     late: Option<Spanned<Late>>,
     columns: BTreeMap<Spanned<String>, Column>,
     written: BTreeMap<Spanned<String>, Vec<u32>>,
+    quiz: BTreeMap<Spanned<String>, u32>,
 }
 
 impl Policy {
@@ -168,6 +171,12 @@ impl Policy {
             }
             policy.written.insert(name, points);
         }
+        for (key, points) in file.quiz {
+            if points > MOST_POINTS {
+                return Err(error(&key, format!("points go up to {MOST_POINTS}")));
+            }
+            policy.quiz.insert(name(&key)?, points);
+        }
         Ok(policy)
     }
 
@@ -186,10 +195,17 @@ impl Policy {
         self.columns.get(assignment)?.scale
     }
 
-    /// The number and the points of each question that has any.
+    /// The number and the points of each question that has any. The quiz is the last one.
     pub fn questions(&self, assignment: &str) -> impl Iterator<Item = (u32, u32)> {
         let points = self.written.get(assignment).into_iter().flatten().copied();
-        (1..).zip(points).filter(|(_, points)| *points > 0)
+        let quiz = self
+            .quiz
+            .get(assignment)
+            .map(|&points| (questions::QUIZ, points));
+        (1..)
+            .zip(points)
+            .chain(quiz)
+            .filter(|(_, points)| *points > 0)
     }
 
     /// The zone in which a platform's clock is read, even before the course has set one.

@@ -3,6 +3,25 @@
 use crate::text::digest::digest;
 use std::collections::BTreeMap;
 
+/// The quiz is marked like a question with this number. Its mark is personal, even in a group.
+pub const QUIZ: u32 = 0;
+
+/// What the marking sheet calls a question.
+pub fn name(question: u32) -> String {
+    match question {
+        QUIZ => "quiz".to_owned(),
+        number => number.to_string(),
+    }
+}
+
+/// The students who share one mark for a question.
+pub fn sharers<'a>(question: u32, student: &'a String, team: &'a [String]) -> &'a [String] {
+    match question {
+        QUIZ => std::slice::from_ref(student),
+        _ => team,
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Section<'a> {
     pub heading: &'a str,
@@ -65,6 +84,15 @@ pub struct Response {
 impl Response {
     /// `handed_out` is the file before the student wrote in it.
     pub fn find(question: u32, points: u32, handed_out: &str, handed_in: &str) -> Self {
+        if question == QUIZ {
+            // It has no text that could change, so its mark outlasts a resubmission.
+            return Self {
+                question,
+                points,
+                prompt: "The quiz on your own code".to_owned(),
+                text: String::new(),
+            };
+        }
         let asked = sections(handed_out).remove(&question).unwrap_or_default();
         // Without its heading an answer may be anywhere, so the marker gets all that is new.
         let (prompt, lines, given) = match sections(handed_in).remove(&question) {

@@ -3,7 +3,7 @@
 use super::attempt::{Case, adjustment};
 use super::filed::Filed;
 use super::standing::Marked;
-use crate::course::questions::Response;
+use crate::course::questions::{self, QUIZ, Response};
 use crate::submission::Work;
 use anyhow::Result;
 use import::Defect;
@@ -30,7 +30,11 @@ pub fn mark(
     for (question, most) in state.policy.questions(name) {
         let response = Response::find(question, most, handed_out, &text);
         let version = response.version();
-        let mut marks = state.marks(&filed.team, name, question);
+        let mut marks = state.marks(
+            questions::sharers(question, &case.student.id, &filed.team),
+            name,
+            question,
+        );
         let was_marked = !marks.is_empty();
         marks.retain(|mark| {
             mark.version
@@ -52,9 +56,13 @@ pub fn mark(
             revisions: marks.len(),
         };
         let points = marked.points.map(|points| points.min(most.into()));
+        let title = match question {
+            QUIZ => "Quiz".to_owned(),
+            number => format!("Question {number}"),
+        };
         let text = match points {
-            Some(points) => format!("Question {question}: {points} of {most}"),
-            None => format!("Question {question}: not marked yet, worth {most}"),
+            Some(points) => format!("{title}: {points} of {most}"),
+            None => format!("{title}: not marked yet, worth {most}"),
         };
         result.score = result.score.map(|score| score + points.unwrap_or(0.0));
         result.adjustments.push(Adjustment {

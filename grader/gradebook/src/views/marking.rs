@@ -1,5 +1,6 @@
 //! The marking sheet: a row for each written answer that has points, question by question.
 
+use crate::course::questions::{self, QUIZ};
 use crate::grades::{Grade, LedgerState, Marked, NoGrade, Row};
 use crate::text::csv::{self, guard};
 use crate::text::digest::digest;
@@ -70,7 +71,8 @@ pub fn comment_digest(comment: &str) -> String {
     digest(comment.split_whitespace().collect::<Vec<_>>().join(" "))[..6].to_owned()
 }
 
-/// A group has one row for each question. `None` if there is nothing to mark.
+/// A group has one row for each question, and each member has one for the quiz.
+/// `None` if there is nothing to mark.
 pub fn sheet(state: &LedgerState, rows: &[Row]) -> Option<Vec<u8>> {
     let mut lines = vec![TITLES.map(String::from).to_vec()];
     let mut listed = HashSet::new();
@@ -82,18 +84,20 @@ pub fn sheet(state: &LedgerState, rows: &[Row]) -> Option<Vec<u8>> {
         let mut answers: Vec<_> = standings
             .flat_map(|(row, it)| it.responses.iter().map(move |marked| (row, it, marked)))
             .collect();
-        answers.sort_by_key(|(_, _, marked)| marked.response.question);
+        answers.sort_by_key(|(_, _, it)| (it.response.question == QUIZ, it.response.question));
         for (row, standing, marked) in answers {
             let (response, team) = (
                 &marked.response,
-                standing.counted.as_ref().map(|it| &it.team),
+                standing.counted.as_ref().map(|it| {
+                    questions::sharers(marked.response.question, &row.result.id, &it.team)
+                }),
             );
             let version = response.version();
             if listed.insert((name, team, response.question, version.clone())) {
                 lines.push(vec![
                     guard(row.id()),
                     guard(name),
-                    response.question.to_string(),
+                    questions::name(response.question),
                     guard(&response.prompt),
                     guard(&scoring::text::plain_lines(&response.text)),
                     response.points.to_string(),

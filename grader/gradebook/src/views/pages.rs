@@ -183,7 +183,10 @@ impl<'a> Pages<'a> {
     ) -> Record {
         let policy = &self.state.policy;
         let marks = standing.responses.iter().map(|it| WrittenMark {
-            question: format!("{}. {}", it.response.question, it.response.prompt),
+            question: match it.response.question {
+                crate::course::questions::QUIZ => it.response.prompt.clone(),
+                number => format!("Written answer: {number}. {}", it.response.prompt),
+            },
             points: it
                 .points
                 .map(|points| points.min(it.response.points.into())),

@@ -3,9 +3,10 @@
 use super::watchdog;
 use super::{Job, Task, advice, channel};
 use crate::judge::Judgement;
+use crate::probes;
 use crate::real_threads::{self, message_of};
 use crate::suite::{Suite, Test};
-use scoring::{Engine, Outcome};
+use scoring::{Engine, Outcome, Probe};
 use std::sync::Mutex;
 use std::{process, thread};
 
@@ -18,7 +19,7 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
     let test = match &job.task {
         Task::Test(test) => Some(suite.tests.get(*test).ok_or("no such test")?),
         Task::Replay(token) => Some(read(token)?.0),
-        Task::Advice(_) => None,
+        Task::Advice(_) | Task::Probe(..) => None,
     };
     let on_threads = test.filter(|test| test.engine == Engine::Threads);
     let ending = move |outcome, message: String| {
@@ -41,6 +42,10 @@ pub fn run(suite: &'static Suite, job: Job) -> Result<(), String> {
                     .read_token(&token)
                     .map(|(test, case, schedule)| suite.judge_token(test, case, schedule)),
             ),
+            Task::Probe(Probe::Counterexample, skip_parts) => {
+                Vec::from_iter(probes::shortest_failure(suite, &skip_parts))
+            }
+            Task::Probe(Probe::Moments, skip_parts) => probes::moments(suite, &skip_parts),
             Task::Advice(broadcasts) => advice::try_narrowing(suite, &broadcasts),
         }
     };

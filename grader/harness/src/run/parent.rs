@@ -17,6 +17,8 @@ const MOST_FUEL: u64 = 2_500_000_000;
 const ANSWER_FUEL: u64 = 6_000_000_000;
 /// Enough for most tests of an ordinary answer.
 const LAST_FUEL: u64 = 30_000_000;
+/// Enough for a quick search of all the small scenarios of an assignment.
+const EXPERIMENT_FUEL: u64 = 500_000_000;
 
 pub struct Parent {
     suite: &'static Suite,
@@ -46,7 +48,7 @@ impl Parent {
         &self.judgement(place).verdict
     }
 
-    fn test(&self, place: usize) -> &Test {
+    pub fn test(&self, place: usize) -> &Test {
         &self.suite.tests[self.order[place]]
     }
 
@@ -170,6 +172,21 @@ pub fn judge_token(test: &Test, token: &str) -> Judgement {
         expects_endless_loop: false,
     };
     judge_in_child(test, &job)
+}
+
+/// The verdicts of a task that is no test. There are none if the answer crashes in it.
+pub fn experiment(task: Task) -> Result<Vec<Verdict>, String> {
+    let job = Job {
+        task,
+        fuel: EXPERIMENT_FUEL,
+        expects_endless_loop: false,
+    };
+    let judgements = run_child(&job).map_err(|cause| format!("cannot run the test: {cause}"))?;
+    Ok(judgements
+        .into_iter()
+        .flatten()
+        .map(|it| it.verdict)
+        .collect())
 }
 
 fn judge_in_child(test: &Test, job: &Job) -> Judgement {

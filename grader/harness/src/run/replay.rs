@@ -32,7 +32,7 @@ fn replay(suite: &Suite, token: &str) -> Result<Verdict, String> {
     // The schedule of another version cannot be read, and a search replaces it.
     let is_schedule = given
         .chars()
-        .all(|c| c.is_ascii_digit() || "v.-".contains(c));
+        .all(|c| c.is_ascii_digit() || "v.-+".contains(c));
     let hostile = hostility::plan_named(given);
     let is_searched = given == SEARCH_AGAIN || hostile.is_some();
     if !is_searched && (given.is_empty() || !is_schedule) {

@@ -5,6 +5,7 @@ mod phases;
 
 use super::chooser::{Chooser, Replay};
 use super::machine::{Machine, Run, Scenario};
+use super::no_preemption::NoPreemption;
 use super::sample::{FaultRate, Sample};
 use super::{AfterWakeup, Livelock, Schedule, Settings, solo_run, wakeup};
 use crate::record::{Site, ThreadIndex, Use};
@@ -176,6 +177,25 @@ impl Explorer {
             self.steps_of_last_run,
         ));
         self.machine.traces = false;
+        run
+    }
+
+    /// The same, but a thread runs until it cannot continue.
+    pub fn observe_without_preemption(&mut self, seed: u32) -> Run {
+        self.machine.traces = true;
+        let run = self.run(&mut NoPreemption { seed });
+        self.machine.traces = false;
+        run
+    }
+
+    /// Like [`Self::pinpoint`], for only the first `steps` steps of a schedule.
+    pub fn pinpoint_until(&mut self, schedule: &Schedule, steps: u32) -> Run {
+        (self.machine.traces, self.machine.pinpoint) = (true, Some(Vec::new()));
+        let run = self.as_recorded(schedule, |machine| {
+            machine.play_until(schedule, steps);
+            machine.conclude()
+        });
+        (self.machine.traces, self.machine.pinpoint) = (false, None);
         run
     }
 

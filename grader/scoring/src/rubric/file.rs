@@ -38,6 +38,8 @@ struct CourseFile {
     _columns: IgnoredAny,
     #[serde(rename = "written")]
     _written: IgnoredAny,
+    #[serde(rename = "quiz")]
+    _quiz: IgnoredAny,
 }
 
 #[derive(Deserialize, Default)]

@@ -117,7 +117,7 @@ impl Commands {
         self.finding_with(finding, &[("cost", cost::of_rule(finding))], sources)
     }
 
-    /// The end of a replay: what is wrong, with no points. `None` if nothing is.
+    /// The end of a replay: what is wrong, with no points, or the first steps that were asked for.
     pub fn replayed(
         &self,
         assignment: &Assignment,
@@ -132,6 +132,9 @@ impl Commands {
                 ..with_advice_of(verdict, unscored(finding, Severity::Error))
             };
             return Some(self.finding(&finding, sources));
+        }
+        if let Some(first_steps) = verdict.trace.as_ref().filter(|_| !has_failed) {
+            return Some(super::trace(first_steps));
         }
         let checks = &assignment.part(&verdict.part)?.checks;
         let check = checks

@@ -1,0 +1,38 @@
+//! A sheet or a key, before it is laid out for paper or for a terminal.
+
+use scoring::Trace;
+
+#[derive(Debug)]
+pub struct Document {
+    pub(super) title: String,
+    /// Whose it is, and which seed made it.
+    pub(super) subtitle: String,
+    pub(super) sections: Vec<Section>,
+}
+
+#[derive(Debug)]
+pub(super) struct Section {
+    pub heading: String,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Debug)]
+pub(super) enum Block {
+    /// A paragraph. Text between backticks is code.
+    Text(String),
+    /// The lines of a program, each with its number if it has one.
+    Code(Vec<(Option<u32>, String)>),
+    /// The first row holds the headings.
+    Table(Vec<Vec<String>>),
+    Schedule(Trace),
+    Command(String),
+    /// Room for so many lines of handwriting.
+    Space(usize),
+}
+
+impl Block {
+    pub fn numbered(lines: Vec<(u32, String)>) -> Self {
+        let lines = lines.into_iter();
+        Self::Code(lines.map(|(number, line)| (Some(number), line)).collect())
+    }
+}
