@@ -16,6 +16,8 @@ pub struct Cli {
 pub enum Command {
     /// Build, test, check the rules and score: one answer, or a whole class
     Grade(Box<commands::grade::Args>),
+    /// Search the schedules of any Rust program that has a `main`
+    Explore(commands::explore::Args),
     /// Check any Rust files against the rules, without building them
     Check(commands::check::Args),
     /// Make a gradebook's files anew, after a changed rubric, an appeal or marks; runs no test
@@ -65,6 +67,7 @@ impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
             Command::Grade(args) => commands::grade::run(*args),
+            Command::Explore(args) => commands::explore::run(args),
             Command::Check(args) => commands::check::run(args),
             #[cfg(feature = "instructor")]
             Command::Export(args) => commands::export::run(args),
@@ -100,5 +103,6 @@ impl Command {
 const EXIT_STATUS: &str = "\
 Exit status:
   0  the work was done, whatever the grades
-  1  a score below --fail-under, a point-costing finding of `check`, or a failed `verify`
+  1  a score below --fail-under, a point-costing finding of `check`, a failure that `explore` has found,
+     or a failed `verify`
   2  the grader could not do its work";

@@ -4,6 +4,7 @@ pub mod check;
 #[cfg(feature = "instructor")]
 pub mod completions;
 pub mod explain;
+pub mod explore;
 #[cfg(feature = "instructor")]
 pub mod export;
 pub mod grade;
@@ -39,6 +40,8 @@ pub enum Status {
     Done,
     /// Exit status 1: what was asked to hold does not.
     Failed,
+    /// Exit status 2, from a command that has already said why.
+    NoVerdict,
 }
 
 /// The `--course` option, for `#[command(flatten)]`.

@@ -20,6 +20,7 @@ fn main() -> ExitCode {
     match cli::Cli::parse().command.run() {
         Ok(commands::Status::Done) => ExitCode::SUCCESS,
         Ok(commands::Status::Failed) => ExitCode::from(1),
+        Ok(commands::Status::NoVerdict) => ExitCode::from(2),
         // The reader has all that it wants, as with `grader grade | head`.
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

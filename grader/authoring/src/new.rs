@@ -35,7 +35,7 @@ const TEMPLATES: [(&str, &str); 17] = templates![
 ];
 
 /// Crates that an assignment's code or tests name, beside the packages in `Cargo.lock`.
-const TAKEN: [&str; 9] = [
+const TAKEN: [&str; 10] = [
     "alloc",
     "checks",
     "core",
@@ -45,6 +45,7 @@ const TAKEN: [&str; 9] = [
     "std",
     "test",
     "twin",
+    scoring::EXPLORE,
 ];
 
 /// Returns whether Cargo sees the new packages.

@@ -25,4 +25,5 @@ pub mod views;
 pub use book::{Access, Examined, Examinee, File, Gradebook, Imported, Inputs, Outcome, Task};
 pub use grades::{Grade, NoGrade, Row, Standing};
 pub use ledger::{Change, Shard};
+pub use pages::explored_page;
 pub use platforms::read_download;

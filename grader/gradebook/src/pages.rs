@@ -4,6 +4,7 @@
 //! here hold what the gradebook knows beyond the result; `..Default::default()` leaves it out.
 
 mod class;
+mod explored;
 mod feedback;
 mod highlight;
 mod render;
@@ -12,7 +13,7 @@ mod statistics;
 mod tests;
 mod timeline;
 
-pub use {class::class_page, feedback::feedback_page};
+pub use {class::class_page, explored::explored_page, feedback::feedback_page};
 
 use scoring::{AssignmentResult, AssignmentStatus, Sources};
 use serde::Serialize;

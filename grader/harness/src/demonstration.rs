@@ -15,14 +15,7 @@ pub fn demonstrate(
     scenario: impl Fn() + Send + Sync + 'static,
 ) -> Verdict {
     let mut suite = Suite {
-        assignment: Assignment {
-            name: String::new(),
-            title: String::new(),
-            order: 0,
-            kind,
-            forbid: Vec::new(),
-            parts: Vec::new(),
-        },
+        assignment: Assignment::without_parts("", kind),
         folder: None,
         survey: || {},
         endless_fuel: Default::default(),

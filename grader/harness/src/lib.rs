@@ -32,6 +32,8 @@ pub use demonstration::demonstrate;
 static ALLOCATOR: model::Allocator = model::Allocator;
 
 pub use model::{self, record};
+#[doc(hidden)]
+pub use run::program::explore;
 pub use scenario::*;
 pub use scoring::Rule;
 pub use suite::{Check, Part, Suite, Workload};

@@ -14,6 +14,7 @@ mod graded;
 mod loom;
 mod parent;
 mod probe;
+pub mod program;
 mod replay;
 
 mod watchdog;

@@ -82,6 +82,7 @@ fn subject_of(end: &End) -> Option<ThreadIndex> {
         End::Failed(Failure::Assertion { about, .. }) => *about,
         End::Failed(
             Failure::Endless(thread)
+            | Failure::Livelock(thread)
             | Failure::EndlessLoop(thread)
             | Failure::StackOverflow(thread)
             | Failure::OutOfMemory(thread),
@@ -96,7 +97,12 @@ fn mark_the_end(run: &Run, steps: &mut [Step]) {
     };
     match &run.end {
         End::Failed(Failure::Panic(panic) | Failure::Unwritten(panic)) => {
-            last.at = place::in_file(&panic.file, panic.line, panic.column);
+            // In a program, other threads go on after the panic that is at fault.
+            let own = steps
+                .iter_mut()
+                .rfind(|it| it.thread == panic.thread && it.kind == StepKind::Culprit);
+            own.into_iter()
+                .for_each(|it| it.at = place::in_file(&panic.file, panic.line, panic.column));
         }
         End::Failed(Failure::Race { name, .. }) if *name != model::record::PLAIN_MEMORY => {
             last.kind = StepKind::Culprit

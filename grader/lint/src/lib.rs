@@ -40,7 +40,7 @@ pub struct Checked {
 /// Code that no part reaches gives no finding, and an answer that does not parse gives none at all.
 pub fn examine(sources: &Sources, assignment: &Assignment) -> Result<SourceReport, Vec<Rejection>> {
     isolated(|| {
-        let rejections = rejection::rejections(sources);
+        let rejections = rejection::rejections(sources, false);
         if !rejections.is_empty() {
             return Err(rejections);
         }
@@ -57,6 +57,11 @@ pub fn examine(sources: &Sources, assignment: &Assignment) -> Result<SourceRepor
             false => SourceReport::default(),
         })
     })
+}
+
+/// Why a whole program cannot be explored.
+pub fn rejections_of_program(sources: &Sources) -> Vec<Rejection> {
+    isolated(|| rejection::rejections(sources, true))
 }
 
 /// The names exported from `src/lib.rs`, whether or not the code parses.

@@ -18,7 +18,8 @@ use setting::File;
 /// More than this many reasons help nobody.
 const MAX_REJECTIONS: usize = 20;
 
-pub fn rejections(sources: &Sources) -> Vec<Rejection> {
+/// The model of a whole program hides the modules of `std` that it lacks, so they need no check.
+pub fn rejections(sources: &Sources, is_program: bool) -> Vec<Rejection> {
     let bytes: usize = sources.values().map(String::len).sum();
     if bytes > limits::MAX_ANSWER_BYTES {
         let (size, limit) = (bytes.div_ceil(1024), limits::MAX_ANSWER_BYTES / 1024);
@@ -38,7 +39,9 @@ pub fn rejections(sources: &Sources) -> Vec<Rejection> {
         found.extend(files::escaping_paths(&built));
         found.extend(linkage::rejections(&built));
         found.extend(readers::rejections(&built, &macros));
-        found.extend(std_modules::rejections(&built));
+        if !is_program {
+            found.extend(std_modules::rejections(&built));
+        }
     }
     found.sort_by(|a, b| a.at.cmp(&b.at));
     found.dedup_by(|a, b| a.at == b.at);

@@ -21,6 +21,8 @@ pub mod backoff;
 pub mod panic;
 #[allow(missing_docs)]
 pub mod parking_lot;
+#[allow(missing_docs)]
+pub mod program;
 #[allow(missing_docs, clippy::missing_safety_doc)]
 pub mod sync;
 #[allow(missing_docs, clippy::missing_safety_doc)]

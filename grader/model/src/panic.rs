@@ -87,13 +87,22 @@ fn begin_panic(payload: &(dyn Any + Send), location: Option<&panic::Location<'_>
         e.me().panicking = true;
         e.record(None, || Action::Panic(panic.message.clone()));
         // Even where the test expects a panic, an unwritten function is not the one it expects.
-        if ["not yet implemented", "not implemented"]
-            .iter()
-            .any(|start| message.starts_with(start))
+        if !e.settings.is_program()
+            && ["not yet implemented", "not implemented"]
+                .iter()
+                .any(|start| message.starts_with(start))
         {
-            e.finish(End::Failed(Failure::Unwritten(panic)));
+            e.finish(End::Failed(Failure::Unwritten(panic.clone())));
         } else if e.me().catchers == 0 {
-            e.finish(End::Failed(Failure::Panic(panic)));
+            e.finish(End::Failed(Failure::Panic(e.first_cause(panic.clone()))));
+        }
+        // A panic that is raised again keeps its first place.
+        if e.me()
+            .last_panic
+            .as_ref()
+            .is_none_or(|it| it.message != panic.message)
+        {
+            e.me().last_panic = Some(Box::new(panic));
         }
     });
 }

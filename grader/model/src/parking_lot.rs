@@ -2,6 +2,8 @@
 //!
 //! Waits return spuriously here too: the course promises no more of these than of std's.
 
+pub mod rwlock;
+
 use crate::record::Facility;
 use crate::runtime::condvar::Mutexes;
 use crate::runtime::{self, Binding, mutex};

@@ -43,7 +43,7 @@ pub fn spawn(
 
 /// Waits for a thread to finish.
 pub fn join(thread: ThreadIndex) {
-    runtime::spawn::join(thread, None);
+    runtime::spawn::join(thread, runtime::spawn::serial_of(thread), None);
 }
 
 /// Gives a thread its park token, as unrelated code might.

@@ -89,6 +89,10 @@ pub enum Action {
     /// The thread is stopped in plain code, which loops, recurses or allocates without end.
     Stuck,
     Panic(String),
+    /// A program prints this.
+    Print(String),
+    /// What a channel, an `RwLock` or a barrier does, in a few words. Its own lock is not shown.
+    Library(&'static str),
 }
 
 /// What an access does to memory.
@@ -260,6 +264,8 @@ pub enum Failure {
     Stuck,
     /// Threads go on and on under a fair scheduler, and no call returns.
     Endless(ThreadIndex),
+    /// A program returns to the same state again and again, under a fair scheduler.
+    Livelock(ThreadIndex),
 }
 
 /// A panic that nobody caught.

@@ -23,6 +23,7 @@ pub mod mutex;
 pub mod objects;
 pub mod orderings;
 pub mod park;
+pub mod program;
 pub mod question;
 pub mod spin_log;
 pub mod word;

@@ -5,8 +5,10 @@
 //! recording says.
 
 mod chooser;
+mod cycle;
 mod depth_first;
 mod explorer;
+mod fair_phase;
 mod spin_budget;
 
 mod lockstep;
@@ -22,8 +24,9 @@ mod wakeup;
 pub use crate::runtime::End;
 pub use crate::runtime::budget::{allow_fuel, fuel_spent, out_of_fuel, refuel};
 pub use crate::runtime::heartbeat::{heartbeat, heartbeats, last_site};
+pub use crate::runtime::program::{IDLE, STILL_RUNNING};
 pub use crate::runtime::settings::{Echo, Experiment, Settings, SpinBound};
-pub use explorer::{Exploration, Explorer, Plan};
+pub use explorer::{Exploration, Explorer, Output, Plan};
 pub use lockstep::in_lockstep;
 pub use machine::{Run, Scenario};
 pub use process::take_over_process;

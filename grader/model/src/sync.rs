@@ -47,6 +47,7 @@ pub mod mpsc;
 mod mutex;
 mod once;
 mod poison;
+pub(crate) mod raw_rwlock;
 mod rwlock;
 
 pub use barrier::{Barrier, BarrierWaitResult};

@@ -21,6 +21,7 @@ pub struct ThreadId(NonZero<u64>);
 #[derive(Debug, Clone)]
 pub struct Thread {
     id: ThreadId,
+    place: ThreadIndex,
     name: Option<&'static str>,
 }
 
@@ -28,14 +29,19 @@ pub struct Thread {
 impl Thread {
     #[inline(never)]
     fn new(index: ThreadIndex) -> Self {
-        let id = ThreadId(NonZero::<u64>::MIN.saturating_add(index as u64));
+        let serial = runtime::spawn::serial_of(index);
+        let id = ThreadId(NonZero::new(serial.into()).expect("threads are counted from 1"));
         let name = with(|e| e.threads[index].given_name);
-        Self { id, name }
+        Self {
+            id,
+            place: index,
+            name,
+        }
     }
 
     #[inline]
-    fn index(&self) -> ThreadIndex {
-        self.id.0.get() as usize - 1
+    fn serial(&self) -> u32 {
+        self.id.0.get() as u32
     }
 
     #[inline]
@@ -51,7 +57,7 @@ impl Thread {
     #[track_caller]
     #[inline]
     pub fn unpark(&self) {
-        parking::unpark(self.index(), Some(Location::caller()));
+        parking::unpark(self.place, Some(Location::caller()));
     }
 }
 

@@ -6,6 +6,7 @@ mod diagnostics;
 mod excise;
 mod flags;
 mod parts;
+mod program;
 mod rustc;
 mod test_binary;
 

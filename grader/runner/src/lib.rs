@@ -6,6 +6,7 @@ mod cache;
 mod canary;
 pub mod cargo;
 mod course;
+mod exploring;
 mod files;
 mod gathering;
 mod group;
@@ -28,6 +29,7 @@ mod toolchain;
 
 pub use building::needed_by;
 pub use course::Course;
+pub use exploring::{EDITIONS, Program};
 pub use files::{Files, LIB, read_crate};
 pub use gathering::{source_costs_points, verdict_costs_points};
 pub use layout::RECORD;
@@ -183,7 +185,8 @@ impl Runner {
         timing.cached = cached.is_some();
         let evidence = cached.unwrap_or_else(|| {
             self.busy.fetch_add(1, Ordering::Relaxed);
-            let evidence = isolated(|| self.gather(job, assignment, sources, &mut timing));
+            let evidence = isolated(|| self.gather(job, assignment, sources, &mut timing))
+                .unwrap_or_else(|message| Evidence::Error { message });
             self.busy.fetch_sub(1, Ordering::Relaxed);
             if uses_cache && is_lasting(&evidence) {
                 // The grade stands without it; the next run only takes longer.
@@ -248,15 +251,14 @@ impl Runner {
 }
 
 /// A fault of the grader's that one answer brings out must not end the class's run.
-fn isolated(gather: impl FnOnce() -> Evidence + Send) -> Evidence {
-    let gathered = thread::scope(|scope| {
+fn isolated<R: Send>(gather: impl FnOnce() -> R + Send) -> Result<R, String> {
+    thread::scope(|scope| {
         let builder = thread::Builder::new().stack_size(STACK_BYTES);
         match builder.spawn_scoped(scope, gather) {
             Ok(running) => running.join().map_err(|_| "the grader panicked".to_owned()),
             Err(error) => Err(format!("cannot start a thread: {error}")),
         }
-    });
-    gathered.unwrap_or_else(|message| Evidence::Error { message })
+    })
 }
 
 /// Whether another run would find the same.

@@ -5,9 +5,10 @@ use super::sandbox::{self, Policy, Role};
 use super::{Job, limits};
 use anyhow::{Context, Result, ensure};
 
-use scoring::{Assignment, Request, Verdict};
+use scoring::{Assignment, ProgramRequest, ProgramVerdict, Request, Verdict};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::process::ExitStatus;
 
 /// Runs the tests of `parts`, until they end or `heard` has had enough.
 pub fn verdicts(
@@ -69,6 +70,29 @@ pub fn replay(
     )
 }
 
+/// Searches a whole program. A binary that has crashed gives no verdict.
+pub fn explore(
+    binary: &Path,
+    request: &ProgramRequest,
+) -> Result<(Option<ProgramVerdict>, ExitStatus)> {
+    let mut json = String::new();
+    let listen = &mut |piece: &str| {
+        json += piece;
+        Ok(ControlFlow::Continue(()))
+    };
+    let ended = ask(
+        binary,
+        request,
+        Channel::Verdicts,
+        &Cancel::default(),
+        listen,
+    )?;
+    Ok((
+        serde_json::from_str(&json).ok(),
+        ended.status.unwrap_or_default(),
+    ))
+}
+
 pub fn policy(binary: &Path) -> Policy {
     Policy {
         role: Role::Tests,
@@ -80,7 +104,7 @@ pub fn policy(binary: &Path) -> Policy {
 
 fn ask(
     binary: &Path,
-    request: &Request,
+    request: &impl serde::Serialize,
     channel: Channel,
     cancel: &Cancel,
     listen: &mut dyn FnMut(&str) -> Result<ControlFlow<()>>,

@@ -96,6 +96,18 @@ pub enum Facility {
 }
 
 impl Assignment {
+    /// For code that is built or searched, and not graded.
+    pub fn without_parts(name: &str, kind: Kind) -> Self {
+        Self {
+            name: name.to_owned(),
+            title: String::new(),
+            order: 0,
+            kind,
+            forbid: Vec::new(),
+            parts: Vec::new(),
+        }
+    }
+
     pub fn part(&self, name: &str) -> Option<&Part> {
         self.parts.iter().find(|part| part.name == name)
     }

@@ -9,6 +9,7 @@ pub mod config;
 mod diagnostic;
 mod evidence;
 mod explanation;
+mod explored;
 mod finding;
 mod result;
 mod rubric;
@@ -23,6 +24,9 @@ pub use assignment::{Assignment, Check, Facility, Kind, Part, STRESS_CHECK};
 pub use diagnostic::{Diagnostic, Loss, Topic};
 pub use evidence::{Evidence, Function, Rejection, SourceReport, UnbuiltPart};
 pub use explanation::Explanation;
+pub use explored::{
+    EXPLORE, Explored, Output, ProgramRequest, ProgramStatus, ProgramVerdict, Recording,
+};
 pub use finding::{Analysis, Finding};
 pub use result::{
     Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckResult, CheckStatus,

@@ -6,6 +6,7 @@
 mod commands;
 mod cost;
 mod diagnostic;
+mod explored;
 pub mod remarks;
 mod schedule;
 mod scores;

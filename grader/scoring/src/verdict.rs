@@ -97,6 +97,24 @@ pub struct Coverage {
 }
 
 impl Verdict {
+    /// The verdict on a whole program, which has no parts and no checks.
+    pub fn of_program(outcome: Outcome, message: impl Into<String>) -> Self {
+        Self {
+            part: String::new(),
+            check: String::new(),
+            engine: Engine::Search,
+            hidden: false,
+            outcome,
+            message: message.into(),
+            findings: Vec::new(),
+            trace: None,
+            replay: None,
+            coverage: None,
+            hint: None,
+            remarks: Vec::new(),
+        }
+    }
+
     /// A pass for each check of a part, to stand in where its tests are not run, or not yet.
     pub fn passes(part: &Part) -> impl Iterator<Item = Self> {
         part.checks.iter().map(|check| Self {

@@ -27,6 +27,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
+    if args.token.trim().split('/').next() == Some(scoring::EXPLORE) {
+        let file = args
+            .path
+            .context("name the program's file after the token")?;
+        return super::explore::replay(&args.token, file, args.course);
+    }
     let course = args.course.find(args.path.as_slice())?;
     let token = args.token.trim();
     let [name, _, _, _, _] = token.split('/').collect::<Vec<_>>()[..] else {

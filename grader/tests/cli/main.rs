@@ -9,6 +9,7 @@ mod bad_input;
 mod check;
 mod desk;
 mod explain;
+mod explore;
 mod gradebook;
 mod import;
 mod model;

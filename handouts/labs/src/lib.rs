@@ -17,8 +17,6 @@
 mod coherence;
 #[cfg(feature = "hoare-or-mesa")]
 mod hoare_or_mesa;
-#[cfg(feature = "peterson")]
-mod peterson;
 #[cfg(feature = "plots")]
 mod plot;
 #[cfg(feature = "spin-or-block")]
@@ -40,10 +38,6 @@ enum Lab {
     #[cfg(feature = "coherence")]
     #[command(override_usage = "cargo lab-coherence [OPTIONS] [ACCESS]...")]
     Coherence(coherence::Args),
-    /// See Peterson's and Dekker's locks fail with acquire and release, and hold with SeqCst
-    #[cfg(feature = "peterson")]
-    #[command(override_usage = "cargo lab-peterson [OPTIONS]")]
-    Peterson(peterson::Args),
     /// Time your locks beside std's and parking_lot's
     #[cfg(feature = "spin-or-block")]
     #[command(override_usage = "cargo lab-spin-or-block [OPTIONS]")]
@@ -63,8 +57,6 @@ impl Lab {
         match self {
             #[cfg(feature = "coherence")]
             Self::Coherence(args) => coherence::run(&args),
-            #[cfg(feature = "peterson")]
-            Self::Peterson(args) => peterson::run(&args),
             #[cfg(feature = "spin-or-block")]
             Self::SpinOrBlock(args) => spin_or_block::run(&args),
             #[cfg(feature = "hoare-or-mesa")]

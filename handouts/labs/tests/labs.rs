@@ -10,7 +10,6 @@ fn main() -> std::process::ExitCode {
         coherence_steps_through_the_example_and_accounts_for_each_spinlock,
         coherence_takes_a_block_size_and_a_cpu_count,
         bad_input_is_named,
-        peterson_and_dekker_need_seq_cst,
         only_mesa_with_if_fails_and_it_takes_a_second_cook,
         spin_or_block_measures_the_libraries_and_accounts_for_each_answer,
         threads_are_counted_and_too_many_are_left_out,
@@ -57,24 +56,6 @@ fn bad_input_is_named() {
         assert_eq!(output.status.code(), Some(2), "{arguments}");
         assert_says(&String::from_utf8_lossy(&output.stderr), &[cause]);
     }
-}
-
-fn peterson_and_dekker_need_seq_cst() {
-    let weak = lab("peterson --orderings acquire-release");
-    assert_says(
-        &weak,
-        &[
-            "Peterson | Acquire | Release | FAILS",
-            "Dekker | Acquire | Release | FAILS",
-        ],
-    );
-    assert_eq!(
-        weak.matches("load(Acquire): false, stale").count(),
-        2,
-        "{weak}"
-    );
-    let strong = lab("peterson --orderings seq-cst");
-    assert_eq!(strong.matches(", exhaustive)").count(), 2, "{strong}");
 }
 
 fn only_mesa_with_if_fails_and_it_takes_a_second_cook() {

@@ -10,10 +10,11 @@ use std::sync::LazyLock;
 
 const DEFAULT_TITLE: &str = "Synchronization in Rust";
 const SHARED_STYLE: &str = include_str!("assets/shared.css");
-const TEMPLATES: [(&str, &str); 6] = [
+const TEMPLATES: [(&str, &str); 7] = [
     ("base.html", include_str!("templates/base.html")),
     ("class.html", include_str!("templates/class.html")),
     ("code.html", include_str!("templates/code.html")),
+    ("explored.html", include_str!("templates/explored.html")),
     ("feedback.html", include_str!("templates/feedback.html")),
     ("points.html", include_str!("templates/points.html")),
     ("timeline.html", include_str!("templates/timeline.html")),

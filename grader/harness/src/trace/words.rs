@@ -30,7 +30,7 @@ impl<'a> Words<'a> {
         let has_line = event.site.is_some()
             || matches!(
                 event.action,
-                Action::Memory(_) | Action::Stuck | Action::Count { .. }
+                Action::Memory(_) | Action::Library(_) | Action::Stuck | Action::Count { .. }
             );
         let at = has_line.then(|| place::of_event(event)).flatten();
         let (kind, text) = match &event.action {
@@ -71,6 +71,11 @@ impl<'a> Words<'a> {
             Action::Count { is_drop: true } => (Acts, "drops an `Arc`".to_owned()),
             Action::Count { is_drop: false } => (Routine, "clones an `Arc`".to_owned()),
             Action::CountRead(count) => (Acts, format!("reads the count of an `Arc`: {count}")),
+            Action::Print(text) => (
+                Note,
+                format!("prints {:?}", text.strip_suffix('\n').unwrap_or(text)),
+            ),
+            Action::Library(words) => (Acts, (*words).to_owned()),
             Action::Stuck => (Culprit, "never gets past this".to_owned()),
             Action::Panic(_) => (Culprit, "panics".to_owned()),
         };
@@ -262,10 +267,14 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
                 .thread_states
                 .iter()
                 .find_map(|standing| Some((&standing.name, standing.call?)));
-            inside.map_or("no thread can move".to_owned(), |(name, call)| {
+            inside.map_or("deadlock: no thread can move".to_owned(), |(name, call)| {
                 format!("{name} never returns from `{call}`, and no other thread can move")
             })
         }
+        Failure::Livelock(thread) => format!(
+            "livelock: {} repeats the same steps forever, and no thread can end that",
+            name(*thread)
+        ),
         Failure::Endless(thread) => {
             format!("{} goes on for ever, and no call returns", name(*thread))
         }

@@ -159,14 +159,20 @@ impl<'a> Operation<'a> {
         let changes = e.words[self.word].value_at(self.age) != value;
         e.write_word(self.word, self.age, value, self.ordering, modifies);
         self.atomic.set(e.words[self.word].value());
+        // With no calls to go by, a counter in a program would look like a lock that is held.
+        let may_take_a_lock = modifies
+            && !(e.settings.is_program() && ["fetch_add", "fetch_sub"].contains(&self.method));
         if changes && self.age == 0 {
             e.words[self.word].taken_by =
-                self.caller.site().filter(|_| modifies).map(|site| Taker {
-                    thread: e.current,
-                    call: e.me().calls,
-                    site,
-                    acquires: acquires(self.ordering),
-                });
+                self.caller
+                    .site()
+                    .filter(|_| may_take_a_lock)
+                    .map(|site| Taker {
+                        thread: e.current,
+                        call: e.me().calls,
+                        site,
+                        acquires: acquires(self.ordering),
+                    });
         }
         if changes {
             e.wrote();

@@ -2,6 +2,7 @@
 //!
 //! The unit is *fuel*. One unit is one branch of plain code, which takes about 2 ns.
 
+use super::thread::Pending;
 use super::{End, Execution, step, with, with_if_inside};
 use crate::record::{Action, Failure};
 use std::cell::Cell;
@@ -55,11 +56,13 @@ pub fn burn_fuel() {
 #[cold]
 fn end_stride() {
     FUEL_TO_STRIDE.set(STRIDE);
+    let mut ends_slice = false;
     let goes_on = with_if_inside(|e| {
         e.spend(STRIDE.into());
         e.plain_streak = e.budget.spent - *e.plain_streak_start.get_or_insert(e.budget.spent);
         e.me().spin.delays.add((STRIDE / FUEL_IN_A_HINT).into());
         e.add_idle_work(u64::from(STRIDE) / OPERATION_FUEL);
+        ends_slice = e.ends_time_slice();
         if e.plain_streak > e.settings.endless_fuel.unwrap_or(ENDLESS_FUEL) {
             e.fail_in_plain_code(End::Failed(Failure::EndlessLoop(e.current)));
         }
@@ -67,6 +70,9 @@ fn end_stride() {
     });
     if goes_on == Some(false) {
         step::abandon();
+    }
+    if ends_slice {
+        step::stop(Pending::Ready, None);
     }
 }
 
@@ -76,6 +82,9 @@ impl Execution {
         self.budget.spent += fuel + u64::from(STRIDE - FUEL_TO_STRIDE.replace(STRIDE));
         if self.budget.spent > self.budget.limit {
             self.finish(End::Limit(OVER_BUDGET));
+        }
+        if self.settings.is_program() {
+            self.limit_program();
         }
     }
 

@@ -46,7 +46,10 @@ pub fn wait(
         "attempted to use a condition variable with more than one mutex"
     );
     let timed = can_fire(timeout);
-    let early_wakeup = before_sleep(timed, site);
+    // A program may count on the real parking_lot, which has no spurious wakeups.
+    let is_exact =
+        with(|e| e.me().is_in_library || e.settings.is_program() && mutexes == Mutexes::One);
+    let early_wakeup = before_sleep(timed, !is_exact, site);
     with(|e| {
         e.record(Some(site), || Action::Wait { condvar: id });
         e.condvars[condvar].mutex = Some(mutex);
@@ -137,9 +140,11 @@ pub fn can_fire(timeout: Option<Duration>) -> bool {
 /// Decides whether a `wait` or `park` returns by itself.
 ///
 /// That is settled at the start, so a spurious wakeup never rescues a program that is stuck.
-pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
+pub fn before_sleep(timed: bool, may_be_spurious: bool, site: Site) -> Option<WakeCause> {
     with(Execution::blocks);
-    let answer = step::ask(Question::Fault(2 + u32::from(timed)));
+    let answer = step::ask(Question::Fault(
+        1 + u32::from(may_be_spurious) + u32::from(timed),
+    ));
     with(|e| {
         let me = e.me();
         me.early_wakeups = if answer == 0 { 0 } else { me.early_wakeups + 1 };
@@ -155,13 +160,13 @@ pub fn before_sleep(timed: bool, site: Site) -> Option<WakeCause> {
             with(|e| e.saw(0));
             None
         }
-        1 => Some(WakeCause::Spurious),
+        1 if may_be_spurious => Some(WakeCause::Spurious),
         _ => Some(WakeCause::Timeout),
     }
 }
 
 impl Execution {
-    fn condvar(&mut self, binding: &Binding) -> usize {
+    pub fn condvar(&mut self, binding: &Binding) -> usize {
         self.touch_object(&binding.slot);
         binding
             .index(self.epoch, self.condvars.len())

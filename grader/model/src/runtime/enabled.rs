@@ -71,6 +71,9 @@ impl Execution {
             Pending::Lock(mutex) => Activity::Locking {
                 owner: self.mutexes[mutex].owner.unwrap_or(index),
             },
+            Pending::Wait { condvar, .. } if let Some(owner) = self.holder(index, condvar) => {
+                Activity::Locking { owner }
+            }
             Pending::Wait { condvar, timed, .. } => Activity::Waiting {
                 condvar: self.condvars[condvar].id,
                 timed,
@@ -82,8 +85,18 @@ impl Execution {
         }
     }
 
+    /// The holder of an `RwLock` that best explains why this thread cannot get it.
+    fn holder(&self, index: ThreadIndex, condvar: usize) -> Option<ThreadIndex> {
+        let holders = self.condvars[condvar].holders.iter().copied();
+        holders.min_by_key(|&holder| (holder != index, self.is_unblocked(holder)))
+    }
+
     /// Its role, with a number if others share that.
     pub fn name(&self, index: ThreadIndex) -> String {
+        if self.settings.is_program() {
+            let given = self.threads[index].given_name;
+            return given.map_or_else(|| format!("thread {index}"), str::to_owned);
+        }
         let role = self.threads[index].role;
         let count = |threads: &[Thread]| threads.iter().filter(|other| other.role == role).count();
         match count(&self.threads) {
@@ -96,7 +109,7 @@ impl Execution {
         let thread = &self.threads[index];
         let activity = self.activity(index);
         let is_in_the_test = match activity {
-            Activity::Joining(_) => thread.call.is_none(),
+            Activity::Joining(_) => thread.call.is_none() && !self.settings.is_program(),
             other => matches!(other, Activity::Paused | Activity::Finished),
         };
         ThreadState {
@@ -105,7 +118,7 @@ impl Execution {
             site: thread.site.filter(|_| !is_in_the_test),
             stack: thread.stack.clone(),
             call: thread.call,
-            is_answers_own: thread.role == ANSWERS_ROLE,
+            is_answers_own: thread.role == ANSWERS_ROLE || self.settings.is_program(),
         }
     }
 

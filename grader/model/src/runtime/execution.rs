@@ -63,7 +63,9 @@ pub struct Execution {
     pub threads: Vec<Thread>,
     pub current: ThreadIndex,
     /// The bodies of threads that have no coroutine yet.
-    pub unstarted: Vec<Box<dyn FnOnce()>>,
+    pub unstarted: Vec<(ThreadIndex, Box<dyn FnOnce()>)>,
+    /// How many threads have been started.
+    pub started: u32,
 
     pub objects: ObjectId,
     pub mutexes: Vec<MutexState>,
@@ -112,6 +114,14 @@ pub struct Execution {
     /// What each thread was doing when the schedule was last quiescent.
     pub quiescent: Vec<Activity>,
 
+    /// What a program has printed, and the code that it has given to `exit`.
+    pub output: String,
+    pub exit_code: Option<i32>,
+    /// The object that orders its prints.
+    pub output_id: Option<ObjectId>,
+    /// Counts its readings of the clock, and the iterations of its servers. A cycle with one of
+    /// these is no livelock.
+    pub signs_of_life: u64,
     pub recording: bool,
     /// See [`crate::probe::mute`].
     pub is_muted: bool,
@@ -185,7 +195,11 @@ impl Execution {
 
     #[inline]
     pub fn record(&mut self, site: Option<Site>, action: impl FnOnce() -> Action) {
-        if self.recording && self.end.is_none() && self.events.len() < MAX_EVENTS {
+        if self.recording
+            && self.end.is_none()
+            && self.events.len() < MAX_EVENTS
+            && !self.me().is_in_library
+        {
             self.push_event(site, &action());
         }
     }

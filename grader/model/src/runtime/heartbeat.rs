@@ -27,3 +27,9 @@ pub fn last_site() -> Option<Site> {
 pub fn note_site(site: Option<Site>) {
     LAST_SITE.store(site.map_or(ptr::null(), ptr::from_ref).cast_mut(), Relaxed);
 }
+
+/// Where the count lies. It is the only static that changes in a livelock.
+pub fn address() -> std::ops::Range<usize> {
+    let start = HEARTBEATS.as_ptr().addr();
+    start..start + size_of::<AtomicU64>()
+}

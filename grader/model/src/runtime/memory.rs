@@ -15,7 +15,7 @@ mod spans;
 mod statics;
 
 pub use allocator::Allocator;
-pub use frames::Frames;
+pub use frames::{Frames, take_outermost_branch};
 pub use pages::Stack;
 pub use statics::is_static;
 
@@ -94,11 +94,23 @@ impl Memory {
         self.heap.reset();
         self.shadow.reset();
         self.accesses = 0;
-        self.snapshot.take(&self.library) as u64 / 16
+        let bytes = self.snapshot.take(&self.library) as u64;
+        // Statics that do not fit in the processor's cache are copied much more slowly.
+        bytes / 16 + bytes.saturating_sub(1 << 20) / 4
     }
 
     pub fn end_schedule(&mut self) {
         self.snapshot.restore();
+    }
+
+    /// The addresses of all the heap and the statics that a program can be using.
+    pub fn in_use(&self) -> Vec<Range<usize>> {
+        let (statics, heartbeats) = (statics::writable_data(), super::heartbeat::address());
+        let around = [
+            statics.start..heartbeats.start.min(statics.end),
+            heartbeats.end.min(statics.end)..statics.end,
+        ];
+        self.heap.live_blocks().chain(around).collect()
     }
 
     fn belongs_to_library(&self, address: usize) -> bool {

@@ -82,6 +82,8 @@ pub struct MutexState {
 pub struct CondvarState {
     pub id: ObjectId,
     pub waiters: ThreadSet,
+    /// The holders of the `RwLock` whose waiters sleep here.
+    pub holders: Vec<ThreadIndex>,
     /// That of the latest wait, and whether an earlier one had another.
     pub mutex: Option<usize>,
     pub has_several_mutexes: bool,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 pub fn park(timeout: Option<Duration>, site: Site) {
     let timed = condvar::can_fire(timeout);
-    let early_wakeup = condvar::before_sleep(timed, site);
+    let early_wakeup = condvar::before_sleep(timed, true, site);
     with(|e| {
         e.count_work();
         e.record(Some(site), || Action::Park);

@@ -16,6 +16,10 @@ pub struct Settings {
     pub endless_fuel: Option<u64>,
     /// Whether a probe goes far past the spin bound. See [`crate::search::Plan::LongSpins`].
     pub has_long_probes: bool,
+
+    /// Set if the scenario is a whole program, as in [`crate::program`]. One of its schedules may
+    /// take so many operations.
+    pub program_work: Option<u64>,
     /// Turns off every reduction, to measure the others against.
     pub unreduced: bool,
     /// Every iteration of a spin is run, and a spin hint takes time. See [`super::in_lockstep`].
@@ -26,6 +30,12 @@ pub struct Settings {
     pub experiment: Experiment,
     /// Hears of each recorded event as it happens.
     pub echo: Option<Echo>,
+}
+
+impl Settings {
+    pub(crate) fn is_program(&self) -> bool {
+        self.program_work.is_some()
+    }
 }
 
 /// A function that is given the names of the threads, and an event.

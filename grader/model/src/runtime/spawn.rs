@@ -14,11 +14,9 @@ pub struct NewThread {
 }
 
 pub fn spawn(new: NewThread, body: Box<dyn FnOnce()>, site: Option<Site>) -> ThreadIndex {
-    if with(|e| e.threads.len() == MAX_THREADS) {
-        step::halt(End::Limit("a schedule can have at most 128 threads"));
-    }
+    let place = place_for_thread();
     with(|e| {
-        let child = e.add_thread(new, body);
+        let child = e.add_thread(place, new, body);
         let clocks = e.me().clocks.clone();
         e.threads[child].clocks.join(&clocks);
         e.inherit_locals(child);
@@ -29,17 +27,54 @@ pub fn spawn(new: NewThread, body: Box<dyn FnOnce()>, site: Option<Site>) -> Thr
     })
 }
 
-pub fn join(target: ThreadIndex, site: Option<Site>) {
+/// A program may start any number of threads. Past the limit, a new one takes the place of one
+/// that has finished, and counts as coming after it. That can hide a race, and cannot invent one.
+fn place_for_thread() -> ThreadIndex {
+    let find = || {
+        with(|e| {
+            let is_free = |it: &Thread| {
+                e.settings.is_program()
+                    && it.pending == Pending::Done
+                    && (it.was_joined || !it.has_died)
+            };
+            (e.threads.len() < MAX_THREADS)
+                .then_some(e.threads.len())
+                .or_else(|| e.threads.iter().position(is_free))
+        })
+    };
+    if find().is_none() && with(|e| e.settings.is_program()) {
+        step::stop(Pending::Quiescence, None);
+    }
+    find().unwrap_or_else(|| step::halt(End::Limit("a schedule can have at most 128 threads")))
+}
+
+/// The number of the thread in this place, among all that the schedule has started.
+pub fn serial_of(place: ThreadIndex) -> u32 {
+    with(|e| e.threads[place].serial)
+}
+
+/// Joins the thread with that number, which another may have replaced.
+pub fn join(place: ThreadIndex, serial: u32, site: Option<Site>) {
+    let is_replaced = |e: &Execution| e.threads[place].serial != serial;
     with(Execution::blocks);
-    step::stop(Pending::Join(target), site);
+    if !with(|e| is_replaced(e)) {
+        with(|e| e.threads[place].was_joined = true);
+        step::stop(Pending::Join(place), site);
+    }
     with(|e| {
-        let clocks = e.threads[target].clocks.clone();
+        let thread = &e.threads[place];
+        let clocks = if is_replaced(e) {
+            thread.predecessor.as_deref().unwrap_or(&thread.clocks)
+        } else {
+            &thread.clocks
+        }
+        .clone();
         e.me().clocks.join(&clocks);
         e.me().committed = true;
     });
 }
 
-pub fn is_finished(target: ThreadIndex, site: Site) -> bool {
+pub fn is_finished(target: ThreadIndex, serial: u32, site: Site) -> bool {
     let must_stop = spin::before_read(site, Target::Other, target as u64);
     step::before_visible(Some(site), must_stop);
     with(|e| {
@@ -47,8 +82,14 @@ pub fn is_finished(target: ThreadIndex, site: Site) -> bool {
         // It has no value to watch, so a loop of these waits for progress.
         e.wrote();
         e.footprint = super::footprint::Footprint::EVERYTHING;
-        e.threads[target].pending == Pending::Done
+        e.threads[target].pending == Pending::Done || e.threads[target].serial != serial
     })
+}
+
+/// Notes that a panic has ended the current thread.
+#[inline(never)]
+pub fn note_death() {
+    with(|e| e.me().has_died = true);
 }
 
 /// The whole life of a model thread.
@@ -97,9 +138,15 @@ impl Execution {
         self.allocate_again(address.addr()).map(|()| address)
     }
 
-    pub fn add_thread(&mut self, new: NewThread, body: Box<dyn FnOnce()>) -> ThreadIndex {
-        let index = self.threads.len();
+    pub fn add_thread(
+        &mut self,
+        index: ThreadIndex,
+        new: NewThread,
+        body: Box<dyn FnOnce()>,
+    ) -> ThreadIndex {
+        self.started += 1;
         let mut thread = Thread {
+            serial: self.started,
             role: new.role,
             symmetric_to: new.symmetric_to,
             token_id: self.new_object(),
@@ -107,9 +154,21 @@ impl Execution {
             committed: true,
             ..Thread::default()
         };
+        if let Some(old) = self.threads.get(index) {
+            thread.clocks = old.clocks.clone();
+            thread.predecessor = Some(Box::new(old.clocks.clone()));
+            let joiners = self
+                .threads
+                .iter_mut()
+                .filter(|it| it.pending == Pending::Join(index));
+            joiners.for_each(|it| it.pending = Pending::Ready);
+        }
         thread.clocks.tick(index);
-        self.threads.push(thread);
-        self.unstarted.push(body);
+        match self.threads.get_mut(index) {
+            Some(old) => *old = thread,
+            None => self.threads.push(thread),
+        }
+        self.unstarted.push((index, body));
         index
     }
 }

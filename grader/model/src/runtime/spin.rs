@@ -54,10 +54,19 @@ pub fn before_read(site: Site, target: Target, operand: u64) -> bool {
     };
     let known = id.map_or(Loop::Endless as u32, |id| step::ask(Question::Spin(id)));
     with(|e| {
+        let is_program = e.settings.is_program();
         let log = &mut e.me().spin;
         if known == Loop::Endless as u32 {
             log.disabled = Some(disabled);
             return true;
+        }
+        if known == Loop::Bounded as u32 && is_program {
+            // A program has no calls that divide its work, so a loop that ends is ordinary code.
+            log.entries
+                .iter_mut()
+                .for_each(|it| it.writing_iterations = 0);
+            log.is_repeating = false;
+            return false;
         }
         let probe = id.filter(|_| known == Loop::Unknown as u32);
         let is_read_only = matches!(disabled, Disabled::ReadOnly(_));

@@ -16,7 +16,12 @@ use crate::record::{Failure, Site};
 pub const ENDLESS_WORK: u64 = 2_000_000;
 
 fn switch(question: Option<Question>) -> u32 {
-    let yielder = with(|e| e.me().yielder).expect("a running thread has a yielder");
+    let here = 0u8;
+    let yielder = with(|e| {
+        e.me().stack_pointer = (&raw const here).addr();
+        e.me().yielder
+    })
+    .expect("a running thread has a yielder");
     // SAFETY: the yielder lives on this thread's own stack, below the current frame.
     unsafe { &*yielder }.suspend(question)
 }
@@ -108,11 +113,12 @@ impl Execution {
         if self.work.is_multiple_of(1024) {
             super::heartbeat::heartbeat();
         }
-        let endless = self.work - self.work_at_last_return > ENDLESS_WORK;
+        let endless =
+            self.work - self.work_at_last_return > ENDLESS_WORK && !self.settings.is_program();
         if endless {
             self.finish(End::Failed(Failure::Endless(self.current)));
         }
-        endless || matches!(self.end, Some(End::Limit(_)))
+        endless || matches!(self.end, Some(End::Limit(_) | End::Failed(Failure::Stuck)))
     }
 
     pub fn step_is_over(&self) -> bool {

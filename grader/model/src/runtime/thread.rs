@@ -4,7 +4,7 @@ use super::clock::{Clock, Clocks};
 use super::memory::Frames;
 use super::question::Yielder;
 use super::spin_log::SpinLog;
-use crate::record::{ObjectId, Site, ThreadIndex, WakeCause};
+use crate::record::{ObjectId, Panic, Site, ThreadIndex, WakeCause};
 use std::any::Any;
 
 /// One bit for each thread.
@@ -43,6 +43,10 @@ pub struct Local {
 
 #[derive(Default)]
 pub struct Thread {
+    /// Its number among all the threads of the schedule, from 1.
+    pub serial: u32,
+    /// What the thread knew whose place it has taken.
+    pub predecessor: Option<Box<Clocks>>,
     pub role: &'static str,
     /// What `Thread::name` gives.
     pub given_name: Option<&'static str>,
@@ -92,6 +96,17 @@ pub struct Thread {
     /// The key and the address of each thread-local value that is gone, and whose address is free.
     /// They are its own once it has ended. Before that, they are those of a thread that ended earlier.
     pub spare_locals: Vec<(usize, *mut u8)>,
+    /// Whether it is inside a primitive that the model builds from a mutex of its own.
+    pub is_in_library: bool,
+    /// Its latest panic that was caught, whether that has ended it, and whether it was joined.
+    pub last_panic: Option<Box<Panic>>,
+    pub has_died: bool,
+    pub was_joined: bool,
+    /// Whether it has entered a loop that has no exit.
+    pub is_server: bool,
+    pub longest_sleep: std::time::Duration,
+    /// An address below all of its frames, while it is stopped.
+    pub stack_pointer: usize,
 }
 
 impl Thread {

@@ -2,6 +2,7 @@
 
 mod confirm;
 mod phases;
+mod program;
 
 use super::chooser::{Chooser, Replay};
 use super::machine::{Machine, Run, Scenario};
@@ -66,6 +67,21 @@ pub struct Exploration {
     pub preemptions: Option<u32>,
     /// Why less was tried than was planned.
     pub cut_short: Option<&'static str>,
+    /// The different ways in which a program has ended.
+    pub outputs: Vec<Output>,
+    /// Whether there were more of those than are kept.
+    pub has_more_outputs: bool,
+    /// Whether a thread of a program has entered a loop that has no exit.
+    pub has_server: bool,
+}
+
+/// What a program has printed by its end, and the simplest schedule that was seen to give that.
+#[derive(Debug, Clone)]
+#[allow(missing_docs)]
+pub struct Output {
+    pub text: String,
+    pub exit_code: i32,
+    pub schedule: Schedule,
 }
 
 /// Why an attempt at a plan ended early.

@@ -3,10 +3,12 @@
 //! Invariant: the decisions that differ from the default are enough to run the same schedule again.
 
 use super::chooser::{Chooser, Replay, SchedulingPoint};
+use super::fair_phase::FairPhase;
 use super::spin_budget::SpinBudget;
 use super::{End, Schedule, Settings, SpinBound};
 use crate::record::{Event, Failure, ObjectId, Site, ThreadIndex, ThreadState, UnlockedAccess};
-use crate::runtime::memory::Stack;
+use crate::runtime::footprint::Footprint;
+use crate::runtime::memory::{Stack, take_outermost_branch};
 use crate::runtime::question::{Loop, LoopId};
 use crate::runtime::question::{Question, Yielder};
 use crate::runtime::spawn::{self, NewThread};
@@ -21,6 +23,8 @@ use std::sync::Arc;
 
 /// The fuel that it takes to start a schedule. It is about the time that this takes.
 const START_FUEL: u64 = 1_000;
+/// Each step looks at every thread, and a program may have a hundred.
+const FUEL_FOR_A_THREAD: u64 = 12;
 
 thread_local! {
     /// The stacks that are not in use. Each thread of a schedule always gets the same one.
@@ -49,6 +53,12 @@ pub struct Run {
     pub unlocked_access: Option<UnlockedAccess>,
     /// How many faults were injected.
     pub faults: u32,
+    /// What a program has printed.
+    pub output: String,
+    /// Its exit code, if it has ended.
+    pub exit_code: Option<i32>,
+    /// Whether a thread has entered a loop that has no exit.
+    pub has_server: bool,
     /// The accesses to memory that fail it, by their serial numbers.
     pub(super) at_fault: Vec<u32>,
     pub(super) longest_plain_streak: u64,
@@ -75,6 +85,9 @@ struct Current {
     last_thread: ThreadIndex,
     faults: u32,
     spin_budget: Option<SpinBudget>,
+    /// Whether a program is in its fair phase, and whether a spinner has run in one.
+    is_fair: bool,
+    has_forced_order: bool,
     left_a_spinner: bool,
     spinner_exited: bool,
     /// A loop is being probed, so the chooser is left out and the schedule is run again.
@@ -178,7 +191,7 @@ impl Machine {
                 role: "main",
                 symmetric_to: None,
             };
-            e.add_thread(main, Box::new(move || scenario()));
+            e.add_thread(0, main, Box::new(move || scenario()));
             // It comes first, since the count is a static too.
             super::heartbeat();
             let fuel = e
@@ -216,6 +229,10 @@ impl Machine {
                 self.run_step(thread, chooser);
             } else if enabled != 0 {
                 return Some(self.point(enabled));
+            } else if self.settings.is_program()
+                && !with(|e| e.threads.iter().any(|it| it.pending == Pending::Quiescence))
+            {
+                self.run_fairly(chooser);
             } else {
                 self.current.spin_budget = with(|e| SpinBudget::begin(e));
                 if self.current.spin_budget.is_none() {
@@ -284,6 +301,36 @@ impl Machine {
         });
     }
 
+    /// Like the spin budget, these steps take no place in the schedule.
+    fn run_fairly(&mut self, chooser: &mut dyn Chooser) {
+        let (mut phase, place) = with(|e| (FairPhase::begin(e), (e.steps, e.decisions)));
+        self.current.is_fair = true;
+        while with(|e| e.end.is_none() && !phase.is_over(e)) {
+            let Some(thread) = with(|e| phase.next_thread(e)) else {
+                with(|e| e.finish(e.end_of_blocked_program()));
+                break;
+            };
+            self.current.has_forced_order |= with(|e| e.is_disabled(thread));
+            take_outermost_branch();
+            self.run_step(thread, chooser);
+            let outermost = take_outermost_branch();
+            with(|e| {
+                if !phase.is_over(e) && phase.proves_livelock(e, outermost) {
+                    let failure = e
+                        .unseen_panic()
+                        .map_or(Failure::Livelock(thread), Failure::Panic);
+                    e.finish(End::Failed(failure));
+                }
+            });
+        }
+        self.current.is_fair = false;
+        with(|e| {
+            (e.steps, e.decisions) = place;
+            e.footprint = Footprint::EVERYTHING;
+            e.recording = self.traces;
+        });
+    }
+
     fn become_quiescent(&mut self, chooser: &mut dyn Chooser) {
         match with(|e| {
             (0..e.threads.len())
@@ -305,14 +352,17 @@ impl Machine {
     }
 
     pub fn run_step(&mut self, thread: ThreadIndex, chooser: &mut dyn Chooser) {
-        if thread >= self.coroutines.len() {
-            with(|e| mem::take(&mut e.unstarted))
-                .into_iter()
-                .for_each(|body| self.add_coroutine(body));
+        if with(|e| !e.unstarted.is_empty()) {
+            for (index, body) in with(|e| mem::take(&mut e.unstarted)) {
+                self.add_coroutine(index, body);
+            }
         }
         with(|e| {
             e.enable(thread);
             e.steps += 1;
+            if e.settings.is_program() {
+                e.budget.spent += FUEL_FOR_A_THREAD * e.threads.len() as u64;
+            }
             e.current = thread;
             e.me().frames.activate();
         });
@@ -335,7 +385,7 @@ impl Machine {
         });
         let current = &mut self.current;
         let answer = match question {
-            _ if current.spin_budget.is_some() => 0,
+            _ if current.spin_budget.is_some() || current.is_fair => 0,
             Question::Spin(key) => {
                 let known = match self.loop_cache.iter().find(|(learnt, _)| *learnt == key) {
                     Some((_, true)) => Loop::Endless,
@@ -402,16 +452,23 @@ impl Machine {
             fuel: e.budget.spent - current.spent_at_start,
             left_a_spinner: current.left_a_spinner,
             spinner_exited: current.spinner_exited,
-            whole: !current.is_too_long,
+            whole: !current.is_too_long
+                && !current.has_forced_order
+                && e.started as usize == e.threads.len(),
+            output: mem::take(&mut e.output),
+            exit_code: e.exit_code,
+            has_server: e.has_server(),
             peeked: e.peeked,
             can_delay: current.can_delay,
             has_delay: current.has_delay,
         })
     }
 
-    fn add_coroutine(&mut self, body: Box<dyn FnOnce()>) {
-        let index = self.coroutines.len();
-        let stack = STACKS.with_borrow_mut(|stacks| stacks.get_mut(index)?.take());
+    fn add_coroutine(&mut self, index: ThreadIndex, body: Box<dyn FnOnce()>) {
+        let stack = match index < self.coroutines.len() {
+            true => Some(self.coroutines.remove(index).into_stack()),
+            false => STACKS.with_borrow_mut(|stacks| stacks.get_mut(index)?.take()),
+        };
         let stack = stack.unwrap_or_else(|| Stack::of_thread(index));
         with(|e| {
             let watched = e
@@ -424,11 +481,13 @@ impl Machine {
         });
         // If the thread never starts, its closure must leak like the rest of its schedule.
         let body = mem::ManuallyDrop::new(body);
-        self.coroutines
-            .push(Coroutine::with_stack(stack, move |yielder: &Yielder, _| {
+        self.coroutines.insert(
+            index,
+            Coroutine::with_stack(stack, move |yielder: &Yielder, _| {
                 with(|e| e.me().yielder = Some(yielder));
                 spawn::run(mem::ManuallyDrop::into_inner(body));
-            }));
+            }),
+        );
     }
 
     /// Ends the schedule, and puts the statics back.

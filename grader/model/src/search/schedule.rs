@@ -28,6 +28,11 @@ impl Schedule {
         }
     }
 
+    /// How many of its decisions differ from the default.
+    pub fn length(&self) -> usize {
+        self.deviations.len()
+    }
+
     /// The same up to its last deviation, and default from there.
     pub fn without_last_deviation(&self) -> Self {
         let mut schedule = self.clone();

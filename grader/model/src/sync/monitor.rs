@@ -1,7 +1,7 @@
 //! The mutex and condition variable from which the larger primitives are built.
 
-use crate::record::{Facility, Site};
-use crate::runtime::{self, Binding, condvar, mutex};
+use crate::record::{Action, Facility, Site};
+use crate::runtime::{self, Binding, condvar, mutex, with};
 use crate::time::Instant;
 use std::cell::UnsafeCell;
 use std::panic::RefUnwindSafe;
@@ -50,6 +50,8 @@ impl<S> Monitor<S> {
         mut attempt: impl FnMut(&mut S) -> Option<R>,
     ) -> Option<R> {
         runtime::uses(self.facility, site);
+        let mut has_waited = false;
+        set_in_library(true);
         mutex::lock(&self.mutex, site);
         let result = loop {
             // SAFETY: the mutex is held, and the borrow ends before the wait.
@@ -59,7 +61,11 @@ impl<S> Monitor<S> {
             }
             let left = deadline.map(|deadline| deadline - Instant::now());
             if left.is_some_and(|left| left.is_zero()) {
+                tell("times out", site);
                 break None;
+            }
+            if !std::mem::replace(&mut has_waited, true) {
+                tell(waits_for(self.facility), site);
             }
             condvar::wait(
                 &self.changed,
@@ -70,6 +76,49 @@ impl<S> Monitor<S> {
             );
         };
         mutex::unlock(&self.mutex);
+        set_in_library(false);
         result
     }
+
+    /// Notes that the current thread has taken or released the lock that this monitor is.
+    pub fn note_holder(&self, holds: bool) {
+        note_holder(&self.changed, holds);
+    }
+}
+
+/// Adds a step to the schedule that is shown.
+#[inline(never)]
+pub fn tell(words: &'static str, site: Site) {
+    with(|e| {
+        let was_in_library = std::mem::take(&mut e.me().is_in_library);
+        e.record(Some(site), || Action::Library(words));
+        e.me().is_in_library = was_in_library;
+    });
+}
+
+fn waits_for(facility: Facility) -> &'static str {
+    match facility {
+        Facility::Channel => "waits on a channel",
+        Facility::RwLock => "waits for a lock",
+        Facility::Barrier => "waits at the barrier",
+        _ => "waits for another thread to initialize",
+    }
+}
+
+#[inline(never)]
+fn set_in_library(is_inside: bool) {
+    with(|e| e.me().is_in_library = is_inside);
+}
+
+#[inline(never)]
+fn note_holder(changed: &Binding, holds: bool) {
+    with(|e| {
+        let condvar = e.condvar(changed);
+        let holders = &mut e.condvars[condvar].holders;
+        match holders.iter().position(|&it| it == e.current) {
+            _ if holds => holders.push(e.current),
+            Some(index) => _ = holders.remove(index),
+            None => {}
+        }
+    });
 }

@@ -1,6 +1,6 @@
 //! Stands in for `std::sync::mpsc`. Its error types stay real.
 
-use super::monitor::Monitor;
+use super::monitor::{Monitor, tell};
 use crate::record::Facility;
 use crate::time::Instant;
 use std::collections::VecDeque;
@@ -69,8 +69,18 @@ impl<T> Sender<T> {
     #[track_caller]
     pub fn send(&self, item: T) -> Result<(), SendError<T>> {
         let mut item = Some(item);
-        self.0
-            .when(Location::caller(), |queue| queue.offer(&mut item))
+        let sent = self
+            .0
+            .when(Location::caller(), |queue| queue.offer(&mut item));
+        tell(
+            if sent.is_ok() {
+                "sends"
+            } else {
+                "sends, but the receiver is gone"
+            },
+            Location::caller(),
+        );
+        sent
     }
 }
 
@@ -153,11 +163,20 @@ impl<T> Receiver<T> {
                 queue.take()
             })
         };
-        Ok(self
+        let received = self
             .0
             .when_before(deadline, site, take)
             .or_else(last_try)
-            .ok_or(RecvTimeoutError::Timeout)??)
+            .ok_or(RecvTimeoutError::Timeout)?;
+        tell(
+            if received.is_ok() {
+                "receives"
+            } else {
+                "finds that every sender is gone"
+            },
+            site,
+        );
+        Ok(received?)
     }
 }
 
@@ -173,6 +192,7 @@ impl<T> Drop for Receiver<T> {
 impl<T> Iterator for Iter<'_, T> {
     type Item = T;
 
+    #[track_caller]
     fn next(&mut self) -> Option<T> {
         self.0.recv().ok()
     }
@@ -181,6 +201,7 @@ impl<T> Iterator for Iter<'_, T> {
 impl<T> Iterator for TryIter<'_, T> {
     type Item = T;
 
+    #[track_caller]
     fn next(&mut self) -> Option<T> {
         self.0.try_recv().ok()
     }
@@ -189,6 +210,7 @@ impl<T> Iterator for TryIter<'_, T> {
 impl<T> Iterator for IntoIter<T> {
     type Item = T;
 
+    #[track_caller]
     fn next(&mut self) -> Option<T> {
         self.0.recv().ok()
     }

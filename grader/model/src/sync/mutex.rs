@@ -99,7 +99,9 @@ impl<T: ?Sized + fmt::Debug> fmt::Debug for Mutex<T> {
                 .unwrap_or_else(std::sync::PoisonError::into_inner);
             fields.field("data", &&*guard);
         }
-        fields.finish_non_exhaustive()
+        fields
+            .field("poisoned", &self.is_poisoned())
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,5 +1,5 @@
-use super::monitor::Monitor;
 use super::poison::Poison;
+use super::raw_rwlock::RawRwLock;
 use crate::record::{Facility, Site};
 use crate::thread::panicking;
 use std::cell::UnsafeCell;
@@ -8,11 +8,8 @@ use std::marker::PhantomData;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{LockResult, TryLockError, TryLockResult};
 
-/// In place of a count of readers.
-const WRITER: usize = usize::MAX;
-
 pub struct RwLock<T: ?Sized> {
-    holders: Monitor<usize>,
+    raw: RawRwLock,
     poison: Poison,
     value: UnsafeCell<T>,
 }
@@ -22,19 +19,11 @@ unsafe impl<T: ?Sized + Send + Sync> Sync for RwLock<T> {}
 impl<T: ?Sized> UnwindSafe for RwLock<T> {}
 impl<T: ?Sized> RefUnwindSafe for RwLock<T> {}
 
-fn admit_reader(holders: &mut usize) -> Option<()> {
-    (*holders != WRITER).then(|| *holders += 1)
-}
-
-fn admit_writer(holders: &mut usize) -> Option<()> {
-    (*holders == 0).then(|| *holders = WRITER)
-}
-
 impl<T> RwLock<T> {
     pub const fn new(value: T) -> Self {
         crate::runtime::makes(Facility::RwLock);
         Self {
-            holders: Monitor::new(Facility::RwLock, 0),
+            raw: RawRwLock::new(),
             poison: Poison::new(),
             value: UnsafeCell::new(value),
         }
@@ -48,29 +37,29 @@ impl<T> RwLock<T> {
 impl<T: ?Sized> RwLock<T> {
     #[track_caller]
     pub fn read(&self) -> LockResult<RwLockReadGuard<'_, T>> {
-        self.holders.when(Location::caller(), admit_reader);
+        self.raw.read(Location::caller());
         self.poison.wrap(self.read_guard(Location::caller()))
     }
 
     #[track_caller]
     pub fn try_read(&self) -> TryLockResult<RwLockReadGuard<'_, T>> {
-        self.holders
-            .update(Location::caller(), admit_reader)
-            .ok_or(TryLockError::WouldBlock)?;
+        if !self.raw.try_read(Location::caller()) {
+            return Err(TryLockError::WouldBlock);
+        }
         Ok(self.poison.wrap(self.read_guard(Location::caller()))?)
     }
 
     #[track_caller]
     pub fn write(&self) -> LockResult<RwLockWriteGuard<'_, T>> {
-        self.holders.when(Location::caller(), admit_writer);
+        self.raw.write(Location::caller());
         self.poison.wrap(self.write_guard(Location::caller()))
     }
 
     #[track_caller]
     pub fn try_write(&self) -> TryLockResult<RwLockWriteGuard<'_, T>> {
-        self.holders
-            .update(Location::caller(), admit_writer)
-            .ok_or(TryLockError::WouldBlock)?;
+        if !self.raw.try_write(Location::caller()) {
+            return Err(TryLockError::WouldBlock);
+        }
         Ok(self.poison.wrap(self.write_guard(Location::caller()))?)
     }
 
@@ -120,7 +109,13 @@ impl<T> From<T> for RwLock<T> {
 
 impl<T: ?Sized + fmt::Debug> fmt::Debug for RwLock<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RwLock").finish_non_exhaustive()
+        let mut fields = f.debug_struct("RwLock");
+        if self.raw.try_read(Location::caller()) {
+            fields.field("data", &&*self.read_guard(Location::caller()));
+        }
+        fields
+            .field("poisoned", &self.is_poisoned())
+            .finish_non_exhaustive()
     }
 }
 
@@ -135,7 +130,7 @@ guard_traits!(RwLockReadGuard);
 
 impl<T: ?Sized> Drop for RwLockReadGuard<'_, T> {
     fn drop(&mut self) {
-        self.lock.holders.update(self.site, |holders| *holders -= 1);
+        self.lock.raw.unlock(self.site);
     }
 }
 
@@ -153,7 +148,7 @@ impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
     pub fn downgrade(guard: Self) -> RwLockReadGuard<'a, T> {
         let (lock, site) = (guard.lock, guard.site);
         std::mem::forget(guard);
-        lock.holders.update(site, |holders| *holders = 1);
+        lock.raw.downgrade(site);
         lock.read_guard(site)
     }
 }
@@ -161,6 +156,6 @@ impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
 impl<T: ?Sized> Drop for RwLockWriteGuard<'_, T> {
     fn drop(&mut self) {
         self.lock.poison.on_unlock(self.was_panicking);
-        self.lock.holders.update(self.site, |holders| *holders = 0);
+        self.lock.raw.unlock(self.site);
     }
 }

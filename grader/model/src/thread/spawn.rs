@@ -60,7 +60,9 @@ impl Builder {
         };
         // SAFETY: `scope` joins the thread before `'scope` ends.
         let handle = unsafe { self.spawn_unchecked(counting_panics) }?;
-        scope.children.push(handle.thread.index());
+        scope
+            .children
+            .push(handle.thread.place, handle.thread.serial());
         Ok(ScopedJoinHandle {
             handle,
             children: &scope.children,
@@ -76,6 +78,9 @@ impl Builder {
         let (result, slot) = Slot::pair();
         let body: Box<dyn FnOnce() + '_> = Box::new(move || {
             let outcome = catch_unwind(AssertUnwindSafe(body));
+            if outcome.is_err() {
+                spawn::note_death();
+            }
             // SAFETY: the handle joins the thread first.
             unsafe { slot.fill(outcome) };
         });
@@ -130,14 +135,18 @@ impl<T> JoinHandle<T> {
 
     #[track_caller]
     pub fn join(self) -> Result<T> {
-        spawn::join(self.thread.index(), Some(Location::caller()));
+        spawn::join(
+            self.thread.place,
+            self.thread.serial(),
+            Some(Location::caller()),
+        );
         // SAFETY: it has just been joined.
         unsafe { self.result.take() }
     }
 
     #[track_caller]
     pub fn is_finished(&self) -> bool {
-        spawn::is_finished(self.thread.index(), Location::caller())
+        spawn::is_finished(self.thread.place, self.thread.serial(), Location::caller())
     }
 }
 
@@ -150,21 +159,21 @@ impl<T> fmt::Debug for JoinHandle<T> {
 /// What a scope knows of its threads. Its real lock is never inlined into checked code.
 #[derive(Debug, Default)]
 struct Children {
-    unjoined: Mutex<Vec<ThreadIndex>>,
+    unjoined: Mutex<Vec<(ThreadIndex, u32)>>,
     unseen_panics: AtomicIsize,
 }
 
 impl Children {
     #[inline(never)]
-    fn push(&self, thread: ThreadIndex) {
+    fn push(&self, place: ThreadIndex, serial: u32) {
         self.unjoined
             .lock()
             .expect("never held in a panic")
-            .push(thread);
+            .push((place, serial));
     }
 
     #[inline(never)]
-    fn pop(&self) -> Option<ThreadIndex> {
+    fn pop(&self) -> Option<(ThreadIndex, u32)> {
         self.unjoined.lock().expect("never held in a panic").pop()
     }
 
@@ -191,8 +200,8 @@ where
         lifetimes: PhantomData,
     };
     let result = crate::panic::finish_before_unwinding(|| body(&scope));
-    while let Some(thread) = scope.children.pop() {
-        spawn::join(thread, Some(Location::caller()));
+    while let Some((place, serial)) = scope.children.pop() {
+        spawn::join(place, serial, Some(Location::caller()));
     }
     match result {
         Err(payload) => resume_unwind(payload),

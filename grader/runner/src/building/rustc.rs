@@ -33,6 +33,21 @@ const CARGO_VARIABLES: [(&str, &str); 15] = [
     ("CARGO_PKG_RUST_VERSION", env!("CARGO_PKG_RUST_VERSION")),
 ];
 
+/// What the system's linker may need in order to find itself and its answer.
+const LINKER_VARIABLES: [&str; 11] = [
+    "PATH",
+    "LIBRARY_PATH",
+    "SDKROOT",
+    "DEVELOPER_DIR",
+    "LIB",
+    "VCINSTALLDIR",
+    "VSCMD_ARG_TGT_ARCH",
+    "ProgramData",
+    "ProgramFiles",
+    "ProgramFiles(x86)",
+    "SystemDrive",
+];
+
 pub struct Rustc<'a> {
     build: &'a Build<'a>,
     pub command: Command,
@@ -77,6 +92,16 @@ impl<'a> Rustc<'a> {
     pub fn depends_on(&mut self, name: &str, library: &Path) {
         let pair = joined(&format!("{name}="), library);
         self.command.arg("--extern").arg(pair);
+    }
+
+    pub fn links_to(&mut self, binary: &Path) {
+        self.may_read(self.build.toolchain.linker_folders());
+        let variables = LINKER_VARIABLES
+            .iter()
+            .filter_map(|name| Some((name, std::env::var_os(name)?)));
+        // Where `cc` is ccache, it would write to the home folder.
+        self.command.envs(variables).env("CCACHE_DISABLE", "1");
+        self.command.args(super::LINKING).arg("-o").arg(binary);
     }
 
     /// Writes `to` wherever the compiler would write the folder `from`.

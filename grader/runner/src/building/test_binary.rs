@@ -3,7 +3,7 @@
 use super::Hooks;
 use super::flags::EMIT_LAYOUTS;
 use super::rustc::{Compiled, Rustc};
-use super::{AnswerCrates, Build, LINKING};
+use super::{AnswerCrates, Build};
 use crate::halt::Halt;
 use crate::limits;
 use crate::state::Layouts;
@@ -11,21 +11,6 @@ use anyhow::Context;
 
 use std::env;
 use std::path::{Path, PathBuf};
-
-/// What the system's linker may need in order to find itself and its answer.
-const LINKER_VARIABLES: [&str; 11] = [
-    "PATH",
-    "LIBRARY_PATH",
-    "SDKROOT",
-    "DEVELOPER_DIR",
-    "LIB",
-    "VCINSTALLDIR",
-    "VSCMD_ARG_TGT_ARCH",
-    "ProgramData",
-    "ProgramFiles",
-    "ProgramFiles(x86)",
-    "SystemDrive",
-];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Emit {
@@ -73,7 +58,7 @@ impl Build<'_> {
         rustc.depends_on("real", &answer.real);
         rustc.depends_on("twin", &answer.twin);
         rustc.depends_on("harness", &self.libraries.library("harness")?);
-        rustc.may_read(self.toolchain.linker_folders());
+
         rustc.may_read([course.clone()]);
         rustc.calls_folder(&course, Path::new(""));
 
@@ -92,24 +77,20 @@ impl Build<'_> {
                 command.args(["--cfg", &format!("without={:?}", part.name)]);
             }
         }
-        command.envs(
-            LINKER_VARIABLES
-                .iter()
-                .filter_map(|name| Some((name, env::var_os(name)?))),
-        );
-        // Where `cc` is ccache, it would write to the home folder.
-        command.env("CCACHE_DISABLE", "1");
         match emit {
-            Emit::Nothing => command
-                .args(["--emit=metadata", "--out-dir"])
-                .arg(self.out()),
-            Emit::Layouts => command
-                .args(EMIT_LAYOUTS)
-                .arg("-o")
-                .arg(self.layouts_file()),
-            Emit::Binary => command.arg("-o").arg(self.test_binary()),
-        };
-        command.args(LINKING);
+            Emit::Nothing => {
+                _ = command
+                    .args(["--emit=metadata", "--out-dir"])
+                    .arg(self.out())
+            }
+            Emit::Layouts => {
+                _ = command
+                    .args(EMIT_LAYOUTS)
+                    .arg("-o")
+                    .arg(self.layouts_file())
+            }
+            Emit::Binary => rustc.links_to(&self.test_binary()),
+        }
         rustc.run()
     }
 }

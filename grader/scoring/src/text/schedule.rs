@@ -25,6 +25,10 @@ pub(super) fn trace_for(trace: &Trace, focus: &Focus) -> String {
     render(trace, trace.fold(SCREEN_ROWS, focus))
 }
 
+pub(super) fn every_step(trace: &Trace) -> String {
+    render(trace, trace.unfolded())
+}
+
 fn render(trace: &Trace, folded: Folded) -> String {
     let rows = &folded.rows;
     let places = Places::of(trace);

@@ -75,6 +75,13 @@ fn quoted(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Trace {
+    pub fn unfolded(&self) -> Folded {
+        Folded {
+            rows: self.steps.iter().cloned().map(Row::Step).collect(),
+            dropped_routine: false,
+        }
+    }
+
     /// Shortens a schedule of more than about `room` rows. Routine steps go first, unless the rule
     /// is about them. Then the middle goes, except for the steps that matter.
     pub fn fold(&self, room: usize, focus: &Focus) -> Folded {

@@ -14,7 +14,9 @@ use std::ops::Range;
 const SLACK: usize = 8;
 
 thread_local! {
-    static PRIVATE: Cell<Private> = const { Cell::new(Private { variables: 0, frames: 0, limit: 0 }) };
+    /// The end of the outermost frame that has taken a branch since this was last read.
+static OUTERMOST: Cell<usize> = const { Cell::new(0) };
+static PRIVATE: Cell<Private> = const { Cell::new(Private { variables: 0, frames: 0, limit: 0 }) };
 }
 
 /// What the running thread's hooks can pass over, with no look at the schedule.
@@ -25,6 +27,15 @@ struct Private {
     frames: usize,
     /// Here a real thread's stack would overflow.
     limit: usize,
+}
+
+#[inline(always)]
+pub fn note_branch(here: usize) {
+    OUTERMOST.set(OUTERMOST.get().max(here));
+}
+
+pub fn take_outermost_branch() -> usize {
+    OUTERMOST.take()
 }
 
 /// `here` is an address just below the running function.

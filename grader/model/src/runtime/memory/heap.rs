@@ -91,6 +91,13 @@ impl Heap {
         Some((self.start.with_addr(start), is_zeroed))
     }
 
+    pub fn live_blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let blocks = self.low.iter().chain(&self.high);
+        blocks
+            .filter(|it| it.freed.is_none())
+            .map(|it| it.bytes.clone())
+    }
+
     fn free_range(&self) -> Range<usize> {
         let bottom = self.start.addr();
         let start = self.low.last().map_or(bottom, |it| it.bytes.end);

@@ -119,6 +119,8 @@ extern "C" fn leave_function(below: *const u8) {
 /// Comes on each branch that is taken.
 #[unsafe(no_mangle)]
 extern "C" fn __sanitizer_cov_trace_pc() {
+    let here = std::mem::MaybeUninit::<u8>::uninit();
+    frames::note_branch(here.as_ptr().addr());
     budget::burn_fuel();
 }
 

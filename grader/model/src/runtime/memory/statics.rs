@@ -47,7 +47,7 @@ impl Snapshot {
 /// The statics that can change, as the linker marks them.
 ///
 /// It is empty on other systems, and where the C library's own state would lie among them.
-fn writable_data() -> Range<usize> {
+pub fn writable_data() -> Range<usize> {
     cfg_select! {
         target_feature = "crt-static" => 0..0,
         all(target_os = "linux", target_env = "gnu") => {

@@ -111,6 +111,7 @@ impl Explorer {
     /// Takes note of a run. Returns its work, unless it ends the attempt.
     fn consider(&mut self, run: Run) -> Result<u64, Stop> {
         self.found.schedules += 1;
+        self.found.has_server |= run.has_server;
         if run.unlocked_access.is_some() && self.found.unlocked.is_none() {
             self.found.unlocked =
                 Some(self.replay(&run.schedule)).filter(|run| run.unlocked_access.is_some());
@@ -119,7 +120,7 @@ impl Explorer {
             End::Failed(_) => return Err(Stop::Failed(Box::new(run))),
             End::Limit(_) if budget::out_of_fuel().is_some() => return Err(Stop::OverBudget),
             End::Limit(reason) => self.found.cut_short = Some(reason),
-            End::Passed => {}
+            End::Passed => self.note_output(&run),
         }
         if run.peeked && !self.machine.settings.every_operation {
             return Err(Stop::Peeked);
