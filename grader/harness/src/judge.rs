@@ -179,7 +179,10 @@ impl Suite {
         };
         let weak = cause.iter().filter(|it| it.rule == Rule::WeakOrdering);
         let weak = Vec::from_iter(weak.flat_map(Cause::sites));
-        let run = explorer.pinpoint(&run);
+        // A scenario that acts on the call stacks may take another course, and must not pass by that.
+        let fails = |run: &Run| matches!(run.end, End::Failed(_));
+        let pinpointed = Some(explorer.pinpoint(&run)).filter(|it| fails(it) || !fails(&run));
+        let run = pinpointed.unwrap_or(run);
         judgement.is_endless = matches!(run.end, End::Failed(Failure::EndlessLoop(_)));
         if cause.is_none() {
             judgement.if_bases_pass = self.unguarded_closure(test, &test.cases[index + 1..], &run);

@@ -31,7 +31,10 @@ pub use item::{Item, expect_all_items_dropped};
 pub use instances::pass;
 pub(crate) use instances::two_at_once;
 pub use random::Random;
-pub use rest::{at_rest, at_rest_after_spinning, expect_done};
+pub use rest::{
+    at_rest, at_rest_after_spinning, expect_done, expect_own_threads_asleep,
+    expect_own_threads_done, expect_progress,
+};
 pub use rounds::{ROUNDS, many_rounds};
 pub use sequential::Sequential;
 pub use threads::{Scope, Thread, join_all, scope, stop_after};

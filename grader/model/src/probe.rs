@@ -163,6 +163,12 @@ pub fn thread_state(thread: ThreadIndex) -> ThreadState {
     with(|e| e.thread_state(thread))
 }
 
+/// The threads that the answer has started, finished ones included.
+pub fn answers_threads() -> Vec<ThreadIndex> {
+    let all = 0..with(|e| e.threads.len());
+    all.filter(|&it| thread_state(it).is_answers_own).collect()
+}
+
 /// Starts to record events, and returns how many there are so far.
 pub fn start_recording() -> usize {
     with(|e| {

@@ -64,7 +64,11 @@ fn allowed(kind: Kind) -> &'static str {
             "Atomics, fences, `UnsafeCell`, `park` and `unpark`, and \
              `crossbeam::utils::{Backoff, CachePadded}`."
         }
-        Kind::Monitor | Kind::Client => {
+        Kind::Client => {
+            "`Mutex` and `Condvar`, from `std` or from `parking_lot`. Atomics and `UnsafeCell` are \
+             allowed too."
+        }
+        Kind::Monitor => {
             "`Mutex` and `Condvar`, from `std` or from `parking_lot`. Atomics and `UnsafeCell` are \
              not forbidden, but a monitor's state must still be used only under its lock, even \
              in a method that only reads ([`unlocked-access`](rules.md#unlocked-access))."

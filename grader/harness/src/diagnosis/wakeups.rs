@@ -1,5 +1,6 @@
 //! `missing-notify` and `signal-not-broadcast`: a sleeper would go on if only it were woken.
 
+use super::blocked::mutexes_held;
 use super::waits::WAKEUPS;
 use super::{CallSpan, Cause, Diagnosis, call_around, subject};
 use model::record::{AccessKind, Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
@@ -11,7 +12,7 @@ impl Diagnosis<'_> {
         // No sleeper explains why another thread has got through.
         let goes_on = matches!(self.failure(), Some(&Failure::Assertion { about: Some(thread), .. })
             if matches!(self.run.thread_states[thread].activity, Activity::Paused | Activity::Finished));
-        if !self.failed_when_quiescent() || goes_on {
+        if !self.failed_when_quiescent() || goes_on || poisons_a_mutex(&self.run.events) {
             return None;
         }
         (0..self.run.thread_states.len()).find_map(|thread| self.lost_wakeup_of(thread))
@@ -252,4 +253,12 @@ fn lasts(events: &[Event], call: &CallSpan, index: usize) -> bool {
     let counts_up = matches!(events[index].action, Action::Atomic(access)
         if access.before > 0 && access.after == access.before.wrapping_add(1));
     word.is_some() && !counts_up && !call.events.iter().any(again)
+}
+
+/// A sleeper that is woken after such a panic leaves its loop only because it panics too.
+fn poisons_a_mutex(events: &[Event]) -> bool {
+    events.iter().enumerate().any(|(index, event)| {
+        matches!(event.action, Action::Panic(_))
+            && !mutexes_held(&events[..index], event.thread).is_empty()
+    })
 }

@@ -127,3 +127,34 @@ fn expect_count(mut threads: Vec<ThreadIndex>, count: usize, because: &str) {
         expect(thread, allowed, because);
     }
 }
+
+/// No thread that the answer has started may be polling.
+pub fn expect_own_threads_asleep(because: &str) {
+    for thread in probe::answers_threads() {
+        expect(
+            thread,
+            &[State::Asleep, State::Paused, State::Done],
+            because,
+        );
+    }
+}
+
+/// Every thread that the answer has started must have ended.
+pub fn expect_own_threads_done(because: &str) {
+    for thread in probe::answers_threads() {
+        expect(thread, &[State::Done], because);
+    }
+}
+
+/// Fails unless something has happened that one of the answer's own threads should have done.
+///
+/// It differs from [`ensure!`](crate::ensure!) in that a lost wakeup is looked for as the cause.
+pub fn expect_progress(has_happened: bool, message: &dyn Fn() -> String) {
+    if !has_happened {
+        probe::fail(Failure::Assertion {
+            message: message(),
+            about: Some(probe::current()),
+            blame: None,
+        });
+    }
+}

@@ -3,6 +3,7 @@
 mod bell;
 mod cinema;
 mod cold_oven;
+mod dishes;
 mod jugs;
 mod kitchen;
 mod lift;
@@ -29,6 +30,7 @@ const EXAMPLES: &[(&str, Example)] = &[
     ("bell", bell::EXAMPLE),
     ("cinema", cinema::EXAMPLE),
     ("cold_oven", cold_oven::EXAMPLE),
+    ("dishes", dishes::EXAMPLE),
     ("jugs", jugs::EXAMPLE),
     ("kitchen", kitchen::EXAMPLE),
     ("lift", lift::EXAMPLE),
