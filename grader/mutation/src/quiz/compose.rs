@@ -1,6 +1,6 @@
 //! Chooses the questions. Each try builds a program, so the likeliest ones are tried first.
 
-use super::edits::{self, Edit};
+use super::edits::{self, Edit, Kind};
 use super::moments::Moment;
 use super::parts::Parts;
 use super::trial::{self, Trial};
@@ -19,6 +19,8 @@ const TRIES_FOR_A_PAIR: usize = 4;
 const TRIES: usize = 8;
 /// A student cannot be expected to find a longer schedule on paper.
 const MAX_STEPS: usize = 45;
+/// One more critical section multiplies the schedules. A larger search is then seldom exhaustive.
+const MAX_SCHEDULES_TO_RELOCK: u64 = 1_500;
 
 struct Composer<'a> {
     runner: &'a Runner,
@@ -134,12 +136,31 @@ impl Composer<'_> {
 
     /// Both changes are of one kind, so that the kind does not tell which is harmless.
     fn pair(&mut self) -> Result<Option<Question>> {
-        let harmful = self.edits.iter().filter(|it| !it.looks_harmless);
-        let kinds = BTreeSet::from_iter(harmful.map(|it| it.kind));
+        let mut kinds = BTreeSet::from_iter(
+            self.edits
+                .iter()
+                .filter(|it| it.looks_harmless)
+                .map(|it| it.kind),
+        );
+        kinds.retain(|&kind| {
+            let mut harmful = self
+                .edits
+                .iter()
+                .filter(|it| it.kind == kind && !it.looks_harmless);
+            harmful.any(|it| {
+                self.touched_by(it)
+                    .iter()
+                    .any(|part| self.parts.passing.contains(part))
+            })
+        });
         let exhaustive = self.parts.exhaustive.clone();
         while self.tries < TRIES_FOR_A_PAIR - 1 {
             let is_wanted = |it: &Edit| it.looks_harmless && kinds.contains(&it.kind);
-            let can_prove = |touched: &[String]| touched.iter().all(|it| exhaustive.contains(it));
+            let can_prove = |edit: &Edit, part: &String| {
+                let fits =
+                    |&size: &u64| edit.kind != Kind::Relock || size <= MAX_SCHEDULES_TO_RELOCK;
+                exhaustive.get(part).is_some_and(fits)
+            };
             let Some((edit, parts)) = self.take_edit(is_wanted, can_prove) else {
                 break;
             };
@@ -190,39 +211,43 @@ impl Composer<'_> {
                 return Ok(None);
             }
             let is_likely = |it: &Edit| !it.looks_harmless && is_wanted(it);
-            let Some((edit, parts)) = self.take_edit(is_likely, |_| true) else {
+            let Some((edit, parts)) = self.take_edit(is_likely, |_, _| true) else {
                 return Ok(None);
             };
             self.try_edit(edit, parts)?;
         }
     }
 
-    /// The next wanted change in a passing part, with the passing parts that it touches.
+    /// The next wanted change that touches a passing part and only allowed ones, with those that pass.
     fn take_edit(
         &mut self,
         is_wanted: impl Fn(&Edit) -> bool,
-        allows: impl Fn(&[String]) -> bool,
+        allows: impl Fn(&Edit, &String) -> bool,
     ) -> Option<(Edit, Vec<String>)> {
-        let Answer {
-            assignment,
-            sources,
-            ..
-        } = self.answer;
         if self.parts.passing.is_empty() {
             return None;
         }
         loop {
             let edit = self.edits.remove(self.edits.iter().position(&is_wanted)?);
-            let untouched = reach::untouched_parts(assignment, sources, &edit.apply(sources));
-            let names = assignment.parts.iter().map(|part| part.name.clone());
-            let mut touched = Vec::from_iter(names.filter(|name| !untouched.contains(name)));
-            if allows(&touched) {
+            let mut touched = self.touched_by(&edit);
+            if touched.iter().all(|part| allows(&edit, part)) {
                 touched.retain(|name| self.parts.passing.contains(name));
                 if !touched.is_empty() {
                     return Some((edit, touched));
                 }
             }
         }
+    }
+
+    fn touched_by(&self, edit: &Edit) -> Vec<String> {
+        let Answer {
+            assignment,
+            sources,
+            ..
+        } = self.answer;
+        let untouched = reach::untouched_parts(assignment, sources, &edit.apply(sources));
+        let names = assignment.parts.iter().map(|part| part.name.clone());
+        names.filter(|name| !untouched.contains(name)).collect()
     }
 
     /// Returns the change if it is harmless, and keeps it in `broken` if a short schedule fails.

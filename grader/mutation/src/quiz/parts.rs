@@ -1,13 +1,16 @@
 //! What each part of a graded answer can be asked about.
 
-use scoring::{AssignmentResult, CheckStatus, Location, PartResult, Rule, STRESS_CHECK, Severity};
+use scoring::{
+    AssignmentResult, CheckStatus, Coverage, Location, PartResult, Rule, STRESS_CHECK, Severity,
+};
+use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
 pub struct Parts {
     /// They pass every test, so any failure after a change is caused by that change.
     pub passing: Vec<String>,
-    /// The passing parts whose small scenarios were all searched exhaustively.
-    pub exhaustive: Vec<String>,
+    /// The passing parts whose small scenarios were all searched exhaustively, with the number of schedules.
+    pub exhaustive: BTreeMap<String, u64>,
     pub failing: Vec<Failure>,
 }
 
@@ -49,14 +52,15 @@ impl Parts {
                 parts.passing.push(part.name.clone());
                 parts
                     .exhaustive
-                    .extend(is_exhaustive(part).then(|| part.name.clone()));
+                    .extend(exhaustive_schedules(part).map(|it| (part.name.clone(), it)));
             }
         }
         parts
     }
 }
 
-fn is_exhaustive(part: &PartResult) -> bool {
+fn exhaustive_schedules(part: &PartResult) -> Option<u64> {
     let searched = part.checks.iter().filter(|it| it.name != STRESS_CHECK);
-    searched.flat_map(|it| it.coverage).all(|it| it.exhaustive)
+    let coverage = searched.flat_map(|it| it.coverage).reduce(Coverage::and)?;
+    coverage.exhaustive.then_some(coverage.schedules)
 }
