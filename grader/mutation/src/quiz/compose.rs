@@ -188,7 +188,7 @@ impl Composer<'_> {
         }));
         let is_new = |edit: &Edit| {
             used.iter()
-                .all(|it| it.kind != edit.kind && it.lines != edit.lines)
+                .all(|it| it.kind != edit.kind && !it.overlaps(edit))
         };
         let broken = match self.find_broken(is_new, TRIES)? {
             None => self.find_broken(|_| true, TRIES)?,

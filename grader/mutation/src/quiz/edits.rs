@@ -120,6 +120,10 @@ impl Edit {
         at.file == self.file && self.lines.contains(&at.line)
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.file == other.file && self.lines.clone().any(|line| other.lines.contains(&line))
+    }
+
     pub fn apply(&self, sources: &Sources) -> Sources {
         let mut lines = Vec::from_iter(sources[&self.file].split('\n'));
         let (first, last) = (*self.lines.start() as usize, *self.lines.end() as usize);

@@ -59,7 +59,7 @@ pub fn key(
             programs.push((number, sources));
             Block::Command(command(number, token))
         };
-        solve(answer.assignment, question, &mut replay)
+        solve(question, &mut replay)
     });
     Key {
         document: document("Key", answer, heading, sections),
@@ -181,15 +181,11 @@ fn ask_to_predict(assignment: &Assignment, moment: &Moment) -> Vec<Block> {
     vec![Text(rules), Block::Table(table), Text(task), Space(2)]
 }
 
-fn solve(
-    assignment: &Assignment,
-    question: &Question,
-    replay: &mut dyn FnMut(&str, Option<&Edit>) -> Block,
-) -> Vec<Block> {
+fn solve(question: &Question, replay: &mut dyn FnMut(&str, Option<&Edit>) -> Block) -> Vec<Block> {
     match question {
         Question::Failure(failure, None) => vec![Text(without_schedule(failure))],
         Question::Failure(_, Some(proof)) => {
-            let mut blocks = counterexample(assignment, proof);
+            let mut blocks = counterexample(proof);
             blocks.extend(
                 proof
                     .cause
@@ -201,7 +197,7 @@ fn solve(
         }
         Question::Break(Broken { edit, proof }) => {
             let mut blocks = changed_lines(edit);
-            blocks.extend(counterexample(assignment, proof));
+            blocks.extend(counterexample(proof));
             blocks.push(replay(&proof.token, Some(edit)));
             blocks
         }
@@ -230,7 +226,7 @@ fn solve(
                 Text(format!("Change {wrong} is wrong.")),
             ];
             blocks.extend(changed_lines(&broken.edit));
-            blocks.extend(counterexample(assignment, &broken.proof));
+            blocks.extend(counterexample(&broken.proof));
             blocks.push(replay(&broken.proof.token, Some(&broken.edit)));
             blocks
         }
@@ -278,12 +274,10 @@ fn prediction(moment: &Moment) -> String {
     sentences.join(" ")
 }
 
-fn counterexample(assignment: &Assignment, proof: &Counterexample) -> Vec<Block> {
+fn counterexample(proof: &Counterexample) -> Vec<Block> {
     let mut facts = Vec::new();
     if !proof.message.is_empty() {
         facts.push(format!("What goes wrong: {}.", proof.message));
-        let promise = promise(assignment, &proof.part, &proof.check);
-        facts.extend(promise.map(|it| format!("The promise is: \"{it}\"")));
     }
     facts.extend(
         proof
