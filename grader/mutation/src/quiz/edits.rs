@@ -31,7 +31,7 @@ pub enum Form {
     /// As this code, which is added before a line.
     Insert(String),
     /// As two statements that change places.
-    Swap(Lines, Lines),
+    Swap,
 }
 
 #[derive(Debug, Clone)]
@@ -84,7 +84,7 @@ fn from_operator(
     Some(edit)
 }
 
-pub fn lines_of(text: &str, range: &Range) -> Lines {
+fn lines_of(text: &str, range: &Range) -> Lines {
     syntax::line_of(text, range.start)..=syntax::line_of(text, range.end)
 }
 

@@ -2,7 +2,7 @@
 //!
 //! One swaps two statements. The other releases a lock between two statements, and takes it again.
 
-use super::edits::{Edit, Form, Kind, lines_of};
+use super::edits::{Edit, Form, Kind};
 use super::listing::without_comment;
 use crate::operators::{guard_of, is_for_tests, mentions};
 use runner::syntax;
@@ -119,7 +119,7 @@ impl Finder<'_> {
         let swapped = [b.clone(), a.end..b.start, a.clone()].map(|it| &self.text[it]);
         self.edits.push(Edit {
             looks_harmless,
-            form: Form::Swap(lines_of(self.text, &a), lines_of(self.text, &b)),
+            form: Form::Swap,
             ..Edit::new(
                 Kind::Swap,
                 self.file,

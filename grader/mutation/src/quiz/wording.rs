@@ -309,10 +309,10 @@ fn change(label: &str, edit: &Edit) -> Vec<Block> {
             )),
             Block::Code(vec![(None, code.clone())]),
         ],
-        Form::Swap(first, second) => vec![Text(format!(
-            "{label}The statement on {}{file} is swapped with the statement on {}.",
-            lines(first),
-            lines(second)
+        // The length of a statement would tell which of two swaps moves a loop.
+        Form::Swap => vec![Text(format!(
+            "{label}The statement that starts on line {}{file} is swapped with the next statement.",
+            edit.lines.start()
         ))],
         Form::Replace if new_lines.is_empty() => {
             vec![Text(format!("{label}Your {these}{file} {verb} deleted."))]
