@@ -150,9 +150,15 @@ pub fn arrival_order(waiters: usize) {
 
 fn expect_in_order(log: &Log) {
     let order = log.to_vec();
+    let is_last_first = order.first() != Some(&1) && order.last() == Some(&1);
+    let why = if is_last_first {
+        "the last to come went first"
+    } else {
+        "one overtakes another"
+    };
     ensure!(
         order.is_sorted(),
-        "numbered as they came, the threads get the mutex in the order {order:?}"
+        "{why}: numbered as they came, the threads get the mutex in the order {order:?}"
     );
 }
 

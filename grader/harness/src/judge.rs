@@ -168,21 +168,27 @@ impl Suite {
         judgement: &mut Judgement,
     ) {
         let verdict = &mut judgement.verdict;
-        let (cause, run) = match (found.failure, found.unlocked) {
+        let (mut cause, run) = match (found.failure, found.unlocked) {
             (Some(failure), unlocked) => {
                 // The diagnosis gets a budget of its own.
                 search::refuel();
                 diagnosis::diagnose(explorer, plan, self.kind(test), failure, unlocked)
             }
-            (None, Some(run)) if verdict.trace.is_none() => (diagnosis::unlocked_access(&run), run),
+            (None, Some(run)) if verdict.trace.is_none() => {
+                (diagnosis::unlocked_access(&run), explorer.pinpoint(&run))
+            }
             (None, _) => return,
         };
+        // Of two calls that deadlock, an earlier part has tested the one that is not this part's own.
+        if let (Some(cause), Some(part)) = (&mut cause, self.assignment.part(&test.part)) {
+            cause.blame_rather(|call| {
+                ["(", "<"]
+                    .iter()
+                    .any(|it| part.signature.contains(&format!("fn {call}{it}")))
+            });
+        }
         let weak = cause.iter().filter(|it| it.rule == Rule::WeakOrdering);
         let weak = Vec::from_iter(weak.flat_map(Cause::sites));
-        // A scenario that acts on the call stacks may take another course, and must not pass by that.
-        let fails = |run: &Run| matches!(run.end, End::Failed(_));
-        let pinpointed = Some(explorer.pinpoint(&run)).filter(|it| fails(it) || !fails(&run));
-        let run = pinpointed.unwrap_or(run);
         judgement.is_endless = matches!(run.end, End::Failed(Failure::EndlessLoop(_)));
         if cause.is_none() {
             judgement.if_bases_pass = self.unguarded_closure(test, &test.cases[index + 1..], &run);
@@ -195,22 +201,36 @@ impl Suite {
         }
     }
 
-    /// A writer that overlaps with another writer is surely at fault, so the check's other
+    /// Searches one scenario, as if the orderings at `mended` were `SeqCst`.
+    fn failure_of(
+        &self,
+        test: &Test,
+        case: &Case,
+        mended: &[record::Site],
+    ) -> Option<(Explorer, Run)> {
+        let mut explorer = self.explorer(test, case);
+        explorer.settings().experiment.strengthen = mended.to_vec();
+        let failure = explorer.explore(case.plan).failure?;
+        Some((explorer, failure))
+    }
+
+    /// A writer that overlaps with another writer is certainly at fault, so the check's other
     /// scenarios are tried for that.
     fn unguarded_closure(&self, test: &Test, cases: &[Case], run: &Run) -> Option<Finding> {
         self.assignment.part(&test.part)?.built_on.first()?;
         let first = diagnosis::unguarded_closure(run)?;
-        let others = cases.iter().filter_map(|case| {
-            let mut explorer = self.explorer(test, case);
-            let failure = explorer.explore(case.plan).failure?;
-            diagnosis::unguarded_closure(&explorer.pinpoint(&failure))
+        let failures = cases
+            .iter()
+            .filter_map(|case| self.failure_of(test, case, &[]));
+        let others = failures.filter_map(|(mut explorer, run)| {
+            diagnosis::unguarded_closure(&explorer.pinpoint(&run))
         });
         let mut all = [first.clone()].into_iter().chain(others);
         all.find(|it| it.related.is_empty()).or(Some(first))
     }
 
-    /// Runs the check's other scenarios as if the named lines were mended, so that no line is left
-    /// for the student to learn of later.
+    /// Runs the check's other scenarios as if the named lines were fixed, so that the student
+    /// learns of every weak ordering at once.
     fn name_other_weak_orderings(
         &self,
         test: &Test,
@@ -219,9 +239,7 @@ impl Suite {
         verdict: &mut Verdict,
     ) {
         for case in cases {
-            let mut explorer = self.explorer(test, case);
-            explorer.settings().experiment.strengthen = mended.clone();
-            let Some(failure) = explorer.explore(case.plan).failure else {
+            let Some((mut explorer, failure)) = self.failure_of(test, case, &mended) else {
                 continue;
             };
             let (cause, run) =
@@ -274,13 +292,12 @@ pub(crate) fn show(verdict: &mut Verdict, cause: Option<Cause>, run: &Run) {
     let about_orderings = cause
         .as_ref()
         .is_some_and(|cause| cause.rule == Rule::WeakOrdering);
-    // The step that deadlocks never happens, and an earlier one on its line is innocent.
-    let marked = cause.as_ref().filter(|cause| cause.rule != Rule::LockOrder);
-    verdict.trace = Some(trace::tell(
-        run,
-        marked.and_then(Cause::site),
-        about_orderings,
-    ));
+    let marked = cause.as_ref().and_then(|cause| cause.step_in(run));
+    verdict.trace = Some(trace::tell(run, marked, about_orderings));
+    (verdict.hint, verdict.remarks) = match &cause {
+        Some(cause) => (cause.hint.map(str::to_owned), cause.remarks.clone()),
+        None => (diagnosis::hint_for(run), diagnosis::remarks_on(run)),
+    };
     add_findings(verdict, cause.and_then(|cause| cause.into_finding(run)));
 }
 

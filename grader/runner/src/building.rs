@@ -5,14 +5,18 @@ mod bases;
 mod diagnostics;
 mod excise;
 mod flags;
+mod outline;
 mod parts;
 mod program;
 mod rustc;
+mod signatures;
 mod test_binary;
+mod warnings;
 
 pub use answer::AnswerCrates;
 pub use bases::needed_by;
 pub use flags::{Hooks, LINKING, flags};
+pub use signatures::explain as explain_signature;
 
 use super::Cancel;
 use super::libraries::TestLibraries;

@@ -1,6 +1,6 @@
 //! The steps from an answer's files to its evidence: read, build, test.
 
-use super::building::{AnswerCrates, Build, Hooks};
+use super::building::{AnswerCrates, Build, Hooks, explain_signature};
 use super::halt::Halt;
 use super::state;
 use super::{Cancel, Job, Progress, Runner, testing};
@@ -50,12 +50,12 @@ impl Runner {
             let message = "there is no src/lib.rs".to_owned();
             return Evidence::Missing { message };
         }
-        let source = match lint::examine(sources, assignment) {
+        let mut source = match lint::examine(sources, assignment) {
             Ok(source) => source,
             Err(rejections) => return Evidence::Rejected { rejections },
         };
         job.tell(Progress::Read(&source));
-        let tested = self.build_and_test(job, assignment, sources, &source, timing);
+        let tested = self.build_and_test(job, assignment, sources, &mut source, timing);
 
         match tested {
             Ok((unbuilt, verdicts)) => Evidence::Tested {
@@ -78,7 +78,7 @@ impl Runner {
         job: &Job,
         assignment: &Assignment,
         sources: &Sources,
-        source: &SourceReport,
+        source: &mut SourceReport,
         timing: &mut Timing,
     ) -> Result<(Vec<UnbuiltPart>, Vec<Verdict>), Halt> {
         let scratch = self.cache.scratch()?;
@@ -88,6 +88,8 @@ impl Runner {
         let answer = build.build_answer(sources, source, self.has_idle_core());
         timing.build_seconds = started.elapsed().as_secs_f64();
         let answer = answer?;
+        source.notes.clone_from(&answer.notes);
+        let source = &*source;
         if job.until_caught && source_costs_points(source) {
             return Ok(Default::default());
         }
@@ -95,7 +97,15 @@ impl Runner {
         let parts = assignment.parts.iter().map(|part| &part.name);
         let wanted = parts.filter(|part| !job.skip_parts.contains(part));
         let mut wanted: Vec<_> = wanted.map(String::as_str).collect();
-        let built = build.build_tests(&answer, &wanted, || self.check_tests(build))?;
+        let mut built = build.build_tests(&answer, &wanted, || self.check_tests(build))?;
+        for unbuilt in &mut built.unbuilt {
+            if let Some((part, stub)) = assignment
+                .part(&unbuilt.part)
+                .zip(self.course.stub(&assignment.name))
+            {
+                explain_signature(unbuilt, part, &stub, sources);
+            }
+        }
         timing.build_seconds = started.elapsed().as_secs_f64();
         job.tell(Progress::Built(&built.unbuilt));
         wanted.retain(|part| built.parts.iter().any(|built| built == part));
@@ -128,6 +138,9 @@ impl Runner {
                 ..first.clone()
             }));
         }
+        verdicts
+            .iter_mut()
+            .for_each(|it| answer.add_warnings(source, it));
         describe_state(
             &build,
             &answer,

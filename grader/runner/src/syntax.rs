@@ -1,5 +1,6 @@
 //! Finds the nodes of a syntax tree in the text that it was parsed from.
 
+use scoring::Location;
 use syn::spanned::Spanned;
 
 /// Bytes of a text.
@@ -31,4 +32,37 @@ pub fn holding<'a, N: Spanned>(
 ) -> Option<&'a N> {
     let mut nodes = nodes.into_iter();
     nodes.find(|node| range(text, *node).contains(&offset))
+}
+
+/// Where a node of this file starts.
+pub fn location(file: &str, node: &impl Spanned) -> Location {
+    let start = node.span().start();
+    Location {
+        file: file.to_owned(),
+        line: start.line as u32,
+        column: start.column as u32 + 1,
+    }
+}
+
+/// The last name of a type's path, such as `Mutex` for `std::sync::Mutex<T>`.
+pub fn type_name(ty: &syn::Type) -> Option<String> {
+    match ty {
+        syn::Type::Path(it) => Some(it.path.segments.last()?.ident.to_string()),
+        _ => None,
+    }
+}
+
+/// How a method takes `self`. `None` for a function that does not.
+pub fn receiver(signature: &syn::Signature) -> Option<&'static str> {
+    let text = signature.receiver()?.span().source_text()?;
+    Some(
+        match (
+            text.contains('&'),
+            text.split(['&', ' ']).any(|it| it == "mut"),
+        ) {
+            (true, true) => "&mut self",
+            (true, false) => "&self",
+            (false, _) => "self",
+        },
+    )
 }

@@ -5,7 +5,7 @@ use super::sandbox::{self, Policy, Role};
 use super::{Job, limits};
 use anyhow::{Context, Result, ensure};
 
-use scoring::{Assignment, ProgramRequest, ProgramVerdict, Request, Verdict};
+use scoring::{Assignment, Outline, ProgramRequest, ProgramVerdict, Request, Verdict};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::ExitStatus;
@@ -96,7 +96,7 @@ pub fn explore(
 pub fn policy(binary: &Path) -> Policy {
     Policy {
         role: Role::Tests,
-        read: vec![binary.to_owned()],
+        read: vec![binary.to_owned(), binary.with_file_name(Outline::FILE_NAME)],
         write: Vec::new(),
         limits: limits::TESTING,
     }

@@ -1,4 +1,4 @@
-//! A broken rule, as one witness saw it.
+//! A broken rule, as one analysis found it.
 
 use crate::{Location, Rule};
 use serde::{Deserialize, Serialize};
@@ -18,11 +18,8 @@ pub struct Finding {
     /// The parts whose code reaches the line, in the assignment's order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<String>,
-    /// The method or function that holds the mistake, such as `produce`.
-    ///
-    /// A schedule knows only the lines that synchronize, and those may lie in a helper. If this
-    /// is set and `at` lies outside that function, the finding moves to the function's name.
-    /// `Self::name` means a method of the part's own items, and no helper's of that name.
+    /// Only older evidence has this: the function that the finding moves to, if `at` lies outside
+    /// it. `Self::name` means a method of the part's own items. A stored grade can depend on it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub within: Option<String>,
 }

@@ -11,6 +11,7 @@ mod evidence;
 mod explanation;
 mod explored;
 mod finding;
+mod outline;
 mod result;
 mod rubric;
 mod rule;
@@ -28,6 +29,7 @@ pub use explored::{
     EXPLORE, Explored, Output, ProgramRequest, ProgramStatus, ProgramVerdict, Recording,
 };
 pub use finding::{Analysis, Finding};
+pub use outline::{Construct, ConstructKind, FunctionShape, Outline};
 pub use result::{
     Adjustment, AdjustmentKind, AssignmentResult, AssignmentStatus, CheckResult, CheckStatus,
     FORMAT, PartResult, Provenance, Results, ScoredFinding, SubmissionResult, Timing,

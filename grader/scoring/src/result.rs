@@ -234,7 +234,7 @@ impl CheckResult {
     /// Orders failures by how easy they are to follow. One with no schedule comes last.
     pub fn difficulty(&self) -> impl Ord + use<> {
         /// One more thread is about as hard to follow as so many more steps.
-        const STEPS_IN_A_THREAD: usize = 4;
+        const STEPS_IN_A_THREAD: usize = 20;
         let trace = self.trace.as_ref().map(Trace::difficulty);
         let size = |(surprises, threads, steps)| (surprises, threads * STEPS_IN_A_THREAD + steps);
         (trace.is_none(), trace.map(size))

@@ -1,7 +1,10 @@
 //! `non-atomic-acquire` and `split-critical-section`: another thread got in between two steps of
 //! one call, and the failure goes away once none can.
 
-use super::{Cause, Diagnosis, call_around, subject};
+use super::cause::Cause;
+use super::events::{call_around, mutexes_held, subject};
+use super::experiments::Diagnosis;
+use crate::place;
 use model::record::{AccessKind, Action, Event, ObjectId, Site};
 use scoring::Rule;
 use std::sync::atomic::Ordering;
@@ -79,7 +82,7 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
         )
     });
     let (second, closing) = later.find_map(|other| match effect(&events[other])? {
-        // A lock that looks before it tries is still taken by the try.
+        // A lock may load its word first. It is still taken by the operation after that.
         (_, Effect::Load) if opening != Effect::Load => None,
         (same, closing) => (same == object).then_some((other, closing)),
     })?;
@@ -89,14 +92,14 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
     if !events[index..second].iter().any(intrudes) {
         return None;
     }
-    // A read-modify-write whose result sends the thread round again is a sound one.
+    // A read-modify-write whose result makes the thread try again is correct.
     let on_object = |&other: &usize| matches!(events[other].action, Action::Atomic(access) if access.word == object);
     let tries_again = call.events.iter().any(|other| {
         *other > second
             && on_object(other)
             && [first.site, events[second].site].contains(&events[*other].site)
     });
-    // And one that finds what the load saw has not been fooled.
+    // So is one that finds the value that the load saw.
     let found = |event: &Event| match event.action {
         Action::Atomic(access) => Some(access.before),
         _ => None,
@@ -105,36 +108,38 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
     if (opening, closing) == (Effect::Load, Effect::Modify) && is_sound {
         return None;
     }
-    let (first, second) = (first.site?, events[second].site?);
+    let (site, second) = (first.site?, &events[second]);
     let cause = match (opening, closing) {
         (Effect::Load, Effect::Release | Effect::Modify) => {
             let message = "another thread can get in between this write and the load before it";
             Cause::new(
                 Rule::NonAtomicAcquire,
-                second,
+                second.site?,
                 message,
                 "acts on a value that may have changed",
             )
-            .beside(Some(first), "read here")
+            .beside(Some(site), "read here")
         }
         (Effect::Unlock | Effect::Release, Effect::Acquire | Effect::Modify) => {
             let message = format!(
                 "{} gives up the lock, then acts on what it saw before",
                 subject(call.name)
             );
-            let cause = Cause::new(
+            let held = mutexes_held(&events[..index], first.thread);
+            let first_hold = held
+                .iter()
+                .find(|it| it.0 == object)
+                .map_or(first, |it| &events[it.1]);
+            let label = "locked again here, after other threads have had a turn";
+            Cause::new(
                 Rule::SplitCriticalSection,
-                second,
+                place::apart_from(second, first)?,
                 message,
-                "locked again here, after others have had a turn",
-            );
-            let cause = cause.beside(Some(first), "the first hold");
-            match opening {
-                Effect::Release => cause.within_own(call.name),
-                _ => cause.within(call.name),
-            }
+                label,
+            )
+            .beside(place::apart_from(first_hold, second), "the first hold")
         }
         _ => return None,
     };
-    Some((first, cause))
+    Some((site, cause.at_step(second)))
 }

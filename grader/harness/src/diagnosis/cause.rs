@@ -1,23 +1,31 @@
-//! A broken rule, and the way from the model's sites to the student's lines.
+//! A broken rule, with the student's lines that show it.
 
 use crate::place;
-use model::record::Site;
+use model::record::{Action, Event, Site};
 use model::search::Run;
 use scoring::{Analysis, Finding, Location, Rule};
+use std::mem::{self, discriminant};
 
-/// A broken rule, in the model's terms.
 pub struct Cause {
     pub rule: Rule,
+    /// It replaces the rule's usual hint.
+    pub hint: Option<&'static str>,
+    /// Lines that take part, and need no change.
+    pub remarks: Vec<(Location, String)>,
+    /// Whether it is a lost wakeup in which a `notify_one` has woken another thread.
+    pub(super) follows_a_signal: bool,
+    /// For a cycle of locks: the calls at its own place, and at the first related one.
+    pub(super) rivals: Option<[&'static str; 2]>,
     place: Place,
     message: String,
     label: String,
     related: Vec<(Place, String)>,
-    within: Option<String>,
+    step: Option<Event>,
 }
 
 pub enum Place {
     Operation(Site),
-    PlainCode(Location),
+    Line(Location),
 }
 
 impl From<Site> for Place {
@@ -28,7 +36,7 @@ impl From<Site> for Place {
 
 impl From<Location> for Place {
     fn from(at: Location) -> Self {
-        Self::PlainCode(at)
+        Self::Line(at)
     }
 }
 
@@ -36,19 +44,23 @@ impl Place {
     fn site(&self) -> Option<Site> {
         match self {
             Self::Operation(site) => Some(site),
-            Self::PlainCode(_) => None,
+            Self::Line(_) => None,
         }
     }
 
     fn location(self, pinpointed: &Run) -> Option<Location> {
         match self {
-            Self::Operation(site) => place::of(site).or_else(|| {
-                let mut events = pinpointed.events.iter();
-                place::of_event(events.rfind(|event| event.site == Some(site))?)
-            }),
-            Self::PlainCode(at) => Some(at),
+            Self::Operation(site) => {
+                place::of(site).or_else(|| place::of_event(last_at(pinpointed, site)?))
+            }
+            Self::Line(at) => Some(at),
         }
     }
+}
+
+fn last_at(run: &Run, site: Site) -> Option<&Event> {
+    let mut events = run.events.iter();
+    events.rfind(|it| it.site == Some(site) && !matches!(it.action, Action::Unlock(_)))
 }
 
 impl Cause {
@@ -60,22 +72,16 @@ impl Cause {
     ) -> Self {
         Self {
             rule,
+            hint: None,
+            remarks: Vec::new(),
+            follows_a_signal: false,
+            rivals: None,
             place: place.into(),
             message: message.into(),
             label: label.into(),
             related: Vec::new(),
-            within: None,
+            step: None,
         }
-    }
-
-    pub fn site(&self) -> Option<Site> {
-        self.place.site()
-    }
-
-    /// Every operation that it names.
-    pub fn sites(&self) -> impl Iterator<Item = Site> {
-        let related = self.related.iter().filter_map(|(place, _)| place.site());
-        self.site().into_iter().chain(related)
     }
 
     pub(super) fn beside(
@@ -88,19 +94,46 @@ impl Cause {
         self
     }
 
-    pub(super) fn within(self, call: Option<&'static str>) -> Self {
+    /// Names the step that the schedule marks.
+    pub(super) fn at_step(self, event: &Event) -> Self {
         Self {
-            within: call.map(str::to_owned),
+            step: Some(event.clone()),
             ..self
         }
     }
 
-    /// For a site inside a guard spinlock, whose methods may have the same names as the call.
-    pub(super) fn within_own(self, call: Option<&'static str>) -> Self {
+    pub(super) fn with_hint(self, hint: &'static str) -> Self {
         Self {
-            within: call.map(|name| format!("Self::{name}")),
+            hint: Some(hint),
             ..self
         }
+    }
+
+    /// Either of two calls that deadlock could change. This blames the one that is `suspect`.
+    pub fn blame_rather(&mut self, suspect: impl Fn(&str) -> bool) {
+        if let (Some([own, other]), Some((place, _))) =
+            (self.rivals.take(), self.related.first_mut())
+            && !suspect(own)
+            && suspect(other)
+        {
+            mem::swap(&mut self.place, place);
+        }
+    }
+
+    /// Every operation that it names by its site.
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        let related = self.related.iter().filter_map(|(place, _)| place.site());
+        self.place.site().into_iter().chain(related)
+    }
+
+    /// The step to mark. It may have been found in another run, so the last one at its site stands in.
+    pub fn step_in<'a>(&self, run: &'a Run) -> Option<&'a Event> {
+        let Some(step) = &self.step else {
+            return last_at(run, self.place.site()?);
+        };
+        let key = |it: &Event| (it.thread, it.step, it.site, discriminant(&it.action));
+        let same = run.events.iter().rfind(|it| key(it) == key(step));
+        same.or_else(|| last_at(run, step.site?))
     }
 
     /// `None` if nothing ties it to the student's code.
@@ -120,7 +153,7 @@ impl Cause {
             message: self.message,
             label: self.label,
             parts: Vec::new(),
-            within: self.within,
+            within: None,
         })
     }
 }

@@ -1,14 +1,17 @@
 //! `unlocked-access` on plain memory: which of two accesses is the one that lacks its lock.
 
-use super::blocked::mutexes_held;
-use super::{Cause, Diagnosis};
+use super::cause::Cause;
+use super::events::{mutexes_held, word_of};
+use super::experiments::Diagnosis;
 use crate::place;
 use model::record::{AccessKind, Action, Event, Failure, Touch};
 use model::search::{End, Run};
-use scoring::{Finding, Location, Rule};
+use scoring::{ConstructKind, Finding, Location, Rule};
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
 struct Access {
+    index: usize,
     at: Option<Location>,
     touch: Touch,
     cover: Cover,
@@ -28,21 +31,27 @@ enum Cover {
 
 impl Diagnosis<'_> {
     /// A race on the answer's own memory, or a use of what another thread has freed.
-    pub(super) fn memory_race(&mut self) -> Option<Cause> {
+    pub(super) fn memory_race(&self) -> Option<Cause> {
         let is_gone = match *self.failure()? {
             Failure::Race { name, .. } if name == model::record::PLAIN_MEMORY => false,
             Failure::Dangling { thread, freed_by } if freed_by != Some(thread) => true,
             _ => return None,
         };
-        let events = self.explorer.pinpoint(&self.run).events;
+        let events = &self.run.events;
         let mut accesses =
-            Vec::from_iter((0..events.len()).filter_map(|index| access(&events, index)));
+            Vec::from_iter((0..events.len()).filter_map(|index| access(events, index)));
         accesses.sort_by_key(|access| (access.at.is_some(), access.cover));
         let (culprit, other) = (accesses.pop()?, accesses.pop());
 
+        if let Some(cause) = other
+            .as_ref()
+            .and_then(|it| spinlock_with_two_holders(events, [&culprit, it]))
+        {
+            return Some(cause);
+        }
         let ends = |touch| matches!(touch, Touch::Free | Touch::Leave);
         let is_gone = is_gone || other.as_ref().is_some_and(|other| ends(other.touch));
-        // One who has rightly come by the memory is not at fault if its owner leaves too early.
+        // A thread that got the memory correctly is not at fault if the owner frees it too early.
         if is_gone && culprit.cover != Cover::None {
             return None;
         }
@@ -63,6 +72,56 @@ impl Diagnosis<'_> {
             None => cause,
         })
     }
+}
+
+/// Both threads have just left the loop of the same spinlock, although one of them found it taken.
+/// The mistake is then in that loop, and not at the accesses.
+fn spinlock_with_two_holders(events: &[Event], accesses: [&Access; 2]) -> Option<Cause> {
+    let last_use = |access: &Access, word| {
+        let mut earlier = events[..access.index].iter().rev();
+        earlier.find(|it| it.thread == events[access.index].thread && word_of(it) == Some(word))
+    };
+    let found_it_taken = |event: &Event| {
+        matches!(event.action, Action::Atomic(it) if it.before == it.after && it.before != 0
+            && matches!(it.kind, AccessKind::Modify | AccessKind::ExchangeFailed))
+    };
+    let words = BTreeSet::from_iter(events.iter().filter_map(word_of));
+    let (intruder, at) = words.into_iter().find_map(|word| {
+        let (one, other) = (last_use(accesses[0], word)?, last_use(accesses[1], word)?);
+        let intruder = [one, other]
+            .into_iter()
+            .find(|it| found_it_taken(it) && one.site == other.site)?;
+        // The lock is a helper that has returned, so the loop is not around either access.
+        let in_loop = |at: &Location| {
+            let around = place::outline().innermost(&ConstructKind::Loop, at);
+            around.is_some_and(|it| {
+                !accesses
+                    .iter()
+                    .flat_map(|it| &it.at)
+                    .any(|at| it.contains(at))
+            })
+        };
+        Some((
+            intruder,
+            place::callers(intruder).into_iter().rfind(in_loop)?,
+        ))
+    })?;
+    let message = "two threads hold your guard spinlock at once";
+    let mut cause = Cause::new(
+        Rule::UnlockedAccess,
+        at,
+        message,
+        "a thread leaves this loop although the lock is taken",
+    );
+    let uses = accesses.iter().filter_map(|it| {
+        Some((
+            it.at.clone()?,
+            format!("one holder has {} the data here", verb(it.touch)),
+        ))
+    });
+    cause.remarks.extend(uses);
+    let hint = "What does the operation give when the lock was free, and what when it was taken? Which one ends your loop?";
+    Some(cause.at_step(intruder).with_hint(hint))
 }
 
 /// For a part that lets two threads into the test's closures, if the lock that it is built on is
@@ -117,7 +176,12 @@ fn access(events: &[Event], index: usize) -> Option<Access> {
         _ => earlier.find_map(cover_after).unwrap_or(Cover::None),
     };
     let at = place::of_event(&events[index]);
-    Some(Access { at, touch, cover })
+    Some(Access {
+        index,
+        at,
+        touch,
+        cover,
+    })
 }
 
 fn cover_after(event: &Event) -> Option<Cover> {

@@ -2,11 +2,14 @@
 //!
 //! The lines that are named are enough: with those alone made stronger, the search passes.
 
-use super::{Cause, Diagnosis};
+use super::cause::Cause;
+use super::events::word_of;
+use super::experiments::Diagnosis;
+use crate::place;
 use crate::suite::SEARCH_WORK;
 use model::record::{AccessKind, Action, Failure, Site};
 use model::search::{End, Experiment, Plan, Run};
-use scoring::Rule;
+use scoring::{Location, Rule};
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
 /// An operation whose ordering is weaker than `SeqCst`.
@@ -27,7 +30,7 @@ impl Diagnosis<'_> {
             self.failure(),
             Some(Failure::Race { .. } | Failure::Dangling { .. })
         );
-        // Among other faults, a stale read may just have come along.
+        // If there are other faults too, the stale read may not be what matters.
         let is_stale =
             self.run.faults == 1 && self.run.events.iter().any(|it| is_out_of_order(&it.action));
         let mut weak = Vec::new();
@@ -43,7 +46,7 @@ impl Diagnosis<'_> {
             .or_else(|| self.explorer.explore(thorough).failure)
         {
             // Something else is wrong too, and comes first. The diagnosis goes on with that.
-            self.run = failure;
+            self.run = self.explorer.pinpoint(&failure);
             return None;
         }
         self.explorer.settings().experiment.strengthen_all = false;
@@ -58,7 +61,19 @@ impl Diagnosis<'_> {
             true => Vec::new(),
             false => self.fewest(needed.clone(), |rest| (rest, needed.clone())),
         };
-        cause(needed, &strongest)
+        let sites = Vec::from_iter(needed.iter().map(|it| it.site));
+        let mut cause = cause(needed, &strongest)?;
+        cause.remarks.extend(
+            sites
+                .iter()
+                .find_map(|site| other_half(&self.run, site, &sites)),
+        );
+        if !strongest.is_empty() {
+            cause.hint = Some(
+                "Each thread stores to one atomic, and then loads the other. What puts all four operations in one order?",
+            );
+        }
+        Some(cause)
     }
 
     /// Leaves out each operation without which the rest are enough, the likeliest last.
@@ -94,6 +109,45 @@ fn strengthen(experiment: &mut Experiment, seq_cst: &[Weak], paired: &[Weak]) {
         .strengthen
         .extend(seq_cst.iter().map(|it| it.site));
     experiment.pair.extend(paired.iter().map(|it| it.site));
+}
+
+/// The operation of another thread that this one should synchronize with, if that is not `named` too.
+fn other_half(run: &Run, site: Site, named: &[Site]) -> Option<(Location, String)> {
+    let events = &run.events;
+    let access = |index: usize| match events[index].action {
+        Action::Atomic(access) => Some(access),
+        _ => None,
+    };
+    let writes = |index| {
+        access(index).is_some_and(|it| {
+            matches!(
+                it.kind,
+                AccessKind::Store | AccessKind::Modify | AccessKind::Exchanged
+            )
+        })
+    };
+    // Each read, with the store of another thread that it reads from.
+    let mut pairs = (0..events.len()).rev().filter_map(|read| {
+        let word = access(read).filter(|it| it.kind != AccessKind::Store)?.word;
+        let write = (0..read).rfind(|&it| word_of(&events[it]) == Some(word) && writes(it))?;
+        (events[write].thread != events[read].thread).then_some([read, write])
+    });
+    let other = pairs.find_map(
+        |[read, write]| match (events[read].site, events[write].site) {
+            (Some(it), _) if it == site => Some(write),
+            (_, Some(it)) if it == site => Some(read),
+            _ => None,
+        },
+    )?;
+    let (site, access) = (
+        events[other].site.filter(|it| !named.contains(it))?,
+        access(other)?,
+    );
+    let label = format!(
+        "the other half of the pair, whose `{:?}` can stay",
+        access.ordering
+    );
+    Some((place::of(site)?, label))
 }
 
 /// `strongest` are those for which acquire and release are not enough.
@@ -153,7 +207,7 @@ fn add_weak_operations(run: &Run, weak: &mut Vec<Weak>) -> bool {
 }
 
 impl Weak {
-    /// A relaxed load is often a harmless peek, and what already acquires and releases is seldom at fault.
+    /// A relaxed load is often harmless, and what already acquires and releases is seldom at fault.
     fn likelihood(&self) -> u8 {
         use AccessKind::{ExchangeFailed, Load, StaleLoad, Store};
         match (self.ordering, self.kind) {

@@ -1,36 +1,106 @@
-//! The `busy-wait` that fails no schedule: a poll that ends as soon as a slow thread has moved.
+//! `busy-wait`: a thread that should sleep keeps running.
 
-use super::{Cause, call_around, subject};
+use super::cause::Cause;
+use super::events::{call_around, subject};
+use super::experiments::Diagnosis;
 use crate::place;
-use model::record::{AccessKind, Action, Event, Site, ThreadIndex};
+use model::record::{AccessKind, Action, Activity, Event, Failure, Site, ThreadIndex};
 use model::search::{Explorer, Livelock, Run};
-use scoring::{Kind, Rule};
+use scoring::{Kind, Location, Rule};
 
-/// A loop that keeps running while the other threads are slow, and its schedule.
+const LABEL: &str = "this runs again and again";
+
+impl Diagnosis<'_> {
+    pub(super) fn busy_wait(&self) -> Option<Cause> {
+        let states = &self.run.thread_states;
+        let spins =
+            |&thread: &ThreadIndex| matches!(states[thread].activity, Activity::Spinning { .. });
+        let thread = match (self.kind, self.failure()?) {
+            (Kind::Spinlock, _) => None,
+            (
+                _,
+                Failure::Assertion {
+                    about: Some(thread),
+                    ..
+                },
+            ) => Some(*thread).filter(spins),
+            // It is right to spin on a lock's guard. The mistake may be that nobody releases it.
+            (Kind::Lock, _) => None,
+            (_, Failure::Stuck) => (0..states.len()).find(spins),
+            _ => None,
+        }?;
+        let message = format!(
+            "{} polls when it should sleep",
+            subject(states[thread].call)
+        );
+        let last = place::last_operation(&self.run, thread)?;
+        let at = loop_at(&self.run, thread, last.site?)?;
+        Some(Cause::new(Rule::BusyWait, at, message, LABEL).at_step(&last))
+    }
+}
+
+/// The line to blame for a loop in which the thread keeps coming to `site`: its pause, if it has one.
+pub(super) fn loop_at(pinpointed: &Run, thread: ThreadIndex, site: Site) -> Option<Location> {
+    let events = pinpointed.events.iter().rev();
+    let own = Vec::from_iter(events.filter(|it| it.thread == thread && it.stack.is_some()));
+    let is_visit = |it: &Event| it.site == Some(site) && !matches!(it.action, Action::Unlock(_));
+    let Some(last) = own.iter().position(|it| is_visit(it)) else {
+        return place::of(site);
+    };
+    let same_way = |it: &&Event| is_visit(it) && place::callers(it) == place::callers(own[last]);
+    let in_call = own[last + 1..].iter().take_while(|it| it.site.is_some());
+    let length = in_call.copied().position(|it| same_way(&it)).unwrap_or(0);
+    let iteration = &own[last..=last + length];
+    let pause = iteration.iter().find(|it| is_pause(it));
+    place::in_loop(pause.unwrap_or(&own[last]), iteration.iter().copied())
+}
+
+fn is_pause(event: &Event) -> bool {
+    matches!(event.action, Action::Sleep | Action::Yield)
+}
+
+/// A poll that fails no schedule, since it ends once a slow thread has moved. It is a loop that
+/// keeps running while no other thread does.
 pub fn poll_in(explorer: &mut Explorer, kind: Kind, run: &Run) -> Option<(Cause, Run)> {
     loop_starts(run, kind).into_iter().find_map(|index| {
         let Event { step, thread, .. } = run.events[index];
         let is_poll = |livelock: &Livelock| is_poll(livelock, kind, &run.events[..=index]);
         let (livelock, shown) = explorer.solo_run(&run.schedule, step, thread, &is_poll)?;
-        let site_of =
-            |is_it: fn(&Action) -> bool| livelock.latest.iter().rfind(|it| is_it(&it.action))?.site;
-        let pause = site_of(|it| matches!(it, Action::Sleep | Action::Yield));
-        let lock = site_of(|it| matches!(it, Action::Lock(_) | Action::TryLockFailed(_)));
-        let call = call_around(&run.events, index).name;
+        let mut latest = livelock.latest.iter();
+        let pause = latest.clone().rfind(|it| is_pause(it));
+        let lock =
+            latest.rfind(|it| matches!(it.action, Action::Lock(_) | Action::TryLockFailed(_)));
+        let site = pause
+            .or(lock)
+            .and_then(|it| it.site)
+            .or(shown.thread_states[thread].site)?;
+        // A solo run has no call stacks, so they come from the schedule that it started from.
+        let mut pinpointed = explorer.pinpoint(run);
+        let call = call_around(&run.events, index);
+        pinpointed.events.truncate(call.events.last()? + 1);
+        let message = format!(
+            "{} polls for as long as another thread is slow",
+            subject(call.name)
+        );
         let cause = Cause::new(
             Rule::BusyWait,
-            pause.or(lock).or(shown.thread_states[thread].site)?,
-            format!(
-                "{} polls for as long as another thread is slow",
-                subject(call)
-            ),
-            "comes round here again and again",
+            loop_at(&pinpointed, thread, site)?,
+            message,
+            LABEL,
         );
-        Some((cause.within(call.filter(|_| pause.is_none())), shown))
+        let cause = match shown
+            .events
+            .iter()
+            .rfind(|it| (it.thread, it.site) == (thread, Some(site)))
+        {
+            Some(step) => cause.at_step(step),
+            None => cause,
+        };
+        Some((cause, shown))
     })
 }
 
-/// Tells a poll from a spin on a guard, whose holder would give it up in a moment.
+/// Tells a poll from a spin on a guard, whose holder would release it in a moment.
 ///
 /// `before` ends with the event at which the solo run began.
 fn is_poll(livelock: &Livelock, kind: Kind, before: &[Event]) -> bool {
@@ -66,7 +136,7 @@ fn may_be_a_spinlock(livelock: &Livelock, before: &[Event]) -> bool {
     })
 }
 
-/// The events of the answer's that may lie in a loop or just before one, two for each site and call at most.
+/// The answer's events that may lie in a loop or just before one, two for each site and call at most.
 fn loop_starts(run: &Run, kind: Kind) -> Vec<usize> {
     let mut seen: Vec<(ThreadIndex, Option<Site>)> = Vec::new();
     let mut starts = Vec::new();

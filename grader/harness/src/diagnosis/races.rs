@@ -1,6 +1,8 @@
 //! `unlocked-access`: state is used while nothing orders it against another thread.
 
-use super::{Cause, Diagnosis, call_around};
+use super::cause::Cause;
+use super::experiments::Diagnosis;
+use crate::place;
 
 use model::record::Failure;
 use model::search::Run;
@@ -29,14 +31,9 @@ impl Diagnosis<'_> {
         let &Failure::Race { name, later, .. } = self.failure()? else {
             return None;
         };
-        let (index, event) = self
-            .run
-            .events
-            .iter()
-            .enumerate()
-            .rfind(|(_, event)| event.thread == later && event.site.is_some())?;
-        let call = call_around(&self.run.events, index).name;
-        // Data that the answer never had in hand can race only because its lock let two in.
+        let mut events = self.run.events.iter();
+        let event = events.rfind(|it| it.thread == later && it.site.is_some())?;
+        // If the answer never touches the data, a race means only that its lock let two threads in.
         let in_hand = name == crate::scenario::ITEM || self.run.thread_states[later].call.is_some();
         if self.kind != Kind::Monitor || !in_hand {
             return None;
@@ -44,10 +41,10 @@ impl Diagnosis<'_> {
         let message = format!("two threads use {name}, and no lock orders them");
         let cause = Cause::new(
             Rule::UnlockedAccess,
-            event.site?,
+            place::in_call(event)?,
             message,
             "the last thing that the second thread did before",
         );
-        Some(cause.within(call))
+        Some(cause.at_step(event))
     }
 }

@@ -1,9 +1,12 @@
-//! `wait-not-in-loop`: woken for no reason, the call goes on.
+//! `wait-not-in-loop`: we inject a spurious wakeup, and the call continues.
 
-use super::{Cause, Diagnosis, call_around, subject};
+use super::cause::Cause;
+use super::events::{call_around, subject};
+use super::experiments::Diagnosis;
+use crate::place;
 use model::record::{AccessKind, Action, Event, Site};
 use model::search::{AfterWakeup, Explorer, Run};
-use scoring::Rule;
+use scoring::{ConstructKind, Location, Rule};
 
 /// Enough to see through a wait that is repeated a fixed number of times.
 pub const WAKEUPS: u32 = 20;
@@ -30,7 +33,7 @@ impl Diagnosis<'_> {
         if sites.is_empty() {
             return None;
         }
-        // In the failing schedule the sleep may be a false one, or follow an interruption.
+        // In the failing schedule the sleep may end spuriously, or come right after a preemption.
         let runs = [
             self.explorer
                 .replay(&failing.schedule.without_last_deviation()),
@@ -56,20 +59,47 @@ impl Diagnosis<'_> {
         } else {
             "wait"
         };
-        let message = format!(
-            "{} goes on after `{what}` without testing its condition again",
-            subject(call_around(events, index).name)
-        );
-        Some(Cause::new(
-            Rule::WaitNotInLoop,
-            site,
-            message,
-            "this can return while the condition is false",
-        ))
+        let call = subject(call_around(events, index).name);
+        let sleep = &events[index];
+        let mut pinpointed = self.explorer.pinpoint(run).events.into_iter();
+        let sleep = pinpointed.find(|it| {
+            (it.thread, it.step, it.site) == (sleep.thread, sleep.step, sleep.site) && is_sleep(it)
+        })?;
+        let at = place::of_event(&sleep)?;
+        let cause = if place::callers(&sleep).iter().all(has_no_test_before) {
+            let message = format!("{call} calls `{what}` without testing any condition");
+            Cause::new(Rule::WaitNotInLoop, at, message, "this can return at any time, or never").with_hint(
+                "A wakeup carries no information. Which condition on the shared state must be true for this thread to go on, and where do you test it?",
+            )
+        } else {
+            let message =
+                format!("{call} goes on after `{what}` without testing its condition again");
+            Cause::new(
+                Rule::WaitNotInLoop,
+                at,
+                message,
+                "this can return while the condition is false",
+            )
+        };
+        // The failing schedule may be another one, so its last step at this site is marked.
+        let failing = self.run.events.iter().rfind(|it| it.site == Some(site));
+        Some(cause.at_step(failing.unwrap_or(&sleep)))
     }
 }
 
-/// What a thread does when it is woken just as it lies down. `None` if that would prove nothing.
+/// Whether the function has no branch or loop that starts before this line.
+fn has_no_test_before(at: &Location) -> bool {
+    let outline = place::outline();
+    outline.function_at(at).is_some_and(|(function, _)| {
+        let mut before = outline
+            .0
+            .iter()
+            .filter(|it| function.contains(&it.at) && it.at.line <= at.line);
+        before.all(|it| matches!(it.kind, ConstructKind::Function(_)))
+    })
+}
+
+/// What a thread does after a spurious wakeup right after its sleep. `None` if that would prove nothing.
 fn woken_at_once(
     explorer: &mut Explorer,
     run: &Run,

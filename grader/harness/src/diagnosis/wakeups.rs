@@ -1,15 +1,29 @@
-//! `missing-notify` and `signal-not-broadcast`: a sleeper would go on if only it were woken.
+//! `missing-notify` and `signal-not-broadcast`: a sleeper would continue if it were woken.
 
-use super::blocked::mutexes_held;
+use super::cause::Cause;
+use super::events::{call_around, changed_word, lasts, mutexes_held, sections, subject};
+use super::experiments::Diagnosis;
+use super::parked::missed_change;
 use super::waits::WAKEUPS;
-use super::{CallSpan, Cause, Diagnosis, call_around, subject};
+use crate::place;
 use model::record::{AccessKind, Action, Activity, Event, Failure, ObjectId, Site, ThreadIndex};
 use model::search::AfterWakeup;
-use scoring::{Kind, Rule};
+use scoring::{ConstructKind, Rule};
+
+/// A thread whose condition is true, and that stays asleep.
+struct Sleeper {
+    /// Its `wait` or `park`.
+    sleep: Event,
+    condvar: Option<ObjectId>,
+    /// The mutex of its `wait`.
+    mutex: Option<ObjectId>,
+    /// The index of the event that made its condition true.
+    change: usize,
+}
 
 impl Diagnosis<'_> {
     pub(super) fn lost_wakeup(&mut self) -> Option<Cause> {
-        // No sleeper explains why another thread has got through.
+        // A sleeper cannot explain why another thread has got through.
         let goes_on = matches!(self.failure(), Some(&Failure::Assertion { about: Some(thread), .. })
             if matches!(self.run.thread_states[thread].activity, Activity::Paused | Activity::Finished));
         if !self.failed_when_quiescent() || goes_on || poisons_a_mutex(&self.run.events) {
@@ -18,54 +32,165 @@ impl Diagnosis<'_> {
         (0..self.run.thread_states.len()).find_map(|thread| self.lost_wakeup_of(thread))
     }
 
-    fn lost_wakeup_of(&mut self, sleeper: ThreadIndex) -> Option<Cause> {
-        let standing = self.run.thread_states[sleeper].clone();
-        let (condvar, timed) = match standing.activity {
+    fn lost_wakeup_of(&mut self, thread: ThreadIndex) -> Option<Cause> {
+        let state = self.run.thread_states[thread].clone();
+        let (condvar, timed) = match state.activity {
             Activity::Waiting { condvar, timed } => (Some(condvar), timed),
             Activity::Parked { timed } => (None, timed),
             _ => return None,
         };
-        let sleeps_at = standing.site?;
-        if !self.would_go_on(sleeper, sleeps_at, u32::MAX) {
+        let sleep = place::last_operation(&self.run, thread)?;
+        if !self.would_go_on(thread, state.site?) {
             return None;
         }
         if timed {
             let message = format!(
                 "{} finds its condition true only when this times out",
-                subject(standing.call)
+                subject(state.call)
             );
-            return Some(Cause::new(
-                Rule::BusyWait,
-                sleeps_at,
-                message,
-                "nobody notifies it, so it polls",
-            ));
-        }
-        let asleep = format!("{} stays asleep here", standing.name);
-        let step = self.step_that_made_it_true(sleeper, sleeps_at)?;
-        let events = &self.run.events;
-        let at_step = |event: &Event| event.step >= step && event.site.is_some();
-        let change = setting_of_flag(events, sleeper).or(events.iter().position(at_step))?;
-        if events[change].thread == sleeper {
-            // With no change to show for it, its next wait may be the same one, unrolled.
-            let after = self
-                .explorer
-                .inject_wakeup(&self.run.schedule, u32::MAX, sleeper, WAKEUPS);
-            if matches!(after, AfterWakeup::Sleeps(_)) {
-                return None;
-            }
-            let message = format!(
-                "the wakeup comes before {} is asleep, and is lost",
-                subject(standing.call)
+            let label = "nobody notifies it, so it polls";
+            return Some(
+                Cause::new(Rule::BusyWait, place::of_event(&sleep)?, message, label)
+                    .at_step(&sleep),
             );
-            return Some(Cause::new(
-                Rule::MissingNotify,
-                sleeps_at,
-                message,
-                "its condition is already true",
-            ));
         }
 
+        let step = self.step_that_made_it_true(thread, state.site?)?;
+        let events = &self.run.events;
+        let at_step = |event: &Event| event.step >= step && event.site.is_some();
+        let change = setting_of_flag(events, thread).or(events.iter().position(at_step))?;
+        if events[change].thread == thread {
+            return self.true_before_the_sleep(&sleep, condvar.is_some());
+        }
+        let mutex = condvar
+            .and(mutexes_held(events, thread).pop())
+            .map(|it| it.0);
+        let sleeper = Sleeper {
+            sleep,
+            condvar,
+            mutex,
+            change,
+        };
+        let cause = self
+            .signal_to_another(&sleeper)
+            .or_else(|| self.change_without_notify(&sleeper))?;
+        Some(cause.beside(
+            place::of_event(&sleeper.sleep),
+            format!("{} stays asleep here", state.name),
+        ))
+    }
+
+    fn true_before_the_sleep(&mut self, sleep: &Event, is_wait: bool) -> Option<Cause> {
+        // No other thread has changed anything, so its next wait may be the same one, unrolled.
+        let after =
+            self.explorer
+                .inject_wakeup(&self.run.schedule, u32::MAX, sleep.thread, WAKEUPS);
+        if matches!(after, AfterWakeup::Sleeps(_)) {
+            return None;
+        }
+        let (events, call) = (&self.run.events, self.run.thread_states[sleep.thread].call);
+        if let Some(missed) = missed_change(events, sleep.thread) {
+            let writer = &events[missed.change];
+            let mut held = mutexes_held(&events[..missed.change], writer.thread);
+            if !is_wait {
+                return missed.cause(events, sleep);
+            }
+            let holds_at_look = !mutexes_held(&events[..missed.look], sleep.thread).is_empty();
+            if let Some((_, lock)) = held.pop().filter(|_| holds_at_look) {
+                let message = "the monitor's state is changed under another lock than the one that its waiter holds";
+                let cause = Cause::new(
+                    Rule::UnlockedAccess,
+                    writer.site?,
+                    message,
+                    "the waiter's lock is not held here",
+                )
+                .beside(place::of_event(&events[lock]), "this is another lock")
+                .beside(
+                    events[missed.look].site,
+                    "the waiter tests it here, and then sleeps",
+                );
+                return Some(cause.at_step(writer));
+            }
+        }
+        let was_sent = events
+            .iter()
+            .any(|it| matches!(it.action, Action::Notify { .. } | Action::Unpark(_)));
+        let message = match was_sent {
+            true => format!(
+                "the wakeup comes before {} is asleep, and is lost",
+                subject(call)
+            ),
+            false => format!("{} goes to sleep although it could continue", subject(call)),
+        };
+        let label = "its condition is already true";
+        Some(
+            Cause::new(Rule::MissingNotify, place::of_event(sleep)?, message, label).at_step(sleep),
+        )
+    }
+
+    /// A `notify_one` has woken another thread. Either it should wake all, or a later call should signal too.
+    fn signal_to_another(&self, sleeper: &Sleeper) -> Option<Cause> {
+        let events = &self.run.events;
+        let signal = (sleeper.change..events.len()).find(|&index| {
+            matches!(&events[index].action, Action::Notify { condvar, all: false, woken }
+                if Some(*condvar) == sleeper.condvar && !woken.is_empty())
+        })?;
+        let message = "`notify_one` wakes one thread, and another that could go on stays asleep";
+        let mut cause = self.call_that_skips(signal, sleeper).or_else(|| {
+            let cause = Cause::new(
+                Rule::SignalNotBroadcast,
+                events[signal].site?,
+                message,
+                "this may pick any waiter",
+            );
+            Some(cause.at_step(&events[signal]))
+        })?;
+        cause.follows_a_signal = true;
+        Some(cause)
+    }
+
+    /// A later call of the same function, which changes the state too and sends no notify.
+    fn call_that_skips(&self, signal: usize, sleeper: &Sleeper) -> Option<Cause> {
+        let events = &self.run.events;
+        let (signalling, site) = (call_around(events, signal), events[signal].site?);
+        let notifies = |&index: &usize| matches!(events[index].action, Action::Notify { condvar, .. } if Some(condvar) == sleeper.condvar);
+        let later = sections(events, sleeper.mutex?)
+            .into_iter()
+            .filter(|it| it.changes_state && it.lock > signal);
+        let silent = later.map(|it| call_around(events, it.lock)).find(|call| {
+            call.has_returned
+                && call.name.is_some()
+                && call.name == signalling.name
+                && !call.events.iter().any(notifies)
+        })?;
+        let start = &events[silent.start?];
+        let Action::Call { text, .. } = &start.action else {
+            return None;
+        };
+        let message =
+            format!("`{text}` sends no notify, and a thread that could go on stays asleep");
+        let at = place::of_event(&events[signal])?;
+        let cause = match place::outline().innermost(&ConstructKind::If, &at) {
+            Some(branch) => Cause::new(
+                Rule::MissingNotify,
+                branch.at.clone(),
+                message,
+                "this test skips the notify",
+            )
+            .beside(Some(site), "an earlier call woke one thread here"),
+            None => Cause::new(
+                Rule::MissingNotify,
+                at,
+                message,
+                "that call does not reach this",
+            ),
+        };
+        let hint = "A woken thread takes a while to run. What do the next calls find until then, and who else is asleep?";
+        Some(cause.at_step(start).with_hint(hint))
+    }
+
+    fn change_without_notify(&self, sleeper: &Sleeper) -> Option<Cause> {
+        let (events, change) = (&self.run.events, sleeper.change);
         let mut call = call_around(events, change);
         // What a call did before an earlier sleep of its own belongs to another change.
         let woke = call.events.iter().rposition(|&index| {
@@ -73,59 +198,57 @@ impl Diagnosis<'_> {
                 && events[index].step <= events[change].step
         });
         call.events.drain(..woke.unwrap_or(0));
-        let woke_another = |event: &&Event| matches!(&event.action, Action::Notify { condvar: same, all: false, woken } if Some(*same) == condvar && !woken.is_empty());
-        if let Some(signal) = events[change..].iter().find(woke_another) {
-            let message =
-                "`notify_one` wakes one thread, and another that could go on stays asleep";
-            return Some(
-                Cause::new(
-                    Rule::SignalNotBroadcast,
-                    signal.site?,
-                    message,
-                    "this may pick any waiter",
-                )
-                .beside(Some(sleeps_at), asleep),
-            );
-        }
-        let mut own = call.events.iter().map(|&index| &events[index]);
-        // A wake flag is set where the `unpark` belongs, be that in a helper.
-        let flag = condvar.is_none() && lasts(events, &call, change);
-        let (site, label) = match own
+
+        let all = sleeper
+            .mutex
+            .map(|mutex| sections(events, mutex))
+            .unwrap_or_default();
+        let section = all
+            .into_iter()
+            .find(|it| it.unlock >= change && call.events.contains(&it.unlock));
+        let since = section.map_or(0, |it| it.lock);
+        let mut own = call
+            .events
+            .iter()
+            .filter(|&&it| it >= since)
+            .map(|&it| &events[it]);
+        let astray = own
             .clone()
-            .find(|event| matches!(event.action, Action::Notify { .. } | Action::Unpark(_)))
-        {
-            Some(astray) => (
-                astray.site?,
+            .find(|it| matches!(it.action, Action::Notify { .. } | Action::Unpark(_)));
+        let (step, at, label) = if let Some(astray) = astray {
+            let at = section.map_or_else(
+                || place::in_call(astray),
+                |it| place::apart_from(astray, &events[it.unlock]),
+            );
+            (
+                astray,
+                at,
                 "this does not reach the sleeper after the change",
-            ),
-            None if flag => (events[change].site?, "no `unpark` follows"),
-            None => (
-                own.find_map(|event| event.site)?,
+            )
+        } else if sleeper.condvar.is_none() && lasts(events, &call, change) {
+            // The `unpark` belongs where the flag is set, even if that is in a helper.
+            (
+                &events[change],
+                place::of_event(&events[change]),
+                "no `unpark` follows",
+            )
+        } else {
+            let first = own.find(|it| it.site.is_some())?;
+            let at = section.map_or_else(
+                || place::in_call(first),
+                |it| place::apart_from(first, &events[it.unlock]),
+            );
+            (
+                first,
+                at,
                 "the change is made after this, and no notify follows",
-            ),
+            )
         };
         let message = format!(
             "{} makes a sleeper's condition true, and does not wake it",
             subject(call.name)
         );
-        let cause =
-            Cause::new(Rule::MissingNotify, site, message, label).beside(Some(sleeps_at), asleep);
-        Some(match condvar {
-            Some(_) => cause.within(call.name),
-            None if flag => cause,
-            None => cause.within_own(call.name),
-        })
-    }
-
-    fn would_go_on(&mut self, sleeper: ThreadIndex, sleeps_at: Site, step: u32) -> bool {
-        match self
-            .explorer
-            .inject_wakeup(&self.run.schedule, step, sleeper, 1)
-        {
-            AfterWakeup::GoesOn | AfterWakeup::SleepsFurtherOn => true,
-            AfterWakeup::Sleeps(site) => site != Some(sleeps_at),
-            AfterWakeup::Unknown => false,
-        }
+        Some(Cause::new(Rule::MissingNotify, at?, message, label).at_step(step))
     }
 
     /// The step since which the sleeper would have gone on at any time.
@@ -145,79 +268,12 @@ impl Diagnosis<'_> {
                 .inject_wakeup(&self.run.schedule, step, sleeper, 1)
             {
                 AfterWakeup::Sleeps(site) if site == Some(sleeps_at) => break,
-                // Somebody holds the lock, so it cannot be told.
+                // Somebody holds the lock, so the experiment shows nothing.
                 AfterWakeup::Unknown => {}
                 _ => earliest = step,
             }
         }
         Some(earliest)
-    }
-
-    /// A lock's waiter tests a flag that only its waker sets, so waking it shows nothing.
-    pub(super) fn never_unparked(&self) -> Option<Cause> {
-        let (events, thread_states) = (&self.run.events, &self.run.thread_states);
-        let parked = |&thread: &ThreadIndex| {
-            matches!(thread_states[thread].activity, Activity::Parked { .. })
-        };
-        let sleeper = (0..thread_states.len())
-            .filter(|_| self.kind == Kind::Lock && self.failed_when_quiescent())
-            .find(parked)?;
-        let park = events.iter().rposition(|event| event.thread == sleeper)?;
-        // A wakeup that it has used already says nothing of this sleep.
-        let call = call_around(events, park).events;
-        let woke = call
-            .iter()
-            .rfind(|&&index| matches!(events[index].action, Action::Wake(_)));
-        let start = *woke.or(call.first())?;
-        if events[start..]
-            .iter()
-            .any(|event| event.action == Action::Unpark(sleeper))
-        {
-            return None;
-        }
-        // The last call to change anything while it waited is the unlock that left it behind.
-        let by_another = |event: &Event| event.thread != sleeper && changed_word(event).is_some();
-        let last = start + events[start..].iter().rposition(by_another)?;
-        let span = call_around(events, last);
-        let panics = |&index: &usize| matches!(events[index].action, Action::Panic(_));
-        let call = span
-            .name
-            .or(span.events.iter().any(panics).then_some("drop"));
-        if thread_states[events[last].thread].call.is_some()
-            || !matches!(call, Some("unlock" | "drop"))
-        {
-            return None;
-        }
-        let parked_at = thread_states[sleeper].site;
-        let by_sleeper = |event: &Event| event.thread == sleeper && changed_word(event).is_some();
-        let since = &events[last..];
-        if since.iter().filter(|event| by_sleeper(event)).count() > 1 {
-            // It took the guard and queued after all of the unlock, so its own look was too early.
-            let name = thread_states[sleeper].call;
-            let message = format!(
-                "{} joins the queue after the unlock that should have woken it",
-                subject(name)
-            );
-            let cause = Cause::new(Rule::MissingNotify, parked_at?, message, "parks for ever");
-            return Some(cause.within_own(name));
-        }
-        let lasting = span.events.iter().rfind(|&&it| lasts(events, &span, it));
-        let message = format!(
-            "{} ends, and nobody ever unparks the thread that waits",
-            subject(call)
-        );
-        let cause = Cause::new(
-            Rule::MissingNotify,
-            events[*lasting.unwrap_or(&last)].site?,
-            message,
-            "no `unpark` follows",
-        );
-        let label = format!("{} stays parked here", thread_states[sleeper].name);
-        let cause = cause.beside(parked_at, label);
-        Some(match lasting {
-            Some(_) => cause,
-            None => cause.within_own(call),
-        })
     }
 }
 
@@ -235,24 +291,6 @@ fn setting_of_flag(events: &[Event], sleeper: ThreadIndex) -> Option<usize> {
         }
         _ => None,
     }
-}
-
-fn changed_word(event: &Event) -> Option<ObjectId> {
-    match event.action {
-        Action::Atomic(access) if access.kind == AccessKind::StaleLoad => None,
-        Action::Atomic(access) if access.before != access.after => Some(access.word),
-        _ => None,
-    }
-}
-
-/// Whether the event changes an atomic for good, as taking and releasing a guard do not.
-fn lasts(events: &[Event], call: &CallSpan, index: usize) -> bool {
-    let word = changed_word(&events[index]);
-    let again = |&other: &usize| other != index && changed_word(&events[other]) == word;
-    // A ticket lock counts up, one word on the way in and another on the way out.
-    let counts_up = matches!(events[index].action, Action::Atomic(access)
-        if access.before > 0 && access.after == access.before.wrapping_add(1));
-    word.is_some() && !counts_up && !call.events.iter().any(again)
 }
 
 /// A sleeper that is woken after such a panic leaves its loop only because it panics too.

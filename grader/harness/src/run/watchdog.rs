@@ -82,7 +82,7 @@ impl Hang {
     pub fn verdict(&self, test: &Test) -> Verdict {
         let message = match self {
             Self::Looping => "a call loops for ever without using a lock or an atomic",
-            Self::Blocked => "a call blocks for good, on something other than the course's locks",
+            Self::Blocked => "a call blocks for ever, on something other than the course's locks",
             Self::FailedOnThreads(message) => return test.verdict(Outcome::Failed, *message),
             Self::Enough => return test.verdict(Outcome::Passed, ""),
         };

@@ -2,8 +2,8 @@
 
 use crate::place;
 use model::record::{
-    AccessKind, Action, Activity, AtomicAccess, Event, Failure, ThreadIndex, Touch, ValueFormat,
-    WakeCause,
+    AccessKind, Action, Activity, AtomicAccess, Event, Failure, ThreadIndex, ThreadState, Touch,
+    ValueFormat, WakeCause,
 };
 use model::search::{End, Run};
 use scoring::{Step, StepKind};
@@ -161,11 +161,11 @@ impl<'a> Words<'a> {
     }
 
     pub fn thread_state(&self, run: &Run, thread: ThreadIndex) -> String {
-        let standing = &run.thread_states[thread];
-        let call = standing
+        let state = &run.thread_states[thread];
+        let call = state
             .call
             .map_or(String::new(), |call| format!(" in {call}()"));
-        match (&run.end, standing.activity) {
+        match (&run.end, state.activity) {
             (End::Failed(Failure::Panic(panic) | Failure::Unwritten(panic)), _)
                 if panic.thread == thread =>
             {
@@ -182,7 +182,7 @@ impl<'a> Words<'a> {
                 format!("wants a lock that {} holds{call}", self.threads[owner])
             }
             (_, Activity::Joining(other)) => format!("waits for {} to finish", self.threads[other]),
-            (_, Activity::Running) if standing.call.is_some() || standing.is_answers_own => {
+            (_, Activity::Running) if state.call.is_some() || state.is_answers_own => {
                 format!("running{call}")
             }
             (_, Activity::Running | Activity::Paused) => "in the test's own code".to_owned(),
@@ -266,9 +266,17 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
             let inside = run
                 .thread_states
                 .iter()
-                .find_map(|standing| Some((&standing.name, standing.call?)));
+                .find_map(|state| Some((&state.name, state.call?)));
             inside.map_or("deadlock: no thread can move".to_owned(), |(name, call)| {
-                format!("{name} never returns from `{call}`, and no other thread can move")
+                match items_for_the_only_thread(run) {
+                    0 => {
+                        format!("{name} never returns from `{call}`, and no other thread can move")
+                    }
+                    1 => format!("{name} sleeps in `{call}` for ever, although an item is there"),
+                    items => format!(
+                        "{name} sleeps in `{call}` for ever, although {items} items are there"
+                    ),
+                }
             })
         }
         Failure::Livelock(thread) => format!(
@@ -279,4 +287,30 @@ pub fn summary(run: &Run, failure: &Failure) -> String {
             format!("{} goes on for ever, and no call returns", name(*thread))
         }
     }
+}
+
+/// If a thread is alone and waits in a call that takes no item: how many items it has put in, and
+/// has not got back.
+fn items_for_the_only_thread(run: &Run) -> usize {
+    let [
+        ThreadState {
+            activity: Activity::Waiting { .. },
+            ..
+        },
+    ] = run.thread_states[..]
+    else {
+        return 0;
+    };
+    let (mut items, mut is_giving) = (0_usize, false);
+    for event in &run.events {
+        match &event.action {
+            Action::Call { name, text } => {
+                is_giving = *name != "new" && text.contains("item ");
+                items += usize::from(is_giving);
+            }
+            Action::Note(text) if text.starts_with("has item ") => items = items.saturating_sub(1),
+            _ => {}
+        }
+    }
+    if is_giving { 0 } else { items }
 }

@@ -1,14 +1,14 @@
 //! Builds an answer twice: on the real `std`, and as its twin on the model.
 
 use super::diagnostics::{self, Diagnostic};
-use super::rustc::{Compiled, Rustc};
-use super::{Build, Hooks, excise};
+use super::rustc::Rustc;
+use super::{Build, Hooks, excise, outline, warnings};
 use crate::halt::Halt;
 use crate::limits;
 use anyhow::{Context, anyhow};
-use scoring::{SourceReport, Sources};
+use scoring::{Outline, SourceReport, Sources, Verdict};
 use std::path::{Path, PathBuf};
-use std::thread;
+use std::{fs, thread};
 
 const EDITION: &str = "2024";
 /// For code that was written in another project, and differs only by edition.
@@ -38,6 +38,16 @@ pub struct AnswerCrates {
     pub twin: PathBuf,
     /// Parts that the twin lacks, since they use something forbidden that the model does not have.
     pub cut: Vec<String>,
+    /// What the student should know about the build.
+    pub notes: Vec<String>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl AnswerCrates {
+    /// Adds the compiler's warnings that may explain the verdict.
+    pub fn add_warnings(&self, source: &SourceReport, verdict: &mut Verdict) {
+        warnings::add(&self.warnings, source, verdict);
+    }
 }
 
 impl Build<'_> {
@@ -57,24 +67,46 @@ impl Build<'_> {
             (real, early.and_then(|early| early.join().ok()))
         });
 
-        let (edition, twin) = match real {
-            Ok(Ok(())) => (EDITION, early_twin.unwrap_or_else(|| twin(EDITION))),
+        let mut notes = Vec::new();
+        let (edition, warnings, twin) = match real {
+            Ok(Ok(warnings)) => (
+                EDITION,
+                warnings,
+                early_twin.unwrap_or_else(|| twin(EDITION)),
+            ),
             Ok(Err(errors)) => match self.library(&root, "real", REAL, OLDER_EDITION) {
-                Ok(Ok(())) => (OLDER_EDITION, twin(OLDER_EDITION)),
+                Ok(Ok(warnings)) => {
+                    notes.push(format!(
+                        "this answer was built as edition {OLDER_EDITION}, since edition {EDITION} \
+                         does not accept it ({})",
+                        diagnostics::headline(&errors)
+                    ));
+                    (OLDER_EDITION, warnings, twin(OLDER_EDITION))
+                }
                 Err(Halt::Error(error)) => return Err(Halt::Error(error)),
                 _ => return Err(self.blame(Halt::CompileError(diagnostics::render(&errors)))),
             },
             Err(halt) => return Err(self.blame(halt)),
         };
         let cut = match twin.map_err(Halt::into_error)? {
-            Ok(()) => Vec::new(),
+            Ok(_) => Vec::new(),
             Err(errors) => self.twin_without_forbidden(sources, source, edition, errors)?,
         };
+        self.write_outline(sources)?;
         Ok(AnswerCrates {
+            notes,
+            warnings,
             real: self.library_file("real"),
             twin: self.library_file("twin"),
             cut,
         })
+    }
+
+    /// The test binary reads it from its own folder.
+    fn write_outline(&self, sources: &Sources) -> anyhow::Result<()> {
+        let outline = serde_json::to_vec(&outline::of(sources))?;
+        fs::write(self.out().join(Outline::FILE_NAME), outline)
+            .context("cannot write to the scratch folder")
     }
 
     /// An answer is at fault only if code that is known to be good compiles in its place.
@@ -84,7 +116,9 @@ impl Build<'_> {
             let root = self.write_crate("control", &sources)?;
             let compiled = self.library(&root, "control", REAL, EDITION);
             let compiled = compiled.map_err(Halt::into_error)?;
-            compiled.map_err(|errors| anyhow!(diagnostics::headline(&errors)))
+            compiled
+                .map(drop)
+                .map_err(|errors| anyhow!(diagnostics::headline(&errors)))
         };
         match halt {
             Halt::Error(_) => halt,
@@ -112,7 +146,7 @@ impl Build<'_> {
                 }
                 let root = self.write_crate("answer", &sources)?;
                 match self.library(&root, "twin", TWIN, edition) {
-                    Ok(Ok(())) => return Ok(lost),
+                    Ok(Ok(_)) => return Ok(lost),
                     Ok(Err(left)) => errors = left,
                     Err(halt) => return Err(halt.into_error()),
                 }
@@ -131,7 +165,7 @@ impl Build<'_> {
         side: &str,
         crates: &[(&str, &str)],
         edition: &str,
-    ) -> Result<Compiled, Halt> {
+    ) -> Result<Result<Vec<Diagnostic>, Vec<Diagnostic>>, Halt> {
         let hooks = if crates == TWIN {
             self.libraries.hooks()
         } else {
@@ -148,7 +182,10 @@ impl Build<'_> {
         command.args(["--edition", edition, &format!("-Cmetadata={side}")]);
         command.arg("-o").arg(self.library_file(side));
         command.env("CARGO_CRATE_NAME", &name);
-        rustc.run()
+        if side == "real" {
+            command.args(warnings::LINTS.map(|lint| format!("--force-warn={lint}")));
+        }
+        rustc.run_for_warnings()
     }
 
     fn library_file(&self, side: &str) -> PathBuf {

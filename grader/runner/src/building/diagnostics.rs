@@ -1,4 +1,4 @@
-//! The compiler's errors, as `--error-format json` gives them.
+//! The compiler's errors and warnings, as `--error-format json` gives them.
 
 use serde::Deserialize;
 
@@ -62,6 +62,11 @@ pub fn errors(stderr: &str) -> Vec<Diagnostic> {
     let all = stderr.lines().flat_map(serde_json::from_str::<Diagnostic>);
     all.filter(|it| it.level.starts_with("error") && !it.message.starts_with("aborting due to"))
         .collect()
+}
+
+pub fn warnings(stderr: &str) -> Vec<Diagnostic> {
+    let all = stderr.lines().flat_map(serde_json::from_str::<Diagnostic>);
+    all.filter(|it| it.level == "warning").collect()
 }
 
 /// The first errors as the compiler would print them.

@@ -1,4 +1,4 @@
-//! Builds the tests of as many parts as fit an answer, and says what is amiss with the others.
+//! Builds the tests of as many parts as fit an answer, and says what is wrong with the others.
 
 use super::bases::needed_by;
 use super::diagnostics::{self, Diagnostic};
@@ -28,7 +28,7 @@ impl Build<'_> {
         for part in &answer.cut {
             self.leave_out(part, String::new(), &mut parts, &mut unbuilt);
         }
-        // The finding says what is amiss with these.
+        // The finding says what is wrong with these.
         unbuilt.retain(|unbuilt: &UnbuiltPart| !answer.cut.contains(&unbuilt.part));
 
         let mut tests_are_sound = Some(tests_are_sound);
@@ -115,10 +115,8 @@ impl Build<'_> {
         let Err(errors) = self.compile_tests(answer, &parts, look)? else {
             return Ok(None);
         };
-        let real_alone = AnswerCrates {
-            twin: answer.real.clone(),
-            ..answer.clone()
-        };
+        let mut real_alone = answer.clone();
+        real_alone.twin.clone_from(&answer.real);
         if self.compile_tests(&real_alone, &parts, look)?.is_ok() {
             return Err(Halt::Error(anyhow!(
                 "the tests of `{part}` fit this code on the real `std` but not on the grader's \

@@ -112,12 +112,17 @@ impl<'a> Rustc<'a> {
     }
 
     pub fn run(self) -> Result<Compiled, Halt> {
+        Ok(self.run_for_warnings()?.map(drop))
+    }
+
+    /// Its warnings if the code compiles, and otherwise its errors.
+    pub fn run_for_warnings(self) -> Result<Result<Vec<Diagnostic>, Vec<Diagnostic>>, Halt> {
         let ignore = &mut |_: &str| Ok(ControlFlow::Continue(()));
         let cancel = self.build.cancel;
         let ended = process::run(self.command, &self.policy, Channel::Stdout, cancel, ignore)?;
         let status = ended.status.unwrap_or_default();
         if status.success() {
-            return Ok(Ok(()));
+            return Ok(Ok(diagnostics::warnings(&ended.stderr)));
         }
         if let Some(limit) = limit_passed(status, &ended.stderr, &self.policy.limits) {
             sandbox::ensure_limits_are_ours(&self.policy.limits)?;

@@ -147,7 +147,7 @@ impl<'a> Violation<'a> {
         }
     }
 
-    /// Moves the finding into the function that holds the mistake, if it lies outside.
+    /// Moves a finding of older evidence into the function that it names. See [`Finding::within`].
     fn relocate(&mut self, part: &Part, source: &SourceReport) {
         let Some(within) = &self.finding.within else {
             return;

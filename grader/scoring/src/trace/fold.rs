@@ -179,7 +179,7 @@ fn rows(mut steps: &[Step], shown: &[bool]) -> Vec<Row> {
     let mut rows = Vec::new();
     for run in shown.chunk_by(|a, b| a == b) {
         let (these, later) = steps.split_at(run.len());
-        if run[0] || run.len() == 1 {
+        if run[0] || run.len() <= 2 {
             rows.extend(these.iter().cloned().map(Row::Step));
         } else {
             rows.push(Row::Gap(run.len()));
