@@ -14,11 +14,12 @@ macro_rules! templates {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!(concat!("new/", $path, ".in")))),*] };
 }
 
-const TEMPLATES: [(&str, &str); 17] = templates![
+const TEMPLATES: [(&str, &str); 18] = templates![
     "assignment/ANSWERS.md",
     "assignment/Cargo.toml",
     "assignment/assignment.toml",
     "assignment/model/Cargo.toml",
+    "assignment/tests/cargo.rs",
     "assignment/tests/loom.rs",
     "assignment/tests/main.rs",
     "assignment/tests/turns.rs",

@@ -17,6 +17,8 @@ mod probe;
 pub mod program;
 mod replay;
 
+#[cfg(feature = "cargo-test")]
+mod trials;
 mod watchdog;
 
 use crate::Suite;

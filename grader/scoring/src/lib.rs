@@ -36,7 +36,7 @@ pub use result::{
 };
 pub use rubric::{DEFAULT_DEDUCTION, Rubric};
 pub use rule::{Rule, Severity};
-pub use score::{Appeals, Waiver, rule_check, score, score_with, unconfirmed, unscored};
+pub use score::{Appeals, Waiver, score, score_with, unconfirmed, unscored};
 pub use sources::{Location, Mark, Sources};
 pub use trace::{
     Field, FinalState, Focus, Folded, Object, Observed, Row, Snapshot, Step, StepKind, Subject,

@@ -13,8 +13,8 @@ use crate::{
 use checks::{PartRun, State};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use findings::{of_verdict, with_advice_of};
-pub use findings::{rule_check, unscored};
+pub use findings::unscored;
+pub(crate) use findings::with_advice_of;
 pub use lints::unconfirmed;
 
 /// What the instructor has decided about one answer.

@@ -17,7 +17,7 @@ mod words;
 
 pub use commands::Commands;
 pub use cost::cost;
-pub use diagnostic::{failed_check, finding, verdict};
+pub use diagnostic::{failed_check, finding};
 pub use schedule::trace;
 pub use scores::scores;
 pub use summary::{assignment, diagnostics};

@@ -2,10 +2,8 @@
 
 use super::checks::{PartRun, State, order_of_showing};
 use super::mistakes::{self, Violation};
-use super::{Appeals, Scorer, ranking};
-use crate::{
-    Assignment, Finding, Outcome, Rubric, Rule, ScoredFinding, Severity, SourceReport, Verdict,
-};
+use super::{Scorer, ranking};
+use crate::{Finding, Outcome, Rule, ScoredFinding, Severity, SourceReport, Verdict};
 use std::collections::BTreeSet;
 use std::ptr;
 
@@ -28,19 +26,6 @@ impl Findings<'_> {
             .map(|finding| finding.rule)
             .find(|rule| !rule.is_advice())
     }
-}
-
-/// The findings from an answer's source, charged as if every part had passed its tests.
-pub fn rule_check(
-    assignment: &Assignment,
-    rubric: &Rubric,
-    source: &SourceReport,
-) -> Vec<ScoredFinding> {
-    let appeals = Appeals::default();
-    let scorer = Scorer::new(assignment, rubric, &appeals);
-    scorer
-        .findings(source, &scorer.all_parts(State::Tested))
-        .shown
 }
 
 /// A finding outside any assignment, as `grader check` shows it: with no part and no deduction.
@@ -76,25 +61,6 @@ pub(crate) fn with_advice_of(verdict: &Verdict, mut finding: ScoredFinding) -> S
         }
     }
     finding
-}
-
-/// The findings that explain one verdict, as far as it and the source can tell.
-pub fn of_verdict(
-    assignment: &Assignment,
-    verdict: &Verdict,
-    source: &SourceReport,
-) -> Vec<ScoredFinding> {
-    let (rubric, appeals) = (Rubric::default(), Appeals::default());
-    let scorer = Scorer::new(assignment, &rubric, &appeals);
-    let mut runs = scorer.all_parts(State::Tested);
-    for run in runs.iter_mut().filter(|run| run.part.name == verdict.part) {
-        run.verdicts.push(verdict);
-    }
-    scorer
-        .findings(source, &runs)
-        .behind(verdict)
-        .cloned()
-        .collect()
 }
 
 impl Scorer<'_> {

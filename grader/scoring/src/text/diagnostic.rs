@@ -5,8 +5,7 @@ use super::words::{self, clip, plain, plain_lines, plural, wrap};
 use super::{Commands, WIDTH, cost, schedule, snippet};
 use crate::score::{unscored, with_advice_of};
 use crate::{
-    Assignment, CheckResult, Engine, Focus, Outcome, ScoredFinding, Severity, SourceReport,
-    Sources, Trace, Verdict,
+    Assignment, CheckResult, Focus, Outcome, ScoredFinding, Severity, Sources, Trace, Verdict,
 };
 use annotate_snippets::Level;
 
@@ -22,91 +21,6 @@ pub fn finding(finding: &ScoredFinding, sources: &Sources) -> String {
 pub fn failed_check(part: &str, check: &CheckResult, sources: &Sources) -> String {
     let cost = format!("{} of `{part}`", plural(check.max_score, "point"));
     Commands::default().failed_check_with(part, check, &[("cost", cost)], sources)
-}
-
-/// What `cargo test` prints for one test. It counts points as `assignment.toml` does.
-pub fn verdict(
-    assignment: &Assignment,
-    verdict: &Verdict,
-    source: &SourceReport,
-    sources: &Sources,
-) -> String {
-    let name = format!("{}/{}", verdict.part, verdict.check);
-    let part = assignment.part(&verdict.part);
-    let check = part.and_then(|part| part.checks.iter().find(|check| check.name == verdict.check));
-    let failed = check.filter(|_| verdict.outcome == Outcome::Failed);
-    let promise = check.map(|check| ("promise", check.promise.clone()));
-
-    let mut findings = crate::score::of_verdict(assignment, verdict, source);
-    findings.dedup_by(|a, b| (a.rule, &a.at) == (b.rule, &b.at));
-    let explained = findings.iter().any(|finding| !finding.rule.is_advice());
-    let mut blocks = Vec::new();
-    match (verdict.outcome, failed) {
-        (Outcome::Failed, Some(_)) if explained => {}
-        (Outcome::Failed, Some(check)) => {
-            let cost = match verdict.engine {
-                Engine::Threads => "nothing, unless your instructor confirms it: a failure on real threads alone depends on luck".into(),
-                _ => format!("{} of `{}`", plural(check.points, "point"), verdict.part),
-            };
-            let result = CheckResult::failed(check, verdict);
-            blocks.push(Commands::default().failed_check_with(
-                &verdict.part,
-                &result,
-                &[("cost", cost)],
-                sources,
-            ));
-        }
-        (Outcome::Failed, None) => blocks.push(message(Level::ERROR, &name, &verdict.message)),
-        (Outcome::NotImplemented, _) => {
-            let headline = format!("`{}` is not written yet", verdict.part);
-            let details = [("note", verdict.message.clone())]
-                .into_iter()
-                .chain(promise.clone());
-            blocks.push(message(Level::ERROR.with_name("to do"), "", &headline) + &notes(details));
-        }
-        (Outcome::Error, _) => {
-            let headline = format!("{name} could not be checked, through no fault of your code");
-            blocks.push(message(
-                Level::ERROR,
-                "",
-                &format!("{headline}\n{}", verdict.message),
-            ));
-        }
-        (Outcome::Skipped, _) => blocks.push(message(
-            Level::NOTE.with_name("skipped"),
-            &name,
-            &verdict.message,
-        )),
-        (Outcome::Passed, _) if findings.is_empty() => {
-            let searched = verdict
-                .coverage
-                .as_ref()
-                .map(|coverage| ("tried", words::coverage(coverage)));
-            let details = searched
-                .into_iter()
-                .chain([("note", verdict.message.clone())]);
-            blocks.push(
-                message(Level::NOTE.with_name("passed"), &name, "no failure found")
-                    + &notes(details),
-            );
-        }
-        (Outcome::Passed, _) => {}
-    }
-    for (index, mut finding) in findings.into_iter().enumerate() {
-        let mut details = Vec::new();
-        let mut cost = cost::of_rule(&finding);
-        if let Some(check) = failed.filter(|_| index == 0 && explained) {
-            finding.effect = Some(verdict.failure());
-            details.extend(promise.clone());
-            cost += &format!(", and {} for the check `{}`", check.points, check.name);
-        }
-        if !blocks.is_empty() {
-            (finding.trace, finding.replay) = (None, None);
-        }
-        details.push(("cost", cost));
-        blocks.push(Commands::default().finding_with(&finding, &details, sources));
-    }
-    blocks.join("\n")
 }
 
 pub(super) type Note = (&'static str, String);

@@ -12,15 +12,6 @@ fn shown(result: &AssignmentResult) -> String {
     unstyled(text::assignment(result, &sources()))
 }
 
-fn last_verdict(run: &Verdicts) -> String {
-    unstyled(text::verdict(
-        &gates(),
-        run.verdicts.last().unwrap(),
-        &run.source,
-        &sources(),
-    ))
-}
-
 fn with_if() -> Verdicts {
     let finding = Finding {
         related: vec![(at(4, 9), "tested once, here".into())],
@@ -124,21 +115,6 @@ fn a_guard_that_wait_has_taken_gets_a_hint_and_another_move_does_not() {
         "`b` has type `MutexGuard<'_, u8>`\nself.full.wait(b);"
     ));
     assert!(!is_hinted("`b` has type `MutexGuard<'_, u8>`\ndrop(b);"));
-}
-
-#[test]
-fn under_cargo_test() {
-    let mut texts = vec![last_verdict(&with_if())];
-    for (engine, outcome) in [
-        (Engine::Threads, Outcome::Failed),
-        (Engine::Search, Outcome::NotImplemented),
-        (Engine::Search, Outcome::Error),
-    ] {
-        let mut run = Verdicts::right();
-        run.add("gate/stress", engine, outcome).trace = None;
-        texts.push(last_verdict(&run));
-    }
-    assert_snapshot!(texts.join("\n"));
 }
 
 #[test]
