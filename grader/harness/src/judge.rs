@@ -1,11 +1,11 @@
-//! Runs one test on the model, and gives its verdict.
+//! Runs one scenario on the model, and adds what it shows to a verdict.
 
 use crate::diagnosis::{self, Cause};
 use crate::suite::{Case, Suite, Test};
-use crate::{hostility, place, trace};
+use crate::{place, trace};
 use model::record::{self, Facility, Failure, Use};
 use model::search::{self, End, Exploration, Explorer, Plan, Run, Settings};
-use scoring::{Analysis, Coverage, Engine, Finding, Kind, Location, Outcome, Rule, Verdict};
+use scoring::{Analysis, Coverage, Finding, Kind, Location, Outcome, Rule, Verdict};
 use serde::{Deserialize, Serialize};
 
 /// Each of the rubric's facilities, with the model's and its name in a sentence.
@@ -121,27 +121,8 @@ impl Suite {
         Explorer::new(case.scenario.clone(), settings)
     }
 
-    pub(crate) fn judge(&self, test: &Test) -> Judgement {
-        let mut judgement = Judgement::from(test.verdict(Outcome::Passed, ""));
-        for index in 0..test.cases.len() {
-            self.judge_case(test, index, &mut judgement);
-            if judgement.verdict.outcome != Outcome::Passed {
-                break;
-            }
-        }
-        if hostility::is_clean(&judgement.verdict) {
-            match test.engine {
-                Engine::Stress if !test.hidden => self.try_hostility(&mut judgement),
-                Engine::Search if !test.hidden => self.refuse_a_stub(test, &mut judgement.verdict),
-                _ => {}
-            }
-        }
-        judgement.fuel = search::fuel_spent();
-        judgement
-    }
-
     /// Adds what one scenario shows to the test's judgement.
-    fn judge_case(&self, test: &Test, index: usize, judgement: &mut Judgement) {
+    pub(crate) fn judge_case(&self, test: &Test, index: usize, judgement: &mut Judgement) {
         let case = &test.cases[index];
         let mut explorer = self.explorer(test, case);
         let found = explorer.explore(case.plan);

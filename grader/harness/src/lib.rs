@@ -24,6 +24,7 @@ mod scenario;
 mod sources;
 mod stub;
 mod suite;
+mod testing;
 mod token;
 mod trace;
 

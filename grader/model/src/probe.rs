@@ -179,7 +179,14 @@ pub fn start_recording() -> usize {
 
 /// The events from that count on.
 pub fn events_since(count: usize) -> Vec<Event> {
-    with(|e| e.events[count..].to_vec())
+    // A test that dropped a call stack would drop an `Arc`, and so change a pinpointed schedule.
+    let plain = |event: &Event| Event {
+        stack: None,
+        snapshots: Vec::new(),
+        action: event.action.clone(),
+        ..*event
+    };
+    with(|e| e.events[count..].iter().map(plain).collect())
 }
 
 /// Stands for a piece of the test's plain data, and fails the schedule on a race.

@@ -80,7 +80,7 @@ impl Rule {
         self.default_severity() != Some(Severity::Error)
     }
 
-    /// A nudge that stops short of the answer.
+    /// A hint that stops short of the answer.
     pub fn hint(self) -> &'static str {
         match self {
             Rule::WaitNotInLoop => {

@@ -27,7 +27,14 @@ pub fn missed_change(events: &[Event], sleeper: ThreadIndex) -> Option<MissedCha
 
 impl MissedChange {
     pub fn cause(&self, events: &[Event], park: &Event) -> Option<Cause> {
-        let look = &events[self.look];
+        // The later iterations of a long spin have no call stacks.
+        let is_look = |it: &&Event| {
+            (it.thread, it.site) == (park.thread, events[self.look].site) && it.stack.is_some()
+        };
+        let look = events[..=self.look]
+            .iter()
+            .rfind(is_look)
+            .unwrap_or(&events[self.look]);
         let (look_at, park_at) = (
             place::apart_from(look, park)?,
             place::apart_from(park, look)?,

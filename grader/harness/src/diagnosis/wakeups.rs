@@ -215,32 +215,20 @@ impl Diagnosis<'_> {
         let astray = own
             .clone()
             .find(|it| matches!(it.action, Action::Notify { .. } | Action::Unpark(_)));
-        let (step, at, label) = if let Some(astray) = astray {
-            let at = section.map_or_else(
-                || place::in_call(astray),
-                |it| place::apart_from(astray, &events[it.unlock]),
-            );
-            (
-                astray,
-                at,
-                "this does not reach the sleeper after the change",
-            )
-        } else if sleeper.condvar.is_none() && lasts(events, &call, change) {
-            // The `unpark` belongs where the flag is set, even if that is in a helper.
-            (
-                &events[change],
-                place::of_event(&events[change]),
-                "no `unpark` follows",
-            )
+        // The `unpark` belongs where the flag is set, even if that is in a helper.
+        let sets_a_flag = sleeper.condvar.is_none() && lasts(events, &call, change);
+        let locate = |event| match section {
+            Some(section) => place::apart_from(event, &events[section.unlock]),
+            None if sets_a_flag => place::of_event(event),
+            None => place::in_call(event),
+        };
+        let (step, label) = if let Some(astray) = astray {
+            (astray, "this does not reach the sleeper after the change")
+        } else if sets_a_flag {
+            (&events[change], "no `unpark` follows")
         } else {
-            let first = own.find(|it| it.site.is_some())?;
-            let at = section.map_or_else(
-                || place::in_call(first),
-                |it| place::apart_from(first, &events[it.unlock]),
-            );
             (
-                first,
-                at,
+                own.find(|it| it.site.is_some())?,
                 "the change is made after this, and no notify follows",
             )
         };
@@ -248,7 +236,7 @@ impl Diagnosis<'_> {
             "{} makes a sleeper's condition true, and does not wake it",
             subject(call.name)
         );
-        Some(Cause::new(Rule::MissingNotify, at?, message, label).at_step(step))
+        Some(Cause::new(Rule::MissingNotify, locate(step)?, message, label).at_step(step))
     }
 
     /// The step since which the sleeper would have gone on at any time.

@@ -180,7 +180,7 @@ impl Default for Gate {
 }
 
 impl Gate {
-    /// Opens it for good.
+    /// Opens it. It stays open.
     pub fn open(&self) {
         if probe::is_active() {
             self.on_model.open()

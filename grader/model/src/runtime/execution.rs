@@ -128,6 +128,8 @@ pub struct Execution {
     /// Whether calls and notes are put into words too.
     pub is_tracing: bool,
     pub events: Vec<Event>,
+    /// How many events after the first [`MAX_STACKS`] have been given a call stack.
+    pub late_stacks: usize,
     /// Where each lock and condition variable was made, in a pinpointed schedule.
     pub origins: Vec<(ObjectId, Site)>,
 
@@ -210,7 +212,13 @@ impl Execution {
         if self.is_muted && !shows_failure {
             return;
         }
-        let is_wanted = self.events.len() < MAX_STACKS || shows_failure;
+        // What follows a long spin gets its call stacks too.
+        let is_early = self.events.len() < MAX_STACKS;
+        let is_late = !is_early
+            && self.late_stacks < MAX_STACKS
+            && self.events.last().is_some_and(|it| it.site != site);
+        self.late_stacks += usize::from(is_late);
+        let is_wanted = is_early || is_late || shows_failure;
         let event = Event {
             thread: self.current,
             step: self.steps,

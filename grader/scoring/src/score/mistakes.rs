@@ -1,4 +1,4 @@
-//! Gathers what the witnesses saw into mistakes, each at the student's own line.
+//! Gathers the findings of the source and of the schedules into mistakes, each at the student's own line.
 
 use super::checks::PartRun;
 use crate::{
@@ -7,7 +7,7 @@ use crate::{
 use std::collections::BTreeSet;
 use std::mem;
 
-/// One broken rule at one place, however many witnesses and tests saw it.
+/// One broken rule at one place, however many analyses and tests found it.
 pub struct Violation<'a> {
     pub finding: Finding,
     pub witnesses: BTreeSet<Analysis>,
@@ -17,9 +17,9 @@ pub struct Violation<'a> {
     pub verdicts: Vec<&'a Verdict>,
     /// The verdicts whose schedule shows it.
     pub schedules: Vec<&'a Verdict>,
-    /// Every place that a witness gave for it.
+    /// Every place that a finding gave for it.
     places: Vec<Location>,
-    /// The last further place that each witness named.
+    /// The last further place that each finding named.
     beside: Vec<Location>,
 }
 

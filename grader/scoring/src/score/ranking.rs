@@ -96,7 +96,7 @@ fn depth(mistake: &Violation) -> u8 {
 fn explains(cause: &Violation, effect: &Violation) -> bool {
     use Rule::*;
     let (rule, effect_rule) = (cause.finding.rule, effect.finding.rule);
-    // Polling that hides a missing notify is one mistake, whichever witness saw each half.
+    // Polling that hides a missing notify is one mistake, whichever analysis found each half.
     if (rule, effect_rule) == (BusyWait, MissingNotify) {
         return true;
     }
