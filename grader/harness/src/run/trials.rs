@@ -12,6 +12,8 @@ use std::sync::LazyLock;
 /// The name of the trial for what the source alone decides.
 pub const RULES: &str = "rules";
 
+const EXPLAINED_ABOVE: &str = "another message in this list explains this failure too";
+
 /// One check's public or hidden scenarios.
 #[derive(Clone, PartialEq)]
 pub struct Listed {
@@ -125,7 +127,7 @@ impl Report {
         let Some(verdict) = own.find(|it| it.outcome != Outcome::Passed || !it.findings.is_empty())
         else {
             return if is_unbuilt {
-                Err(Failed::without_message())
+                Err(EXPLAINED_ABOVE.into())
             } else {
                 Ok(Completion::Completed)
             };
@@ -137,8 +139,8 @@ impl Report {
             (_, Engine::Threads) => Err(format!(
                 "on real threads, {message}\nThat depends on luck, so it costs nothing unless your instructor confirms it."
             ).into()),
-            // Another trial's diagnostic explains it.
-            _ => Err(Failed::without_message()),
+            
+            _ => Err(EXPLAINED_ABOVE.into()),
         }
     }
 }
