@@ -128,12 +128,12 @@ impl Explored {
             replay,
             coverage,
             ..
-        } = found.verdict;
+        } = found.verdict.clone();
         let shown = findings.iter().map(|finding| ScoredFinding {
             effect: Some(message.clone()),
             trace: trace.clone(),
             replay: replay.clone(),
-            ..unscored(finding, Severity::Error)
+            ..crate::score::with_advice_of(&found.verdict, unscored(finding, Severity::Error))
         });
         let advice = lints
             .iter()

@@ -197,7 +197,7 @@ impl Session {
         judge::show(
             &mut verdict,
             cause.filter(|it| it.rule != Rule::BusyWait),
-            &self.explorer.pinpoint(&run),
+            &run,
         );
         Verdict {
             replay: Some(self.token(None, &run.schedule)),

@@ -139,7 +139,7 @@ impl Report {
             (_, Engine::Threads) => Err(format!(
                 "on real threads, {message}\nThat depends on luck, so it costs nothing unless your instructor confirms it."
             ).into()),
-            
+
             _ => Err(EXPLAINED_ABOVE.into()),
         }
     }

@@ -103,7 +103,7 @@ impl Build<'_> {
     }
 
     /// The test binary reads it from its own folder.
-    fn write_outline(&self, sources: &Sources) -> anyhow::Result<()> {
+    pub(super) fn write_outline(&self, sources: &Sources) -> anyhow::Result<()> {
         let outline = serde_json::to_vec(&outline::of(sources))?;
         fs::write(self.out().join(Outline::FILE_NAME), outline)
             .context("cannot write to the scratch folder")

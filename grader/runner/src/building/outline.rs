@@ -31,6 +31,8 @@ struct Reader<'a> {
     constructs: Vec<Construct>,
     /// How many calls of `wait` have been read.
     waits: usize,
+    /// How many statements have been read, also inside closures.
+    statements: usize,
     /// Each function's index, with the type that it returns.
     results: Vec<(usize, String)>,
     /// Each struct, with its place and the types of its fields.
@@ -65,13 +67,16 @@ impl Reader<'_> {
     }
 
     fn add_function(&mut self, signature: &Signature, body: &Block) {
-        let (index, waits_before) = (self.constructs.len(), self.waits);
+        let (index, waits_before, statements_before) =
+            (self.constructs.len(), self.waits, self.statements);
         self.visit_block(body);
         let mut inside = self.constructs[index..].iter();
         let branches = inside.any(|it| matches!(it.kind, ConstructKind::Loop | ConstructKind::If));
         let shape = FunctionShape {
             owner: self.owner.clone(),
-            is_wrapper: body.stmts.len() == 1 && !branches,
+            is_wrapper: self.statements == statements_before + 1
+                && !branches
+                && signature.ident != "main",
             waits: self.waits > waits_before,
             guard_without_drop: None,
         };
@@ -134,6 +139,11 @@ impl<'ast> Visit<'ast> for Reader<'_> {
             self.with_deref.extend(self.owner.clone());
         }
         self.add_function(&item.sig, &item.block);
+    }
+
+    fn visit_stmt(&mut self, statement: &'ast syn::Stmt) {
+        self.statements += 1;
+        visit::visit_stmt(self, statement);
     }
 
     fn visit_expr(&mut self, expr: &'ast Expr) {

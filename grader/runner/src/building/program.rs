@@ -59,6 +59,7 @@ impl Build<'_> {
     pub fn build_program(&self, code: &str, edition: &str) -> Result<(), Halt> {
         let sources = Sources::from([("src/lib.rs".to_owned(), format!("{code}{ENTRY}"))]);
         let root = self.write_crate("answer", &sources)?;
+        self.write_outline(&sources)?;
         let mut rustc = self.for_program(&root, ON_MODEL, Hooks::Present, edition)?;
         rustc
             .command
