@@ -28,7 +28,7 @@ pub use symptoms::{hint_for, remarks_on};
 
 use experiments::Diagnosis;
 use model::record::Failure;
-use model::search::{Explorer, Plan, Run};
+use model::search::{End, Explorer, Plan, Run};
 use scoring::{Kind, Rule};
 
 /// The cause, if a rule explains the failure, and the schedule that shows it best. That schedule
@@ -40,7 +40,10 @@ pub fn diagnose(
     failure: Run,
     unlocked: Option<Run>,
 ) -> (Option<Cause>, Run) {
-    let run = explorer.pinpoint(&failure);
+    // A scenario that acts on the call stacks may take another course, and must not pass by that.
+    let pinpointed =
+        Some(explorer.pinpoint(&failure)).filter(|it| matches!(it.end, End::Failed(_)));
+    let run = pinpointed.unwrap_or(failure);
     let mut diagnosis = Diagnosis {
         explorer,
         plan,

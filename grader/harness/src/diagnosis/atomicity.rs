@@ -45,31 +45,44 @@ fn effect(event: &Event) -> Option<(ObjectId, Effect)> {
 
 impl Diagnosis<'_> {
     pub(super) fn broken_atomicity(&mut self) -> Option<Cause> {
-        let mut candidates: Vec<(Site, Cause)> = Vec::new();
-        for index in 0..self.run.events.len().min(2_000) {
-            if let Some((first, cause)) = gap_after(&self.run.events, index)
-                && !candidates.iter().any(|known| known.0 == first)
+        let events = &self.run.events;
+        let mut candidates: Vec<Gap> = Vec::new();
+        for index in 0..events.len().min(2_000) {
+            if candidates
+                .iter()
+                .all(|known| Some(known.opens_at) != events[index].site)
             {
-                candidates.push((first, cause));
+                candidates.extend(gap_after(events, index));
             }
         }
+        // Closing a wide gap can hide the mistake of a helper by chance, so narrow ones go first.
+        candidates.sort_by_key(|gap| !gap.is_in_one_function);
         let mut candidates = candidates.into_iter().take(MAX_EXPERIMENTS);
-        let cured = candidates.find(|&(first, _)| {
-            self.with(
-                // An ordering may be too weak as well, which is not the question here.
-                |experiment| {
-                    (experiment.fuse_after, experiment.strengthen_all) = (Some(first), true)
-                },
-                |this| this.search_again().is_none(),
-            )
-        });
-        cured.map(|(_, cause)| cause)
+        let cured = candidates.find(
+            |&Gap {
+                 opens_at: first, ..
+             }| {
+                self.with(
+                    // An ordering may be too weak as well, which is not the question here.
+                    |experiment| {
+                        (experiment.fuse_after, experiment.strengthen_all) = (Some(first), true)
+                    },
+                    |this| this.search_again().is_none(),
+                )
+            },
+        );
+        cured.map(|gap| gap.cause)
     }
 }
 
-/// If another thread comes between this event and the same call's next step on the same object:
-/// this event's site, and the cause that the gap would be.
-fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
+/// Two steps of one call on the same object, with a step of another thread between them.
+struct Gap {
+    opens_at: Site,
+    is_in_one_function: bool,
+    cause: Cause,
+}
+
+fn gap_after(events: &[Event], index: usize) -> Option<Gap> {
     let first = &events[index];
     let (object, opening) = effect(first)?;
     let call = call_around(events, index);
@@ -141,5 +154,14 @@ fn gap_after(events: &[Event], index: usize) -> Option<(Site, Cause)> {
         }
         _ => return None,
     };
-    Some((site, cause.at_step(second)))
+    let callers = |event| {
+        let mut lines = place::callers(event);
+        lines.pop();
+        lines
+    };
+    Some(Gap {
+        opens_at: site,
+        is_in_one_function: callers(first) == callers(second),
+        cause: cause.at_step(second),
+    })
 }

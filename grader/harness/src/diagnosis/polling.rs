@@ -8,6 +8,8 @@ use model::record::{AccessKind, Action, Activity, Event, Failure, Site, ThreadIn
 use model::search::{Explorer, Livelock, Run};
 use scoring::{Kind, Location, Rule};
 
+/// The most events in one iteration of a poll.
+const MAX_ITERATION: usize = 32;
 const LABEL: &str = "this runs again and again";
 
 impl Diagnosis<'_> {
@@ -41,18 +43,39 @@ impl Diagnosis<'_> {
 
 /// The line to blame for a loop in which the thread keeps coming to `site`: its pause, if it has one.
 pub(super) fn loop_at(pinpointed: &Run, thread: ThreadIndex, site: Site) -> Option<Location> {
-    let events = pinpointed.events.iter().rev();
-    let own = Vec::from_iter(events.filter(|it| it.thread == thread && it.stack.is_some()));
+    let own = pinpointed
+        .events
+        .iter()
+        .rev()
+        .filter(|it| it.thread == thread);
+    let in_call = own.take_while(|it| !matches!(it.action, Action::Call { .. }));
+    let latest = Vec::from_iter(in_call.filter(|it| it.site.is_some()));
     let is_visit = |it: &Event| it.site == Some(site) && !matches!(it.action, Action::Unlock(_));
-    let Some(last) = own.iter().position(|it| is_visit(it)) else {
+    let with_stack = latest
+        .iter()
+        .position(|it| is_visit(it) && it.stack.is_some());
+    let last = with_stack.or_else(|| latest.iter().position(|it| is_visit(it)));
+    let previous = last.and_then(|last| {
+        let lines = place::callers(latest[last]);
+        let is_same = |&it: &usize| is_visit(latest[it]) && place::callers(latest[it]) == lines;
+        (last + 1..latest.len().min(last + MAX_ITERATION)).find(is_same)
+    });
+    // The thread may have been stopped before it has completed one iteration.
+    let recent = &latest[..previous.unwrap_or(latest.len().min(MAX_ITERATION))];
+    let Some(&marked) = recent
+        .iter()
+        .find(|it| is_pause(it))
+        .or(last.map(|it| &latest[it]))
+    else {
         return place::of(site);
     };
-    let same_way = |it: &&Event| is_visit(it) && place::callers(it) == place::callers(own[last]);
-    let in_call = own[last + 1..].iter().take_while(|it| it.site.is_some());
-    let length = in_call.copied().position(|it| same_way(&it)).unwrap_or(0);
-    let iteration = &own[last..=last + length];
-    let pause = iteration.iter().find(|it| is_pause(it));
-    place::in_loop(pause.unwrap_or(&own[last]), iteration.iter().copied())
+    let iteration = last
+        .zip(previous)
+        .map_or(&[][..], |(last, previous)| &latest[last..previous]);
+    place::in_loop(
+        marked,
+        iteration.iter().copied().filter(|it| it.stack.is_some()),
+    )
 }
 
 fn is_pause(event: &Event) -> bool {
