@@ -69,6 +69,15 @@ pub(super) fn loop_at(pinpointed: &Run, thread: ThreadIndex, site: Site) -> Opti
     else {
         return place::of(site);
     };
+    if marked.stack.is_none() {
+        // Late in a long schedule, an earlier thread in the same loop has the call stack.
+        let mut events = pinpointed.events.iter();
+        let earlier = events.rfind(|it| {
+            (it.site, it.stack.is_some()) == (marked.site, true)
+                && !matches!(it.action, Action::Unlock(_))
+        });
+        return place::in_loop(earlier.unwrap_or(marked), std::iter::empty());
+    }
     let iteration = last
         .zip(previous)
         .map_or(&[][..], |(last, previous)| &latest[last..previous]);
