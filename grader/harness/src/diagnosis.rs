@@ -62,6 +62,7 @@ pub fn diagnose(
                 .filter(|cause| cause.rule != Rule::MissingNotify)
         })
         .or_else(|| diagnosis.wait_not_in_loop())
+        .or_else(|| diagnosis.two_holders())
         .or_else(|| diagnosis.weak_ordering())
         .or_else(|| diagnosis.lock_order())
         // An experiment that closes a gap can also hide a signal that goes to the wrong thread.

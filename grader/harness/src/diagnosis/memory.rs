@@ -1,7 +1,7 @@
 //! `unlocked-access` on plain memory: which of two accesses is the one that lacks its lock.
 
 use super::cause::Cause;
-use super::events::{mutexes_held, word_of};
+use super::events::{changed_word, mutexes_held, word_of};
 use super::experiments::Diagnosis;
 use crate::place;
 use model::record::{AccessKind, Action, Event, Failure, Touch};
@@ -30,6 +30,15 @@ enum Cover {
 }
 
 impl Diagnosis<'_> {
+    /// No ordering can fix a spinlock that a thread enters while it is taken.
+    pub(super) fn two_holders(&self) -> Option<Cause> {
+        let events = &self.run.events;
+        let mut accesses = (0..events.len()).filter_map(|index| access(events, index));
+        let is_race = matches!(self.failure()?, Failure::Race { .. });
+        let (one, other) = accesses.next().zip(accesses.next()).filter(|_| is_race)?;
+        spinlock_with_two_holders(events, [&one, &other])
+    }
+
     /// A race on the answer's own memory, or a use of what another thread has freed.
     pub(super) fn memory_race(&self) -> Option<Cause> {
         let is_gone = match *self.failure()? {
@@ -43,12 +52,6 @@ impl Diagnosis<'_> {
         accesses.sort_by_key(|access| (access.at.is_some(), access.cover));
         let (culprit, other) = (accesses.pop()?, accesses.pop());
 
-        if let Some(cause) = other
-            .as_ref()
-            .and_then(|it| spinlock_with_two_holders(events, [&culprit, it]))
-        {
-            return Some(cause);
-        }
         let ends = |touch| matches!(touch, Touch::Free | Touch::Leave);
         let is_gone = is_gone || other.as_ref().is_some_and(|other| ends(other.touch));
         // A thread that got the memory correctly is not at fault if the owner frees it too early.
@@ -91,15 +94,21 @@ fn spinlock_with_two_holders(events: &[Event], accesses: [&Access; 2]) -> Option
         let intruder = [one, other]
             .into_iter()
             .find(|it| found_it_taken(it) && one.site == other.site)?;
-        // The lock is a helper that has returned, so the loop is not around either access.
+        // Waiters that have only failed to take a lock do not hold it.
+        let takes_it = |it: &Event| {
+            [one.thread, other.thread].contains(&it.thread) && changed_word(it) == Some(word)
+        };
+        events.iter().find(|it| takes_it(it))?;
+        // The lock is a helper that has returned, so its function does not lead to either access.
         let in_loop = |at: &Location| {
-            let around = place::outline().innermost(&ConstructKind::Loop, at);
-            around.is_some_and(|it| {
-                !accesses
-                    .iter()
-                    .flat_map(|it| &it.at)
-                    .any(|at| it.contains(at))
-            })
+            let outline = place::outline();
+            let mut lines = accesses
+                .iter()
+                .flat_map(|it| place::callers(&events[it.index]));
+            outline.innermost(&ConstructKind::Loop, at).is_some()
+                && outline
+                    .function_at(at)
+                    .is_some_and(|(function, _)| !lines.any(|it| function.contains(&it)))
         };
         Some((
             intruder,
