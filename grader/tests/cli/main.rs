@@ -1,7 +1,5 @@
 //! Tests that drive the real binary. They share one target, since each target costs a link.
 
-#![allow(dead_code)] // Until every command has landed.
-
 mod answers;
 mod attempts;
 mod authoring;

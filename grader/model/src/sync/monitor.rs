@@ -39,12 +39,32 @@ impl<S> Monitor<S> {
 
     /// Waits until `attempt` succeeds.
     pub fn when<R>(&self, site: Site, attempt: impl FnMut(&mut S) -> Option<R>) -> R {
-        self.when_before(None, site, attempt)
+        self.when_saying(waits_for(self.facility), site, attempt)
+    }
+
+    /// The same, with the words that a schedule shows if it has to wait.
+    pub fn when_saying<R>(
+        &self,
+        waiting: &'static str,
+        site: Site,
+        attempt: impl FnMut(&mut S) -> Option<R>,
+    ) -> R {
+        self.wait(waiting, None, site, attempt)
             .expect("no deadline can pass")
     }
 
     pub fn when_before<R>(
         &self,
+        deadline: Option<Instant>,
+        site: Site,
+        attempt: impl FnMut(&mut S) -> Option<R>,
+    ) -> Option<R> {
+        self.wait(waits_for(self.facility), deadline, site, attempt)
+    }
+
+    fn wait<R>(
+        &self,
+        waiting: &'static str,
         deadline: Option<Instant>,
         site: Site,
         mut attempt: impl FnMut(&mut S) -> Option<R>,
@@ -65,7 +85,7 @@ impl<S> Monitor<S> {
                 break None;
             }
             if !std::mem::replace(&mut has_waited, true) {
-                tell(waits_for(self.facility), site);
+                tell(waiting, site);
             }
             condvar::wait(
                 &self.changed,
@@ -99,7 +119,7 @@ pub fn tell(words: &'static str, site: Site) {
 fn waits_for(facility: Facility) -> &'static str {
     match facility {
         Facility::Channel => "waits on a channel",
-        Facility::RwLock => "waits for a lock",
+
         Facility::Barrier => "waits at the barrier",
         _ => "waits for another thread to initialize",
     }

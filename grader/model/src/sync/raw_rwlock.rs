@@ -35,7 +35,8 @@ impl RawRwLock {
     }
 
     pub(crate) fn read(&self, site: Site) {
-        self.0.when(site, Holders::admit_reader);
+        self.0
+            .when_saying("waits to read", site, Holders::admit_reader);
         self.note_taken("locks for reading", site);
     }
 
@@ -48,7 +49,7 @@ impl RawRwLock {
 
     pub(crate) fn write(&self, site: Site) {
         let mut is_counted = false;
-        self.0.when(site, |holders| {
+        self.0.when_saying("waits to write", site, |holders| {
             holders.waiting_writers += usize::from(!std::mem::replace(&mut is_counted, true));
             holders
                 .admit_writer()

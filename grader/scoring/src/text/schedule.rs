@@ -6,6 +6,7 @@ use super::WIDTH;
 use super::style::{BOLD, FAINT, paint};
 use super::words::{clip, list, pad, plain, plural, width, wrap};
 use crate::{FinalState, Focus, Folded, Location, Trace};
+use std::collections::BTreeSet;
 use table::Table;
 
 const SCREEN_ROWS: usize = 20;
@@ -62,8 +63,12 @@ impl Places {
     fn of(trace: &Trace) -> Self {
         let steps = trace.steps.iter().map(|step| &step.at);
         let all = steps.chain(trace.standing.iter().map(|standing| &standing.at));
+        let files = BTreeSet::from_iter(all.flatten().map(|at| at.file.as_str()));
+        // A program that is explored has one file, which may have any name.
+        let is_module =
+            |file: &&str| file.starts_with("src/") && !["src/lib.rs", "src/main.rs"].contains(file);
         Self {
-            several_files: all.flatten().any(|at| at.file != "src/lib.rs"),
+            several_files: files.len() > 1 || files.iter().any(is_module),
         }
     }
 

@@ -25,6 +25,8 @@ pub struct Heap {
     /// From the bottom up, and from the top down.
     low: Vec<Block>,
     high: Vec<Block>,
+    /// An index into each of those. Most accesses are to the same block as the one before.
+    last_found: [usize; 2],
     /// No schedule has used these addresses, so they still hold zeroes.
     untouched: Range<usize>,
     pub live_bytes: usize,
@@ -46,6 +48,7 @@ impl Heap {
             live_bytes: 0,
             low: Vec::new(),
             high: Vec::new(),
+            last_found: [0; 2],
             untouched: start.addr()..start.addr() + HEAP_BYTES,
         }
     }
@@ -108,14 +111,24 @@ impl Heap {
                 .map_or(bottom + HEAP_BYTES, |it| it.bytes.start)
     }
 
+    #[inline]
     pub fn block_at(&mut self, address: usize) -> Option<&mut Block> {
-        let block = if address < self.free_range().start {
-            let index = self.low.partition_point(|it| it.bytes.end <= address);
-            self.low.get_mut(index)
-        } else {
-            let index = self.high.partition_point(|it| it.bytes.start > address);
-            self.high.get_mut(index)
+        let is_low = self.low.last().is_some_and(|it| address < it.bytes.end);
+        let (blocks, last) = match is_low {
+            true => (&mut self.low, &mut self.last_found[0]),
+            false => (&mut self.high, &mut self.last_found[1]),
         };
-        block.filter(|it| it.bytes.contains(&address))
+        if blocks
+            .get(*last)
+            .is_none_or(|it| !it.bytes.contains(&address))
+        {
+            *last = match is_low {
+                true => blocks.partition_point(|it| it.bytes.end <= address),
+                false => blocks.partition_point(|it| it.bytes.start > address),
+            };
+        }
+        blocks
+            .get_mut(*last)
+            .filter(|it| it.bytes.contains(&address))
     }
 }
