@@ -66,6 +66,10 @@ pub fn in_call(event: &Event) -> Option<Location> {
 ///
 /// A mistake that lies between two operations is in that function, and not in a helper of either.
 pub fn apart_from(event: &Event, other: &Event) -> Option<Location> {
+    // Late in a long schedule, an event has no call stack to compare with.
+    if other.stack.is_none() {
+        return of_event(event);
+    }
     let mut lines = callers(event);
     lines.truncate(shared_length(&lines, &callers(other)) + 1);
     without_wrappers(lines).pop()

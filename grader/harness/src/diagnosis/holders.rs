@@ -115,10 +115,11 @@ impl Diagnosis<'_> {
             }
             holders.extend(rest.first().map(|it| (thread, &events[it.lock])));
         }
-        let is_only_holder = holders.len() == 1;
-        let &(holder, taken) = holders
-            .iter()
-            .find(|it| it.0 != sleeper || is_only_holder)?;
+        // Threads that have all made the first change are meeting, as at a barrier, and hold no lock.
+        if holders.len() > 1 && holders.iter().any(|it| it.0 == sleeper) {
+            return None;
+        }
+        let &(holder, taken) = holders.first()?;
         if !are_ways_to_lock(taken, wanted) {
             return None;
         }
@@ -139,13 +140,14 @@ fn are_ways_to_lock(taken: &Event, wanted: &Event) -> bool {
         let depth = lines.iter().position(|it| *it == helper)?;
         Some((lines.get(depth.checked_sub(1)?)?.clone(), helper))
     };
-    let Some(((caller, helper), (_, other))) =
+    let Some(((caller, helper), (other_caller, other))) =
         caller_and_helper(taken).zip(caller_and_helper(wanted))
     else {
         return false;
     };
     let owner = |at| place::function_at(at).map(|it| &it.owner);
     helper == other
-        || place::function_at(&helper).is_some_and(|it| it.waits)
+        || caller != other_caller
+            && place::function_at(&helper).is_some_and(|it| it.waits)
             && owner(&helper) != owner(&caller)
 }

@@ -11,6 +11,8 @@ use scoring::{Kind, Location, Rule};
 /// The most events in one iteration of a poll.
 const MAX_ITERATION: usize = 32;
 const LABEL: &str = "this runs again and again";
+/// The operation is named too. A test that cannot find the loop names only that, for the same mistake.
+const OPERATION_LABEL: &str = "each iteration comes here";
 
 impl Diagnosis<'_> {
     pub(super) fn busy_wait(&self) -> Option<Cause> {
@@ -37,7 +39,8 @@ impl Diagnosis<'_> {
         );
         let last = place::last_operation(&self.run, thread)?;
         let at = loop_at(&self.run, thread, last.site?)?;
-        Some(Cause::new(Rule::BusyWait, at, message, LABEL).at_step(&last))
+        let cause = Cause::new(Rule::BusyWait, at, message, LABEL).at_step(&last);
+        Some(cause.beside(last.site, OPERATION_LABEL))
     }
 }
 
@@ -119,7 +122,8 @@ pub fn poll_in(explorer: &mut Explorer, kind: Kind, run: &Run) -> Option<(Cause,
             loop_at(&pinpointed, thread, site)?,
             message,
             LABEL,
-        );
+        )
+        .beside(Some(site), OPERATION_LABEL);
         let cause = match shown
             .events
             .iter()
