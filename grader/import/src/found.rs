@@ -3,11 +3,10 @@
 use crate::candidates::{self, Candidate};
 use crate::files::hand_in::HandIn;
 use crate::files::limits::{self, Problem};
-use crate::files::tree::{CLONE, File, Tree};
-use crate::files::{archive, git, names};
-use crate::origin::{Marker, Origin, Person, Submitted};
+use crate::files::tree::{File, Tree};
+use crate::files::{archive, names};
+use crate::origin::{Origin, Person};
 use crate::request::Request;
-use anyhow::Result;
 use scoring::text::plain;
 
 #[derive(Debug, Clone, Default)]
@@ -93,6 +92,7 @@ pub fn search(hand_in: HandIn, request: &Request) -> (Vec<Person>, Found) {
         origin,
         ..Found::default()
     };
+    #[cfg(feature = "downloads")]
     if let Err(cause) = consult_git(&mut tree, &mut found, request)
         && request.before.is_some()
     {
@@ -168,7 +168,11 @@ fn describe(tree: &Tree, candidates: &[Candidate]) -> String {
 }
 
 /// Dates a clone, and under `--before` swaps its files for those of the commit to be graded.
-fn consult_git(tree: &mut Tree, found: &mut Found, request: &Request) -> Result<()> {
+#[cfg(feature = "downloads")]
+fn consult_git(tree: &mut Tree, found: &mut Found, request: &Request) -> anyhow::Result<()> {
+    use crate::files::{git, tree::CLONE};
+    use crate::origin::{Marker, Submitted};
+
     let clone = tree
         .0
         .iter()

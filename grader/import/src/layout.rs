@@ -1,6 +1,7 @@
 //! Tells one student's work from a class's, and one platform's download from another's.
 
-use crate::files::archive::{self, Budget};
+use crate::files::archive;
+use crate::files::budget::Budget;
 use crate::files::hand_in::{Download, HandIn};
 use crate::files::names;
 use crate::files::tree::{CLONE, File, Tree};

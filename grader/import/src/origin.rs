@@ -1,8 +1,13 @@
 //! Who handed work in, when, and in which order. A gradebook stores these as they are.
 
-use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+
+#[cfg(feature = "downloads")]
+pub use jiff::Timestamp;
+/// Without downloads, no work has a time.
+#[cfg(not(feature = "downloads"))]
+pub type Timestamp = i64;
 
 /// A student, as a file name or a platform knows them.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

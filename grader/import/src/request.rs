@@ -2,8 +2,8 @@
 
 use crate::files::hand_in::Download;
 use crate::files::tree::Tree;
+use crate::origin::Timestamp;
 use anyhow::Result;
-use jiff::Timestamp;
 use scoring::{Assignment, Sources};
 use std::collections::BTreeMap;
 

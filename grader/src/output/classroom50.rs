@@ -3,11 +3,12 @@
 use super::Graded;
 use super::plain::part_tests;
 use anyhow::{Context, Result};
-use jiff::Timestamp;
+use chrono::{DateTime, SecondsFormat, Utc};
 use scoring::SubmissionResult;
 use scoring::text::plain_lines;
 use serde_json::{Map, Value, json};
 use std::env;
+use std::time::SystemTime;
 
 /// Every result of the class is collected into one file.
 const TEXT_BYTES: usize = 8_000;
@@ -62,7 +63,7 @@ pub fn render(graded: &Graded, submission: &SubmissionResult) -> Result<Value> {
     let mut result = json!({
         "schema": "classroom50/result/v1",
         // The runner replaces it with the commit's.
-        "datetime": Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+        "datetime": DateTime::<Utc>::from(SystemTime::now()).to_rfc3339_opts(SecondsFormat::Secs, true),
         "score": score as u32,
         "max-score": submission.max_score,
         "tests": Vec::from_iter(tests),

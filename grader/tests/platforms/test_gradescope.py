@@ -5,9 +5,10 @@ import os
 import shutil
 import unittest
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
+from zipfile import ZIP_BZIP2, ZipFile
 
 from scratch import (
     ANSWERS,
@@ -43,14 +44,14 @@ def image() -> tuple[Path, dict[str, str]]:
     return top, env
 
 
-def hand_in(files: dict[str, str]) -> tuple[Any, str]:
+def hand_in(files: dict[str, str | bytes]) -> tuple[Any, str]:
     """The results, and what staff see."""
     top, env = image()
     for name in ["submission", "results"]:
         shutil.rmtree(top / name, ignore_errors=True)
         (top / name).mkdir(mode=0o700)
     for name, text in files.items():
-        (top / "submission" / name).write_text(text)
+        (top / "submission" / name).write_bytes(text.encode() if isinstance(text, str) else text)
     log = run("bash", top / "run_autograder", cwd=top, env=env, status=None).stdout
     return json.loads((top / "results/results.json").read_text()), log
 
@@ -69,6 +70,13 @@ class Autograder(unittest.TestCase):
 
     def test_loose_files_are_one_students(self) -> None:
         results, log = hand_in({"mine.rs": SOLUTION, "notes.rs": "fn main() {}"})
+        self.assertEqual(results["score"], 100, log)
+
+    def test_an_archive_is_opened(self) -> None:
+        packed = BytesIO()
+        with ZipFile(packed, "w", ZIP_BZIP2) as archive:
+            archive.writestr("src/lib.rs", SOLUTION)
+        results, log = hand_in({"work.zip": packed.getvalue()})
         self.assertEqual(results["score"], 100, log)
 
     def test_a_hidden_test_counts_and_only_staff_see_how(self) -> None:

@@ -59,3 +59,5 @@ class Repository(unittest.TestCase):
         elsewhere = new_folder("elsewhere")
         (elsewhere / "s014.rs").write_text(SOLUTION)
         self.assertIn("monitors: 100/100", run(grader, "grade", "s014.rs", cwd=elsewhere).stdout)
+        (elsewhere / "s015.zip").touch()
+        self.assertIn("unpack it", run(grader, "grade", "s015.zip", cwd=elsewhere, status=2).stdout)

@@ -3,9 +3,10 @@
 //! Git is never pointed at the clone itself. It gets an empty repository of ours that borrows the
 //! clone's objects, so that no configuration, hook, filter or attribute of the student's is read.
 
-use super::archive::{self, Budget};
+use super::budget::Budget;
 use super::limits::Problem;
 use super::tree::Tree;
+use super::unpack;
 use anyhow::{Context, Result, bail, ensure};
 use jiff::Timestamp;
 use std::fs;
@@ -111,7 +112,7 @@ impl Repository {
             .stderr(Stdio::null());
         let mut child = git.spawn().context("cannot run git")?;
         let mut tar = child.stdout.take().context("git has no output")?;
-        let tree = archive::open_tar("the commit", &mut tar, &mut Budget::student());
+        let tree = unpack::open_tar("the commit", &mut tar, &mut Budget::student());
         match &tree {
             Ok(_) => drop(std::io::copy(&mut tar, &mut std::io::sink())?),
             Err(_) => child.kill()?,

@@ -1,6 +1,6 @@
 //! Files by path, wherever they lie. Listing a file does not read it.
 
-use super::contents::{Spooled, Zipped, copy};
+use super::contents::{Packed, copy};
 use super::limits::{self, Problem};
 use super::names;
 use crate::decode;
@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Either file marks a folder as a gradebook, which is never a student's work.
 const GRADEBOOK_MARKS: [&str; 2] = ["records/gradebook.json", "records/lock"];
@@ -15,8 +16,7 @@ const GRADEBOOK_MARKS: [&str; 2] = ["records/gradebook.json", "records/lock"];
 #[derive(Clone)]
 pub enum File {
     Disk(PathBuf),
-    Zipped(Zipped),
-    Spooled(Spooled),
+    Packed(Arc<dyn Packed>),
     /// A folder, so that an empty one is still a student. Its path ends in `/`.
     Folder,
     /// A git clone, listed as [`CLONE`] in its folder.
@@ -30,11 +30,12 @@ pub const CLONE: &str = ".git";
 pub const LINK: File = File::Ignored("a symbolic link");
 
 impl File {
+    pub fn packed(entry: impl Packed + 'static) -> Self {
+        Self::Packed(Arc::new(entry))
+    }
+
     pub fn has_contents(&self) -> bool {
-        matches!(
-            self,
-            Self::Disk(_) | Self::Zipped(_) | Self::Spooled(_) | Self::Unreadable(_)
-        )
+        matches!(self, Self::Disk(_) | Self::Packed(_) | Self::Unreadable(_))
     }
 
     /// Copies at most `limit` bytes, and says how many.
@@ -48,8 +49,7 @@ impl File {
                 to,
                 failed,
             ),
-            Self::Zipped(entry) => entry.copy_to(path, limit, to),
-            Self::Spooled(entry) => entry.copy_to(path, limit, to),
+            Self::Packed(entry) => entry.copy_to(path, limit, to),
             Self::Unreadable(problem) => Err(problem.clone()),
             Self::Folder | Self::Clone(_) | Self::Ignored(_) => Ok(0),
         }

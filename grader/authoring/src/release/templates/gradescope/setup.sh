@@ -19,7 +19,8 @@ ln -sfn "$(rustc --print sysroot)" "$built/rust"
 
 # The builder's memory is limited too.
 export CARGO_BUILD_JOBS=2 CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$built/target}
-cargo build --locked --quiet --package grader --features import/rare-compression
+# A student may hand in an archive.
+cargo build --locked --quiet --package grader --features import/downloads
 cp "$CARGO_TARGET_DIR/debug/grader" "$built/grader"
 
 # Grading the stub builds the test libraries.
