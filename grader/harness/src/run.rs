@@ -61,7 +61,10 @@ impl Suite {
             [flag, job] if flag == JOB_FLAG => parse(job).and_then(|job| child::run(suite, job)),
             [request] if request.starts_with('{') => {
                 parse(request).and_then(|request| match request {
-                    Request::Verdicts { skip_parts } => graded::run(suite, &skip_parts),
+                    Request::Verdicts {
+                        skip_parts,
+                        only_points,
+                    } => graded::run(suite, &skip_parts, only_points),
                     Request::Probe { probe, skip_parts } => probe::run(suite, probe, skip_parts),
                     Request::Replay { token } => replay::run(suite, &token),
                 })

@@ -145,7 +145,7 @@ impl Runner {
             &build,
             &answer,
             sources,
-            job.without_state || job.until_caught,
+            job.only_points || job.until_caught,
             &mut verdicts,
         );
         timing.test_seconds = started.elapsed().as_secs_f64();

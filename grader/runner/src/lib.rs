@@ -75,8 +75,8 @@ pub struct Job<'a> {
     pub skip_parts: Vec<String>,
     /// Stop at the first thing that costs points.
     pub until_caught: bool,
-    /// Leave the guarded state out of the schedules, which saves one call of the compiler.
-    pub without_state: bool,
+    /// Leave out what can cost no points: real threads, advice, and the state in a schedule.
+    pub only_points: bool,
     /// Run this in place of the tests. Its evidence cannot be scored.
     pub probe: Option<scoring::Probe>,
     /// A cancelled job gives [`Evidence::Error`].
@@ -170,7 +170,7 @@ impl Runner {
                     self.libraries().ok().map(TestLibraries::hooks),
                     &job.skip_parts,
                     job.until_caught,
-                    job.without_state,
+                    job.only_points,
                     job.probe
                 )
             ),

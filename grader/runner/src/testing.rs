@@ -36,7 +36,10 @@ pub fn verdicts(
     };
     let request = match job.probe {
         Some(probe) => Request::Probe { probe, skip_parts },
-        None => Request::Verdicts { skip_parts },
+        None => Request::Verdicts {
+            skip_parts,
+            only_points: job.only_points || job.until_caught,
+        },
     };
     let ended = ask(binary, &request, Channel::Verdicts, &job.cancel, listen)?;
     let Some(status) = ended.status else {

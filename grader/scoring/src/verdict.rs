@@ -9,7 +9,11 @@ use serde::{Deserialize, Serialize};
 pub enum Request {
     /// Run every test, and write one [`Verdict`] a line, as JSON, to the verdict channel: the
     /// write end of a pipe, given in place of standard input.
-    Verdicts { skip_parts: Vec<String> },
+    Verdicts {
+        skip_parts: Vec<String>,
+        /// Whether to leave out the tests on real threads, and the advice.
+        only_points: bool,
+    },
     /// Look for what a quiz needs, and report it in the same way.
     Probe {
         probe: Probe,

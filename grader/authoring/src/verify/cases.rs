@@ -61,7 +61,9 @@ impl<'a> Case<'a> {
 
     pub fn grade(&self, runner: &Runner, all_parts: bool) -> Option<AssignmentResult> {
         let base = match &self.kind {
-            Kind::Mistake(_, made) if !all_parts => Some(&made.base.sources),
+            Kind::Mistake(mistake, made) if !all_parts && !mistake.is_advice() => {
+                Some(&made.base.sources)
+            }
             _ => None,
         };
         Some(grade(runner, self.assignment(), self.sources()?, base))
@@ -77,7 +79,7 @@ pub fn grade(
     base: Option<&Sources>,
 ) -> AssignmentResult {
     let mut job = Job {
-        without_state: base.is_some(),
+        only_points: base.is_some(),
         ..Job::default()
     };
     if let Some(base) = base {

@@ -10,8 +10,11 @@ use std::thread;
 
 const MAX_WORKERS: usize = 4;
 
-pub fn run(suite: &'static Suite, skip_parts: &[String]) -> Result<(), String> {
-    let parent = Parent::new(suite, skip_parts);
+pub fn run(suite: &'static Suite, skip_parts: &[String], only_points: bool) -> Result<(), String> {
+    let mut parent = Parent::new(suite, skip_parts);
+    if only_points {
+        parent.leave_out_real_threads();
+    }
     let next = AtomicUsize::new(0);
     let workers = thread::available_parallelism()
         .map_or(1, NonZero::get)
@@ -37,6 +40,9 @@ pub fn run(suite: &'static Suite, skip_parts: &[String]) -> Result<(), String> {
                 channel::send(parent.verdict(place))?;
             }
         }
-        parent.advice().iter().try_for_each(channel::send)
+        match only_points {
+            true => Ok(()),
+            false => parent.advice().iter().try_for_each(channel::send),
+        }
     })
 }

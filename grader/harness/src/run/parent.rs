@@ -39,6 +39,11 @@ impl Parent {
         }
     }
 
+    pub fn leave_out_real_threads(&mut self) {
+        self.order
+            .retain(|&index| self.suite.tests[index].engine != Engine::Threads);
+    }
+
     pub fn len(&self) -> usize {
         self.order.len()
     }

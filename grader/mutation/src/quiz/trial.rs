@@ -73,7 +73,7 @@ pub fn probe(
     let job = Job {
         skip_parts: names.filter(|name| !parts.contains(name)).collect(),
         probe: Some(probe),
-        without_state: probe == Probe::Counterexample,
+        only_points: probe == Probe::Counterexample,
         ..Job::default()
     };
     match runner.examine_as(&job, assignment, sources).evidence {
