@@ -28,6 +28,6 @@ pub fn add(suite: &mut harness::Suite) {
         part.check("threads-meet-at-the-barrier")
             .sample(2, || meet_at_the_barrier(7, 7))
             .sample(1, || meet_at_the_barrier(2_000, 5))
-            .sample(1, || meet_at_the_barrier(40, 18));
+            .sample(1, || meet_at_the_barrier(90, 40));
     }
 }

@@ -30,7 +30,10 @@ macro_rules! is_a_buffer {
             part.check("drops-its-items")
                 .sample(1, || SHAPE.drops_in_any_state(&|| Box::new(new())))
                 .sample(1, || harness::expect_bounds!(lock $buffer));
-            part.seeded(8, 5, |random| SHAPE.random_threads(&new(), random));
+            part.check("stress").sample(1, || $crate::buffer::goes_round(&new(), TAKES))
+                .search_for(3_000, || $crate::script::burst(&new(), TAKES, 9))
+                .search(|| SHAPE.shrinks_beside_a_producer(&new(), 70));
+part.seeded(8, 5, |random| SHAPE.random_threads(&new(), random));
             part.seeded(1, 1, |random| SHAPE.random_calls(&new(), 1_100, random));
             part.long_run(|| {
                 let buffer = call!($buffer::<()>::new());
@@ -96,6 +99,20 @@ pub fn keeps_order(buffer: &dyn Buffer, depth: usize, pattern: &[usize]) {
     }
     while taken + 2 <= put {
         expect_oldest(buffer, 2, &mut taken);
+    }
+}
+
+/// At each depth the items go round a ring several times, so some pair lies across its end.
+pub fn goes_round(buffer: &dyn Buffer, pattern: &[usize]) {
+    let (mut put, mut taken) = (0, 0);
+    for depth in [3, 6, 12, 24, 48] {
+        for &wanted in pattern.iter().cycle().take(4 * depth) {
+            while put < taken + depth {
+                put += 1;
+                buffer.put(put);
+            }
+            expect_oldest(buffer, wanted, &mut taken);
+        }
     }
 }
 

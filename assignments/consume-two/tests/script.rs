@@ -85,6 +85,19 @@ pub fn play(buffer: &dyn Buffer, script: &str, focus: Focus) {
     });
 }
 
+/// For each kind of caller, so many fall asleep, and then all their items come at once.
+pub fn burst(buffer: &dyn Buffer, kinds: &[usize], callers: usize) {
+    let mut script = String::new();
+    for &wanted in kinds {
+        let (asleep, items) = (
+            wanted.to_string().repeat(callers),
+            "p".repeat(wanted * callers),
+        );
+        script += &format!("{asleep}.{items}.");
+    }
+    play(buffer, &script, Focus::Waking);
+}
+
 impl Play {
     fn left(&self) -> usize {
         self.produced - self.taken.len()

@@ -66,6 +66,10 @@ pub fn add(part: &mut Part) {
     part.check("zero-capacity-panics").search(|| {
         ensure!(panics(|| new(0)), "`new(0)` does not panic");
     });
+    part.check("stress")
+        .search_for(3_000, || buffer::wakes_all_for_a_burst(&new(9), 9))
+        .search_for(3_000, || wakes_all_for_a_drain(9, 9))
+        .search(|| shape(Some(100)).shrinks_beside_a_producer(&*as_queue(new(100)), 70));
     part.stress(workload!([BoundedBuffer], |random| {
         let capacity = random.between(1, 4);
         buffer::crowd(&call!(BoundedBuffer::<Item>::new(capacity)), random);

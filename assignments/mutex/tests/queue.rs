@@ -69,6 +69,7 @@ pub fn add(part: &mut Part) {
         .search(refuses_the_last_holder)
         .search(refuses_a_stranger_at_any_moment)
         .search(outlives_its_holder);
+    part.check("stress").sample(2, longer_and_longer_lines);
     part.stress(workload!([QueueMutex], |random| lock::crowd(
         &call!(QueueMutex::new()),
         random
@@ -133,7 +134,19 @@ fn ignores_stray_unparks(waiters: usize) {
 
 /// The waiters line up one by one. The holder then unlocks and comes straight back.
 pub fn arrival_order(waiters: usize) {
-    let (mutex, log) = (&new(), &Log::default());
+    serves_in_order(&new(), waiters);
+}
+
+/// Each line is longer than the last, so a ring of waiters has wrapped when it must grow.
+fn longer_and_longer_lines() {
+    let mutex = new();
+    for waiters in [1, 3, 5, 9, 17] {
+        serves_in_order(&mutex, waiters);
+    }
+}
+
+fn serves_in_order(mutex: &QueueMutex, waiters: usize) {
+    let log = &Log::default();
     scope(|s| {
         mutex.run_holding(&mut || {
             for number in 1..=waiters {

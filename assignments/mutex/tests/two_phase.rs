@@ -3,7 +3,8 @@ use crate::looks::{Layout, accesses};
 use harness::record::Action;
 use harness::{
     Data, Gate, History, Item, Part, Room, Rule, at_rest, blame, call, ensure,
-    expect_all_items_dropped, expect_bounds, join_all, note, panic_here, panics, scope, workload,
+    expect_all_items_dropped, expect_bounds, join_all, note, panic_here, panics, scope,
+    while_unwinding, workload,
 };
 
 use twin::{Mutex, MutexGuard};
@@ -57,7 +58,9 @@ pub fn add(part: &mut Part) {
         .search(try_never_waits)
         .search(try_leaves_a_sleeper_alone);
     part.check("guards-its-value").search(guards_its_value);
-    part.check("unlocks-on-panic").search(unlocks_on_panic);
+    part.check("unlocks-on-panic")
+        .search(unlocks_on_panic)
+        .sample(2, works_while_unwinding);
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         drop(new());
@@ -252,4 +255,11 @@ fn unlocks_on_panic() {
         });
     });
     mutex.run_through();
+}
+
+/// The thread is already panicking when it takes the mutex.
+fn works_while_unwinding() {
+    let mutex = new();
+    while_unwinding(&mut || mutex.run_through());
+    lock::waits_again(&mutex);
 }

@@ -2,7 +2,7 @@ use crate::lock::{self, Lock};
 use crate::script::{nothing_more, play, readers_share};
 use harness::{
     Data, Item, Part, at_rest, call, ensure, expect_all_items_dropped, expect_bounds, panic_here,
-    panics, scope, workload,
+    panics, scope, while_unwinding, workload,
 };
 
 use twin::Database;
@@ -47,7 +47,9 @@ pub fn add(part: &mut Part) {
     part.check("survives-a-panic")
         .search(|| survives_a_panic(Lock::writing))
         .search(|| survives_a_panic(Lock::reading))
-        .search(a_panic_leaves_other_readers_inside);
+        .search(a_panic_leaves_other_readers_inside)
+        .sample(2, || works_while_unwinding(Lock::writing))
+        .sample(2, || works_while_unwinding(Lock::reading));
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         new().reading(&mut || {});
@@ -110,4 +112,11 @@ fn a_panic_leaves_other_readers_inside() {
             writer.expect_blocked("a reader that did not panic is still inside");
         });
     });
+}
+
+/// The thread is already panicking when the call begins, and the closure returns normally.
+fn works_while_unwinding(hold: fn(&Database<Data>, &mut dyn FnMut())) {
+    let database = new();
+    while_unwinding(&mut || hold(&database, &mut || {}));
+    play(&database, "r w r", nothing_more);
 }

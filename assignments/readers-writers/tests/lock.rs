@@ -81,21 +81,29 @@ macro_rules! add_long_runs {
         use $crate::script::{play, random_script};
         $part.two_at_once(|| play(&new(), "w r w r", $policy));
         $part.seeded(6, 2, |random| play(&new(), &random_script(random), $policy));
-        $part.long_run(|| {
-            let lock = new();
-            play(&lock, "r w r w", $policy);
-            $crate::lock::is_used_for_long(&lock);
-            play(&lock, "r w r w", $policy);
-        });
+        $part.long_run(|| $crate::lock::is_used_for_long(&new(), $policy));
     }};
 }
 pub(crate) use add_long_runs;
 
-pub fn is_used_for_long(lock: &dyn Lock) {
-    many_rounds(&mut |_| {
+/// Threads are waiting at the moment when a 16-bit count of reads, of writes or of both wraps.
+pub fn is_used_for_long(lock: &dyn Lock, policy: script::Policy) {
+    let contend = || play(lock, "r w r w r w r w r w r w", policy);
+    let read_and_write = || {
         lock.reading(&mut || {});
         lock.writing(&mut || {});
+    };
+    // These 6 turns of each kind and the next 65,526 leave the counts just short of their end.
+    contend();
+    many_rounds(&mut |round| {
+        if round < 65_526 {
+            read_and_write();
+        }
     });
+    contend();
+    // A count that skips some of the contended turns wraps here.
+    (0..16).for_each(|_| read_and_write());
+    play(lock, "r w r w", policy);
 }
 
 fn race(

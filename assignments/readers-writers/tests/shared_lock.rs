@@ -21,6 +21,14 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "rw r", only_holders_block))
         .search(|| play(&new(), "r rw", only_holders_block))
         .sample(20, || play(&new(), TOUR, only_holders_block));
+    // Sixty readers pass one writer.
+    part.check("stress").sample(1, || {
+        play(
+            &new(),
+            &format!("r w{}", " r -".repeat(60)),
+            only_holders_block,
+        )
+    });
     part.stress(workload!([SharedLock], |random| lock::crowd(
         &Tested(call!(SharedLock::new())),
         random

@@ -31,6 +31,14 @@ pub fn add(part: &mut Part) {
         .search(|| play(&new(), "w r r -w", readers_share))
         .search(|| play(&new(), "rw r", readers_share))
         .sample(10, || play(&new(), TOUR, readers_share));
+    // Sixty writers pass one reader.
+    part.check("stress").sample(1, || {
+        play(
+            &new(),
+            &format!("w r w{}", " - w".repeat(60)),
+            writers_go_first,
+        )
+    });
     part.stress(workload!([WriterPriority], |random| lock::crowd(
         &Tested(call!(WriterPriority::new())),
         random

@@ -52,6 +52,11 @@ pub fn add(part: &mut Part) {
     part.check("sleeps-on-semaphores")
         .sample(20, || sleeps_on_semaphores(One))
         .sample(20, || sleeps_on_semaphores(All));
+    part.check("stress")
+        .sample(12, || notified_while_others_wake(All, One))
+        .sample(6, || notified_while_others_wake(All, All))
+        .sample(6, || notified_while_others_wake(One, All))
+        .sample(1, || rounds(&[(1, &[One]), (5, &[All]), (9, &[All])]));
     part.stress(workload!([Semaphore, SemCondvar], |random| {
         let monitor = (call!(Semaphore::new(1usize)), call!(SemCondvar::new()));
         monitor::crowd(&monitor, random);
@@ -189,6 +194,28 @@ pub fn cannot_be_stolen(waiters: usize, notify: Notify) {
             All => expect_done(&waiters, waiters.len(), "`notify_all` was called"),
         }
         monitor.notify_under_lock(&[All]);
+    });
+}
+
+/// The notifier waits too, and the second notify may come before those that it woke have run.
+fn notified_while_others_wake(first: Notify, second: Notify) {
+    let (monitor, has_the_lock) = (new(), Gate::default());
+    scope(|s| {
+        let mut waiters = s.twins("waiter", 3, |_| monitor.wait_under_lock());
+        at_rest();
+        waiters.push(s.spawn("notifier", || {
+            monitor.lock();
+            has_the_lock.open();
+            monitor.notify(first);
+            monitor.wait();
+            monitor.unlock();
+        }));
+        has_the_lock.pass();
+        monitor.notify_under_lock(&[second]);
+        at_rest();
+        for waiter in &waiters {
+            waiter.expect_woken("the two notifies were enough for every waiter");
+        }
     });
 }
 

@@ -8,6 +8,8 @@ use twin::Semaphore;
 #[allow(dead_code, reason = "`condvar` may be left out of a build")]
 pub const FILE: &str = file!();
 
+const SPARE_PERMIT: &str = "`try_acquire` fails although there is a permit that nobody else wants";
+
 /// A semaphore on the model or on real threads.
 pub trait Permits: Sync {
     fn run_acquire(&self);
@@ -63,10 +65,13 @@ pub fn add(part: &mut Part) {
         .search(try_sees_the_truth)
         .search(|| tries_race(1, 2))
         .search(|| tries_race(2, 3))
+        .search(try_races_with_a_release)
         .search(try_races_with_a_sleeper)
         .search(|| try_races_with_a_newcomer(0))
         .search(|| try_races_with_a_newcomer(1))
         .search(|| try_races_with_a_newcomer(2));
+    part.check("stress")
+        .search_for(3_000, || wakes_all_for_a_burst(9, 0));
     part.stress(workload!([Semaphore], |random| {
         let (permits, threads) = (random.between(1, 3), random.between(5, 9));
         let semaphore = call!(Semaphore::new(permits));
@@ -237,10 +242,7 @@ fn expect_try(semaphore: &Semaphore, expected: bool) {
         trier.expect_through("`try_acquire` must never wait for a permit");
         match trier.join() {
             true => ensure!(expected, "`try_acquire` succeeds with no permit left"),
-            false => ensure!(
-                !expected,
-                "`try_acquire` fails although there is a permit that nobody else wants"
-            ),
+            false => ensure!(!expected, "{SPARE_PERMIT}"),
         }
     });
 }
@@ -256,7 +258,7 @@ fn try_sees_the_truth() {
     expect_permits(&semaphore, 1);
 }
 
-/// A try that meets another may fail, if it then changes nothing.
+/// A try that meets another must not give up while a permit is left.
 pub fn tries_race(permits: usize, triers: usize) {
     let semaphore = new(permits);
     let results = scope(|s| {
@@ -272,7 +274,18 @@ pub fn tries_race(permits: usize, triers: usize) {
         taken <= permits,
         "{taken} calls of `try_acquire` succeed, and the semaphore was made with {permits}"
     );
+    ensure!(taken == permits.min(triers), "{SPARE_PERMIT}");
     expect_permits(&semaphore, permits - taken);
+}
+
+/// The other thread may be inside the monitor, but it takes nothing.
+fn try_races_with_a_release() {
+    let semaphore = new(1);
+    scope(|s| {
+        s.spawn("releaser", || semaphore.run_release());
+        ensure!(ask!(semaphore.try_acquire()), "{SPARE_PERMIT}");
+    });
+    expect_permits(&semaphore, 1);
 }
 
 /// The permit goes to the sleeper or to the trier, and never to both or neither.

@@ -21,7 +21,8 @@ pub fn add(part: &mut Part) {
         .sample(40, || day(1, 1, &[0, 1, 1], Nap))
         .sample(40, || day(3, 0, &[0, 3, 1, 2], Nap));
     part.check("stress")
-        .sample(1, || busy_day(&room(2), &chair::new(), 2, 150));
+        .sample(1, || busy_day(&room(2), &chair::new(), 2, 150))
+        .sample(1, || day(20, 20, &[0, 1], Nap));
     part.stress(workload!([WaitingRoom, BarberChair], |random| {
         let chairs = random.between(2, 5);
         let (room, chair) = (call!(WaitingRoom::new(chairs)), call!(BarberChair::new()));

@@ -5,7 +5,7 @@
 
 use harness::{
     Data, Log, Random, Room, at_rest, at_rest_after_spinning, ensure, join_all, many_rounds,
-    panic_here, panics, scope,
+    panic_here, panics, scope, while_unwinding,
 };
 
 pub trait Lock: Sync {
@@ -82,6 +82,24 @@ pub fn waits_for_the_holder(lock: &dyn Lock, looks: u32) {
             at_rest_after_spinning(looks);
             waiter.expect_blocked("the lock is held");
         });
+    });
+}
+
+/// The holder comes straight back, and races with a waiter that may have changed to a slow path.
+pub fn one_holder_after_a_long_wait(lock: &dyn Lock) {
+    let (room, data) = (Room::default(), Data::new(0));
+    let mut visit = || {
+        room.enter();
+        data.increment();
+        room.leave();
+    };
+    scope(|s| {
+        lock.hold(&mut || {
+            s.spawn("waiter", move || lock.hold(&mut visit.clone()));
+            at_rest_after_spinning(10_000);
+            visit();
+        });
+        lock.hold(&mut visit);
     });
 }
 
@@ -198,6 +216,12 @@ pub fn unlocks_on_panic(lock: &dyn Lock) {
         );
     });
     lock.hold(&mut || data.increment());
+}
+
+/// The thread is already panicking when it takes the lock.
+pub fn works_while_unwinding(lock: &dyn Lock) {
+    while_unwinding(&mut || lock.hold(&mut || {}));
+    waits_for_the_holder(lock, 0);
 }
 
 /// A counter that wraps must still keep a waiter out, and then let it in.

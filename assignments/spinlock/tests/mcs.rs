@@ -36,7 +36,8 @@ pub fn add(part: &mut Part) {
         .sample(10, || spins_locally(2))
         .sample(2, || spins_locally(10));
     part.check("unlocks-on-panic")
-        .search(|| lock::unlocks_on_panic(&new()));
+        .search(|| lock::unlocks_on_panic(&new()))
+        .sample(2, || lock::works_while_unwinding(&new()));
     part.stress(workload!([McsLock], |random| lock::crowd(
         &call!(McsLock::new()),
         random

@@ -25,6 +25,8 @@ pub fn add(part: &mut Part) {
     common!(writes_are_visible, part.check("writes-are-visible"))
         .search(|| lock::writes_are_visible_after_a_try(&new()));
     common!(try_lock, part.check("try-lock"));
+    part.check("stress")
+        .search_for(100_000, || lock::one_holder_after_a_long_wait(&new()));
     part.stress(workload!([TasLock], |random| lock::crowd(
         &Tested(call!(TasLock::new())),
         random

@@ -51,13 +51,18 @@ pub fn add(part: &mut Part) {
         .search(loser_waits_by_reading);
     part.check("guards-its-value").search(guards_its_value);
     part.check("unlocks-on-panic")
-        .search(|| lock::unlocks_on_panic(&new()));
+        .search(|| lock::unlocks_on_panic(&new()))
+        .sample(2, || lock::works_while_unwinding(&new()));
     part.check("sync-bounds").sample(1, || {
         // An answer that is not written yet earns nothing here.
         drop(new());
         expect_bounds!(lock SpinLock);
         expect_bounds!(guard SpinGuard);
     });
+    part.check("stress")
+        .search_for(40_000, || waits_by_reading_after_losses(4));
+    part.check("stress")
+        .search_for(100_000, || lock::one_holder_after_a_long_wait(&new()));
     part.stress(workload!([SpinLock], |random| lock::crowd(
         &call!(SpinLock::new(Item::new(1))),
         random
@@ -112,6 +117,26 @@ fn loser_waits_by_reading() {
         at_rest_after_spinning(8);
         expect_reading(&history, &waiters);
         gate.open();
+    });
+}
+
+/// The holder unlocks and comes straight back, so the waiter may lose each of these races.
+fn waits_by_reading_after_losses(races: usize) {
+    let lock = new();
+    scope(|s| {
+        let mut waiters = Vec::new();
+        Lock::hold(&lock, &mut || {
+            waiters.push(s.spawn("waiter", || Lock::hold(&lock, &mut || {})));
+            at_rest();
+        });
+        for _ in 0..races {
+            Lock::hold(&lock, &mut || {
+                at_rest();
+                let history = History::start();
+                at_rest_after_spinning(8);
+                expect_reading(&history, &waiters);
+            });
+        }
     });
 }
 

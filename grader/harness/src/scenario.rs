@@ -23,7 +23,7 @@ pub(crate) use bookkeeping::overlap_in_words;
 pub use bookkeeping::{Counter, Data, Gate, Log, Room};
 #[doc(hidden)]
 pub use call::{Argument, Call, Shown, Unshown};
-pub use call::{panic_here, panics};
+pub use call::{panic_here, panics, while_unwinding};
 pub use history::{History, expect_getter_to_lock};
 pub(crate) use item::ITEM;
 pub use item::{Item, expect_all_items_dropped};

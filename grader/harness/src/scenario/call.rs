@@ -156,3 +156,27 @@ fn panics_within(action: &mut dyn FnMut()) -> bool {
 pub fn panic_here() {
     model::panic::resume_unwind(Box::new("on purpose, in the test"));
 }
+
+/// Runs `action` in a destructor, while the thread unwinds from a panic of the test's own.
+pub fn while_unwinding(action: &mut dyn FnMut()) {
+    struct OnDrop<'a>(&'a mut dyn FnMut());
+
+    impl Drop for OnDrop<'_> {
+        fn drop(&mut self) {
+            (self.0)();
+        }
+    }
+
+    // A second panic that left the destructor would abort the process, so it is raised afterwards.
+    let mut result = Ok(());
+    panics_within(&mut || {
+        let _destructor = OnDrop(&mut || {
+            crate::note!("runs a destructor, and is still unwinding");
+            result = model::panic::catch_unwind(AssertUnwindSafe(&mut *action));
+        });
+        panic_here();
+    });
+    if let Err(payload) = result {
+        model::panic::resume_unwind(payload);
+    }
+}

@@ -166,6 +166,20 @@ impl Shape {
         plain.expect_linearizable(&|call| make(queue, call), &threads, &afterwards);
     }
 
+    /// Grows the queue to `depth` items, and empties it while another thread produces one more.
+    ///
+    /// An answer that gives memory back does so during one of these calls.
+    pub fn shrinks_beside_a_producer(self, queue: &dyn Queue, depth: usize) {
+        let wanted = self.takes[0];
+        (1..=depth).for_each(|id| queue.put(id));
+        scope(|s| {
+            s.spawn("producer", || queue.put(depth + 1));
+            (0..depth / wanted).for_each(|_| drop(queue.take(wanted)));
+        });
+        let (count, left) = (queue.count(), depth % wanted + 1);
+        ensure!(count == left, "`len` gives {count}, and should give {left}");
+    }
+
     /// Drops queues of many lengths, empty and full ones too, whose oldest item is at many places.
     pub fn drops_in_any_state(self, new: &dyn Fn() -> Box<dyn Queue>) {
         let wanted = self.takes[0];
