@@ -18,6 +18,11 @@ pub fn add(part: &mut Part) {
     part.check("in-parallel")
         .search(|| others_go_through(1, [0, 2], 3))
         .search(|| others_go_through(2, [3, 1], 0));
+    part.check("stress")
+        .search(|| counts_an_empty_account(0, 1))
+        .search(|| counts_an_empty_account(1, 0))
+        .search(|| keeps_one_order(9, 10))
+        .search(|| keeps_one_order(255, 256));
     part.stress(workload!([Bank, total], |random| {
         let bank = call!(Bank::new(&[100; 80]));
         let accounts: Vec<_> = (0..80).map(|place| place * 7 % 80).collect();
@@ -73,6 +78,28 @@ pub fn stays_the_same(accounts: &[usize], transfers: &[(usize, usize)]) {
             s.spawn("customer", || pay_all(&bank, transfer));
         }
         expect_sum(sum(&bank, accounts), 10 * accounts.len() as u64);
+    });
+}
+
+/// The transfer empties one account, and fills one that was empty.
+fn counts_an_empty_account(from: usize, to: usize) {
+    let mut balances = [0; 2];
+    balances[from] = 1;
+    let bank = open(&balances);
+    scope(|s| {
+        s.spawn("customer", || pay_all(&bank, &[(from, to)]));
+        expect_sum(sum(&bank, &[0, 1]), 1);
+    });
+}
+
+/// The two numbers are in the other order if they are compared as text, or as bytes.
+fn keeps_one_order(low: usize, high: usize) {
+    let balances = &vec![10; high + 1][..];
+    note!("opens {} accounts with 10 each", balances.len());
+    let bank = call!(Bank::new(balances));
+    scope(|s| {
+        s.spawn("customer", || pay_all(&bank, &[(low, high)]));
+        expect_sum(sum(&bank, &[low, high]), 20);
     });
 }
 
