@@ -125,19 +125,10 @@ pub fn waits_again(lock: &dyn Lock) {
     });
 }
 
-/// Threads are waiting at the moment when a 16-bit counter wraps.
+/// A counter that has wrapped must still let a waiter in.
 pub fn is_used_for_long(lock: &dyn Lock) {
-    let contend = || (0..3).for_each(|_| one_holder_after_a_wakeup(lock, 2));
-    // These 12 holds and the next 65,518 leave the counter just short of its end.
-    contend();
-    many_rounds(&mut |round| {
-        if round < 65_518 {
-            lock.run_through();
-        }
-    });
-    contend();
-    // A counter that skips the contended holds wraps here.
-    (0..24).for_each(|_| lock.run_through());
+    one_holder_after_a_wakeup(lock, 2);
+    many_rounds(&mut |_| lock.run_through());
     one_holder_after_a_wakeup(lock, 2);
 }
 

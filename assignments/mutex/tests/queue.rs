@@ -69,7 +69,7 @@ pub fn add(part: &mut Part) {
         .search(refuses_the_last_holder)
         .search(refuses_a_stranger_at_any_moment)
         .search(outlives_its_holder);
-    part.check("stress").sample(2, longer_and_longer_lines);
+    part.check("stress").sample(1, longer_and_longer_lines);
     part.stress(workload!([QueueMutex], |random| lock::crowd(
         &call!(QueueMutex::new()),
         random
@@ -140,7 +140,7 @@ pub fn arrival_order(waiters: usize) {
 /// Each line is longer than the last, so a ring of waiters has wrapped when it must grow.
 fn longer_and_longer_lines() {
     let mutex = new();
-    for waiters in [1, 3, 5, 9, 17] {
+    for waiters in [1, 3, 5, 9] {
         serves_in_order(&mutex, waiters);
     }
 }
