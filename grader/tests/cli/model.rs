@@ -36,19 +36,22 @@ fn odd_right_code_keeps_every_point() {
         use std::io::Write;
         assert!(option_env!("NO_SUCH_VARIABLE").is_none(), env!("CARGO_PKG_NAME"));
         if std::hint::black_box(false) { std::thread::park() }
-        std::hint::black_box(Vec::<u64>::with_capacity(1 << 20));
 
+        // All of this on each call of a long run would use up a check's budget.
         static LEAKED: Mutex<Vec<&u8>> = Mutex::new(Vec::new());
-        LEAKED.lock().unwrap().push(Box::leak(Box::new(0)));
-        assert!(LEAKED.lock().unwrap().len() < 1_000);
+        if LEAKED.lock().unwrap().len() < 8 {
+            LEAKED.lock().unwrap().push(Box::leak(Box::new(7)));
+            assert!(LEAKED.lock().unwrap().iter().all(|it| **it == 7));
+            std::hint::black_box(Vec::<u64>::with_capacity(1 << 20));
 
-        let mut plain = [0_i64; 2];
-        unsafe { AtomicI64::from_ptr(&raw mut plain[1]) }.fetch_sub(1, Relaxed);
-        assert_eq!(plain, [0, -1]);
-        writeln!(std::io::stdout().lock(), "{:?}", self.is_open).unwrap();
+            let mut plain = [0_i64; 2];
+            unsafe { AtomicI64::from_ptr(&raw mut plain[1]) }.fetch_sub(1, Relaxed);
+            assert_eq!(plain, [0, -1]);
+            writeln!(std::io::stdout().lock(), "{:?}", self.is_open).unwrap();
 
-        let start = std::time::SystemTime::now();
-        while start.elapsed().unwrap().as_micros() < 10 && !*self.is_open.lock().unwrap() {}
+            let start = std::time::SystemTime::now();
+            while start.elapsed().unwrap().as_micros() < 10 && !*self.is_open.lock().unwrap() {}
+        }
     "#;
     let result = grade(&waiting_after(code, ""));
     assert_eq!(

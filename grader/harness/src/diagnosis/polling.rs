@@ -8,6 +8,8 @@ use model::record::{AccessKind, Action, Activity, Event, Failure, Site, ThreadIn
 use model::search::{Explorer, Livelock, Run};
 use scoring::{Kind, Location, Rule};
 
+/// So many call stacks are compared to find the loop. Each takes time to read.
+const RECENT_VISITS: usize = 4;
 /// The most events in one iteration of a poll.
 const MAX_ITERATION: usize = 32;
 const LABEL: &str = "this runs again and again";
@@ -54,9 +56,19 @@ pub(super) fn loop_at(pinpointed: &Run, thread: ThreadIndex, site: Site) -> Opti
     let in_call = own.take_while(|it| !matches!(it.action, Action::Call { .. }));
     let latest = Vec::from_iter(in_call.filter(|it| it.site.is_some()));
     let is_visit = |it: &Event| it.site == Some(site) && !matches!(it.action, Action::Unlock(_));
-    let with_stack = latest
-        .iter()
-        .position(|it| is_visit(it) && it.stack.is_some());
+    let visits = (0..latest.len()).filter(|&it| is_visit(latest[it]) && latest[it].stack.is_some());
+    let visits = Vec::from_iter(
+        visits
+            .take(RECENT_VISITS)
+            .map(|it| (it, place::callers(latest[it]))),
+    );
+    // The very last visit may come after the loop, through the same helper.
+    let repeated = visits.iter().find(|(index, lines)| {
+        visits
+            .iter()
+            .any(|other| other.0 != *index && other.1 == *lines)
+    });
+    let with_stack = repeated.or(visits.first()).map(|it| it.0);
     let last = with_stack.or_else(|| latest.iter().position(|it| is_visit(it)));
     let previous = last.and_then(|last| {
         let lines = place::callers(latest[last]);
