@@ -82,7 +82,11 @@ impl Diagnosis<'_> {
             )
         };
         // The failing schedule may be another one, so its last step at this site is marked.
-        let failing = self.run.events.iter().rfind(|it| it.site == Some(site));
+        let failing = self
+            .run
+            .events
+            .iter()
+            .rfind(|it| it.site == Some(site) && !matches!(it.action, Action::Unlock(_)));
         Some(cause.at_step(failing.unwrap_or(&sleep)))
     }
 }
